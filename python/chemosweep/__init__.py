@@ -1,0 +1,37 @@
+"""What will this chemostat do? Steady states, operating diagrams and basins from its equations."""
+
+try:
+    from chemosweep import _core
+except ImportError as error:
+    raise ImportError(
+        "chemosweep's compiled core is missing: install the package with `pip install .`"
+    ) from error
+
+from chemosweep.analysis.basins import Attractor, Basins, basins
+from chemosweep.analysis.diagram import OperatingDiagram, Region, operating_diagram
+from chemosweep.analysis.equilibria import Equilibria, Equilibrium, equilibria
+from chemosweep.analysis.simulate import Trajectory, simulate
+from chemosweep.errors import ModelError
+from chemosweep.io.load import load
+from chemosweep.model.model import Model
+from chemosweep.status import Status
+
+__version__: str = _core.version
+
+__all__ = [
+    "Attractor",
+    "Basins",
+    "Equilibria",
+    "Equilibrium",
+    "Model",
+    "ModelError",
+    "OperatingDiagram",
+    "Region",
+    "Status",
+    "Trajectory",
+    "basins",
+    "equilibria",
+    "load",
+    "operating_diagram",
+    "simulate",
+]

@@ -1,0 +1,37 @@
+"""Signatures, and what they mean in words."""
+
+from collections.abc import Iterable, Sequence
+
+from chemosweep.model.model import Model
+
+MARKS = {True: "S", False: "U", None: "?"}
+
+
+def signature_of(steady_states: Iterable[tuple[str, bool | None]]) -> str:
+    return " ".join(f"{label}:{MARKS[stable]}" for label, stable in steady_states)
+
+
+def entries_of(signature: str) -> list[tuple[str, bool]]:
+    """The label and the stability of each steady state in a region's signature."""
+    return [(entry[:-2], entry.endswith(":S")) for entry in signature.split()]
+
+
+def stable_labels(signature: str) -> tuple[str, ...]:
+    return tuple(label for label, stable in entries_of(signature) if stable)
+
+
+def outcome_of(model: Model, stable: Sequence[str]) -> str:
+    """In words, what a reactor can settle to when steady states with these labels are stable."""
+    if not stable:
+        return "no stable steady state"
+    if len(stable) > 1:
+        kind = {2: "bistable", 3: "tristable"}.get(len(stable), "multistable")
+        return f"{kind}: {', '.join(stable[:-1])} or {stable[-1]}"
+    label = stable[0]
+    if not model.species:
+        return "one stable steady state"
+    if label == "washout":
+        return label
+    if "+" not in label:
+        return f"{label} wins"
+    return "coexistence" if label == "+".join(model.species) else f"coexistence of {label}"

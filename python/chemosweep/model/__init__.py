@@ -1,0 +1,1 @@
+"""Equations as text, and the algebra that prepares them for the core."""

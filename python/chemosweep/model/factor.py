@@ -1,0 +1,88 @@
+"""Division of an expression by one of its variables, without leaving a 0/0 behind."""
+
+from chemosweep.model.graph import Graph, Op
+from chemosweep.model.identity import vanishes
+
+
+def quotient(graph: Graph, root: int, variable: int) -> int | None:
+    """q with root = root(x=0) + x*q for x >= 0, or None where algebra finds none, as for sin(x).
+
+    Factors that do not hold x are kept whole, so `mu*x` yields the very node `mu`. The interval
+    search relies on that sharing.
+    """
+    division = _Division(graph, variable)
+    for index in graph.reachable([root]):
+        division.quotients[index] = division.divide(index)
+    return division.quotients[root]
+
+
+class _Division:
+    def __init__(self, graph: Graph, variable: int) -> None:
+        self.graph = graph
+        self.x = graph.variable(variable)
+        self.bit = 1 << variable
+        self.quotients: dict[int, int | None] = {}
+
+    def is_multiple(self, node: int) -> bool:
+        if node in (self.x, self.graph.zero):
+            return True
+        holds_x = bool(self.graph.variables[node] & self.bit)
+        return holds_x and self.quotients[node] is not None and vanishes(self.graph, node, self.bit)
+
+    def divide(self, index: int) -> int | None:
+        graph = self.graph
+        if not graph.variables[index] & self.bit:
+            return graph.zero
+        if index == self.x:
+            return graph.one
+        op, operands, _ = graph.nodes[index]
+        if op in (Op.MUL, Op.SQUARE):
+            return self.divide_product(operands[0], operands[-1])
+        if op is Op.DIV:
+            return self.divide_ratio(index, *operands)
+        if op in (Op.POW, Op.SQRT):
+            return self.divide_power(operands)
+        kept, divided = (operands[:1], operands[1:]) if op is Op.SELECT else ((), operands)
+        parts = [part for operand in divided if (part := self.quotients[operand]) is not None]
+        if len(parts) < len(divided):
+            return None
+        if op in (Op.ADD, Op.SUB, Op.NEG):
+            return graph.apply(op, *parts)
+        if op in (Op.ABS, Op.MIN, Op.MAX, Op.SELECT) and all(map(self.is_multiple, divided)):
+            return graph.apply(op, *kept, *parts)
+        return None
+
+    def divide_product(self, a: int, b: int) -> int | None:
+        apply = self.graph.apply
+        if b == self.x or (a != self.x and self.is_multiple(b)):
+            a, b = b, a
+        part_a, part_b = self.quotients[a], self.quotients[b]
+        if part_a is not None and self.is_multiple(a):
+            return apply(Op.MUL, part_a, b)
+        if part_a is None or part_b is None:
+            return None
+        rest = apply(Op.MUL, self.graph.at_zero(a, self.bit), part_b)
+        return apply(Op.ADD, apply(Op.MUL, part_a, b), rest)
+
+    def divide_ratio(self, ratio: int, top: int, bottom: int) -> int | None:
+        apply = self.graph.apply
+        part_top, part_bottom = self.quotients[top], self.quotients[bottom]
+        if part_top is None or vanishes(self.graph, bottom, self.bit):
+            return None
+        if self.is_multiple(top):
+            return apply(Op.DIV, part_top, bottom)
+        if part_bottom is None:
+            return None
+        rest = apply(Op.MUL, self.graph.at_zero(ratio, self.bit), part_bottom)
+        return apply(Op.DIV, apply(Op.SUB, part_top, rest), bottom)
+
+    def divide_power(self, operands: tuple[int, ...]) -> int | None:
+        """(x*q)^n = x * q * (x*q)^(n-1)."""
+        graph, base = self.graph, operands[0]
+        part = self.quotients[base]
+        if part is None or not self.is_multiple(base):
+            return None
+        if len(operands) == 1:
+            return graph.apply(Op.DIV, part, graph.apply(Op.SQRT, base))
+        lowered = graph.apply(Op.POW, base, graph.apply(Op.SUB, operands[1], graph.one))
+        return graph.apply(Op.MUL, part, lowered)

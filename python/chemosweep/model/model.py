@@ -1,0 +1,263 @@
+"""The public Model class."""
+
+import copy
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from chemosweep.errors import ModelError, suggest
+from chemosweep.model.faces import members
+from chemosweep.model.parser import canonical
+from chemosweep.model.structure import STATE_LIMIT, Bound, Structure
+
+MAX_STATES = 16
+MAX_NAMES = 1000
+
+
+class Range(NamedTuple):
+    """The default extent of one axis."""
+
+    low: float
+    high: float
+    log: bool = False
+
+
+class Model:
+    """An autonomous ODE model, with a value for each parameter. Immutable.
+
+    Args:
+        equations: the time derivative of each state, as text, in the order of the states.
+        definitions: named expressions, in any order.
+        parameters: a value for every other name.
+        bounds: `(low, high)` of the search for steady states, as numbers or as expressions of the
+            parameters. The default is 0 to 1e15. A negative end makes a signed state.
+        totals: conserved sums, each tied to the parameter that is its key.
+        window: default axes, `(low, high)` or `(low, high, "log")` for each parameter.
+        initial: default starting values of states.
+        name: what summaries and figures call the model.
+        description: a sentence on what the model is, or where it comes from.
+
+    Raises:
+        ModelError: with the symbol at fault.
+    """
+
+    def __init__(
+        self,
+        equations: Mapping[str, str | float],
+        definitions: Mapping[str, str | float] | None = None,
+        parameters: Mapping[str, float] | None = None,
+        bounds: Mapping[str, Sequence[Bound | None]] | None = None,
+        totals: Mapping[str, str] | None = None,
+        *,
+        window: Mapping[str, Sequence[float | str]] | None = None,
+        initial: Mapping[str, Bound] | None = None,
+        name: str = "",
+        description: str = "",
+    ) -> None:
+        self._equations = _texts("equations", equations)
+        if not 1 <= len(self._equations) <= MAX_STATES:
+            raise ModelError(f"A model needs 1 to {MAX_STATES} states, not {len(self._equations)}")
+        self._definitions = _texts("definitions", definitions)
+        self._parameters = {
+            key: finite(f"parameter {key}", value) for key, value in _items("parameters", parameters)
+        }
+        self._bounds = {
+            self._state(key): _bounds(key, ends) for key, ends in _items("bounds", bounds)
+        }
+        self._totals = _texts("totals", totals)
+        self._window = self._ranges(window)
+        self._initial = {
+            self._state(key): number_or_text(f"the initial value of {key}", value)
+            for key, value in _items("initial", initial)
+        }
+        self._name, self._description = str(name), str(description)
+        self._structure = Structure(
+            self._equations, self._definitions, list(self._parameters), self._bounds, self._totals
+        )
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self._structure.states
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        """The states that can stay at exactly 0, alone or together with others."""
+        return tuple(self.states[index] for index in members(self._structure.species_bits))
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        return MappingProxyType(self._parameters)
+
+    @property
+    def equations(self) -> Mapping[str, str]:
+        return MappingProxyType(self._equations)
+
+    @property
+    def definitions(self) -> Mapping[str, str]:
+        return MappingProxyType(self._definitions)
+
+    @property
+    def bounds(self) -> Mapping[str, tuple[Bound, Bound]]:
+        return MappingProxyType(self._bounds)
+
+    @property
+    def totals(self) -> Mapping[str, str]:
+        return MappingProxyType(self._totals)
+
+    @property
+    def window(self) -> Mapping[str, Range]:
+        return MappingProxyType(self._window)
+
+    @property
+    def initial(self) -> Mapping[str, Bound]:
+        return MappingProxyType(self._initial)
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def description(self) -> str:
+        return self._description
+
+    def with_parameters(self, values: Mapping[str, float] | None = None, /, **named: float) -> "Model":
+        """The same equations at other parameter values, given as a mapping or by keyword."""
+        changed = copy.copy(self)
+        changed._parameters = self._parameters | {
+            self._parameter(key): finite(f"parameter {key}", value)
+            for key, value in [*_items("parameters", values), *named.items()]
+        }
+        return changed
+
+    def _with_window(self, window: Mapping[str, Sequence[float | str]]) -> "Model":
+        changed = copy.copy(self)
+        changed._window = self._ranges(window)
+        return changed
+
+    def _ranges(self, window: Mapping[str, Sequence[float | str]] | None) -> dict[str, Range]:
+        return {self._parameter(key): _range(key, ends) for key, ends in _items("window", window)}
+
+    def _values(self) -> list[float]:
+        return list(self._parameters.values())
+
+    def _state(self, name: str) -> str:
+        return find_name(name, self._equations, "state")
+
+    def _parameter(self, name: str) -> str:
+        return find_name(name, self._parameters, "parameter")
+
+    def _arguments(self) -> dict[str, Any]:
+        """Plain data from which the constructor makes an equal model."""
+        return {
+            "name": self._name,
+            "description": self._description,
+            "equations": dict(self._equations),
+            "definitions": dict(self._definitions),
+            "parameters": dict(self._parameters),
+            "bounds": {state: list(ends) for state, ends in self._bounds.items()},
+            "totals": dict(self._totals),
+            "window": {
+                key: [low, high, "log"] if log else [low, high]
+                for key, (low, high, log) in self._window.items()
+            },
+            "initial": dict(self._initial),
+        }
+
+    def __copy__(self) -> "Model":
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._arguments()
+
+    def __setstate__(self, arguments: dict[str, Any]) -> None:
+        Model.__init__(self, **arguments)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal equations, values and bounds, whatever the two are called."""
+        if not isinstance(other, Model):
+            return NotImplemented
+        compared = ("states", "equations", "definitions", "parameters", "bounds", "totals")
+        return all(getattr(self, field) == getattr(other, field) for field in compared)
+
+    def __hash__(self) -> int:
+        return hash((tuple(self._equations.items()), frozenset(self._parameters.items())))
+
+    def __repr__(self) -> str:
+        lines = [f"Model {self._name}".strip()]
+        lines += [f"  {state}' = {text}" for state, text in self._equations.items()]
+        lines += [f"  {key} = {text}" for key, text in (self._definitions | self._totals).items()]
+        if self._parameters:
+            lines.append("  " + ", ".join(f"{k}={v:.12g}" for k, v in self._parameters.items()))
+        return "\n".join(lines)
+
+
+def find_name(name: object, known: Iterable[str], role: str) -> str:
+    """The model's own spelling of `name`."""
+    spelled = {canonical(choice): choice for choice in known}
+    if not isinstance(name, str) or canonical(name) not in spelled:
+        raise ModelError(f"The model has no {role} {name!r}. {suggest(name, spelled.values())}")
+    return spelled[canonical(name)]
+
+
+def finite(what: str, value: Any) -> float:
+    try:
+        number = math.nan if isinstance(value, str | bytes | bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise ModelError(f"{what[0].upper()}{what[1:]} must be a finite number, not {value!r:.60}")
+    return number
+
+
+def number_or_text(what: str, value: object) -> Bound:
+    return value if isinstance(value, str) else finite(what, value)
+
+
+def _items(table: str, mapping: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
+    if mapping is None:
+        return []
+    if not isinstance(mapping, Mapping):
+        raise ModelError(f"{table} must map names to values, not be a {type(mapping).__name__}")
+    if len(mapping) > MAX_NAMES:
+        raise ModelError(f"{table} has {len(mapping)} entries; the limit is {MAX_NAMES}")
+    return list(mapping.items())
+
+
+def _texts(table: str, mapping: Mapping[str, str | float] | None) -> dict[str, str]:
+    return {
+        key: str(number_or_text(f"the entry {key} of {table}, unless it is text,", value))
+        for key, value in _items(table, mapping)
+    }
+
+
+def _pair(what: str, ends: Any) -> tuple[Any, Any]:
+    if isinstance(ends, str | Mapping) or not hasattr(ends, "__len__") or len(ends) != 2:
+        raise ModelError(f"The {what} must be a pair (low, high), not {ends!r:.60}")
+    return ends[0], ends[1]
+
+
+def _bounds(state: str, ends: object) -> tuple[Bound, Bound]:
+    def end(value: object, unlimited: float) -> Bound:
+        if value is None or (isinstance(value, Real) and value == unlimited * math.inf):
+            return unlimited
+        return number_or_text(f"a bound of {state}", value)
+
+    first, second = _pair(f"bounds of {state}", ends)
+    low, high = end(first, -STATE_LIMIT), end(second, STATE_LIMIT)
+    if not isinstance(low, str) and not isinstance(high, str) and low >= high:
+        raise ModelError(f"The bounds of {state} must rise, but are ({low:g}, {high:g})")
+    return low, high
+
+
+def _range(name: str, ends: Any) -> Range:
+    log = False
+    if isinstance(ends, list | tuple) and len(ends) == 3 and ends[2] in ("log", True, False):
+        ends, log = ends[:2], bool(ends[2])
+    low, high = (finite(f"the window of {name}", end) for end in _pair(f"window of {name}", ends))
+    if low >= high or (log and low <= 0):
+        raise ModelError(f"The window of {name} must rise, and be positive if it is logarithmic")
+    return Range(low, high, log)

@@ -1,0 +1,189 @@
+"""Text to expression graph, by recursive descent. The text is never executed."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple, NoReturn
+
+from chemosweep.errors import ModelError, suggest
+from chemosweep.model.graph import Graph, Op
+
+MAX_LENGTH = 20_000
+MAX_NESTING = 60
+# Far more digits than a double holds, so the rounded value's enclosure contains pi itself.
+PI = Fraction("3.14159265358979323846264338327950288419716939937510582097494459")
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_NAME = rf"[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f])*"
+_TOKEN = re.compile(
+    rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{_NAME})"
+    rf"|(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)|(?P<symbol>\*\*|\S))"
+)
+# Operators as a PDF or a word processor spells them, and characters that print as nothing.
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
+    | dict.fromkeys("\u00d7\u00b7\u22c5\u2217\u2219", "*")
+    | dict.fromkeys("\u00f7\u2215\u2044", "/")
+    | dict.fromkeys("\u200b\u2060\ufeff", " ")
+)
+_UNARY = {
+    "exp": Op.EXP,
+    "log": Op.LOG,
+    "ln": Op.LOG,
+    "sqrt": Op.SQRT,
+    "abs": Op.ABS,
+    "tanh": Op.TANH,
+    "sin": Op.SIN,
+    "cos": Op.COS,
+}
+_VARIADIC = {"min": Op.MIN, "max": Op.MAX}
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+
+
+def canonical(name: str) -> str:
+    """One spelling for names that look alike, such as the micro sign and the Greek mu."""
+    return unicodedata.normalize("NFKC", name)
+
+
+def is_name(text: object) -> bool:
+    return isinstance(text, str) and re.fullmatch(_NAME, text) is not None
+
+
+def tokenize(text: str) -> list[Token]:
+    if len(text) > MAX_LENGTH:
+        raise ModelError(f"the expression has {len(text)} characters; the limit is {MAX_LENGTH}")
+    matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY).rstrip())
+    return [Token(str(match.lastgroup), match.group().strip()) for match in matches]
+
+
+def parse(text: str, graph: Graph, resolve: Callable[[str], int]) -> int:
+    """The node for `text`. `resolve` gives the node of a name, or raises ModelError."""
+    return _Parser(text, graph, resolve).whole()
+
+
+class _Parser:
+    def __init__(self, text: str, graph: Graph, resolve: Callable[[str], int]) -> None:
+        self.tokens = [*tokenize(text), Token("end", "")]
+        self.position = 0
+        self.nesting = 0
+        self.graph = graph
+        self.resolve = resolve
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self, *symbols: str) -> str | None:
+        if self.next.kind != "symbol" or self.next.text not in symbols:
+            return None
+        self.position += 1
+        return self.tokens[self.position - 1].text
+
+    def whole(self) -> int:
+        if self.next.kind == "end":
+            raise ModelError("the expression is empty")
+        node = self.sum()
+        if self.next.kind != "end":
+            self.reject_after_value()
+        return node
+
+    def sum(self) -> int:
+        node = self.product()
+        while symbol := self.take("+", "-"):
+            node = self.graph.apply(Op.ADD if symbol == "+" else Op.SUB, node, self.product())
+        return node
+
+    def product(self) -> int:
+        node = self.signed()
+        while symbol := self.take("*", "/"):
+            right = self.signed()
+            if symbol == "/" and right == self.graph.zero:
+                raise ModelError("it divides by zero")
+            node = self.graph.apply(Op.MUL if symbol == "*" else Op.DIV, node, right)
+        return node
+
+    def signed(self) -> int:
+        self.nesting += 1
+        if self.nesting > MAX_NESTING:
+            raise ModelError(f"it is nested more than {MAX_NESTING} levels deep")
+        sign = self.take("+", "-")
+        node = self.signed() if sign else self.power()
+        self.nesting -= 1
+        return self.graph.apply(Op.NEG, node) if sign == "-" else node
+
+    def power(self) -> int:
+        base = self.atom()
+        if self.next.kind == "superscript":
+            exponent = self.number(canonical(self.next.text).translate(_TYPOGRAPHY))
+            self.position += 1
+            return self.graph.apply(Op.POW, base, exponent)
+        return self.graph.apply(Op.POW, base, self.signed()) if self.take("^", "**") else base
+
+    def atom(self) -> int:
+        if self.take("("):
+            node = self.sum()
+            self.close()
+            return node
+        kind, text = self.next
+        if kind == "end":
+            raise ModelError(f"it ends after '{self.tokens[-2].text}', where a value must follow")
+        if kind not in ("number", "name"):
+            raise ModelError(f"found {text!r} where a number, a name or '(' must stand")
+        self.position += 1
+        if kind == "number":
+            return self.number(text)
+        return self.call(text) if self.take("(") else self.resolve(text)
+
+    def number(self, text: str) -> int:
+        # Checked first, because Fraction would work out 10**exponent however large.
+        if len(text) > 400 or len(text.lower().partition("e")[2].lstrip("+-0")) > 3:
+            raise ModelError(f"the number {text[:30]} is too long, or beyond floating point")
+        return self.graph.constant(Fraction(text))
+
+    def call(self, name: str) -> int:
+        if name not in _UNARY and name not in _VARIADIC:
+            self.reject_call(name)
+        arguments = [self.sum()]
+        while self.take(","):
+            arguments.append(self.sum())
+        self.close()
+        if name in _UNARY:
+            if len(arguments) != 1:
+                raise ModelError(f"{name}() takes one argument, not {len(arguments)}")
+            return self.graph.apply(_UNARY[name], arguments[0])
+        if len(arguments) < 2:
+            raise ModelError(f"{name}() takes two or more arguments")
+        return reduce(lambda a, b: self.graph.apply(_VARIADIC[name], a, b), arguments)
+
+    def close(self) -> None:
+        if self.next.kind == "end":
+            raise ModelError("a '(' is never closed")
+        if not self.take(")"):
+            self.reject_after_value()
+
+    def reject_call(self, name: str) -> NoReturn:
+        try:
+            self.resolve(name)
+        except ModelError:
+            hint = suggest(name, [*_UNARY, *_VARIADIC])
+            raise ModelError(f"unknown function '{name}'. {hint}") from None
+        raise ModelError(f"'{name}' is not a function. Is a '*' missing? Write {name}*(...)")
+
+    def reject_after_value(self) -> NoReturn:
+        before, found = self.tokens[self.position - 1 : self.position + 1]
+        after = self.tokens[self.position + 1]
+        if found.text == "," and before.kind == after.kind == "number":
+            raise ModelError(
+                f"{before.text},{after.text} has a decimal comma. Write {before.text}.{after.text}"
+            )
+        if found.kind in ("number", "name") or found.text == "(":
+            raise ModelError(f"a '*' is missing between '{before.text}' and '{found.text}'")
+        if found.text == ")":
+            raise ModelError("a ')' has no matching '('")
+        raise ModelError(f"unexpected {found.text!r} after '{before.text}'")

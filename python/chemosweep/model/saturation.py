@@ -1,0 +1,89 @@
+"""Recognition of saturating ratios such as S/(K + S).
+
+Interval arithmetic overestimates a ratio whose top recurs in its bottom. As one SATURATE operation
+it is monotone in each operand and has an exact range, which saves most of the boxes of a search.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+
+from chemosweep.model.graph import Graph, Node, Op
+
+
+def with_saturations(graph: Graph, roots: Sequence[int], states: int) -> tuple[Graph, dict[int, int]]:
+    """A copy of the graph with SATURATE nodes, and where each node went. `states` is a bit set."""
+    target = Graph()
+    return target, graph.rewrite(roots, _Rewriter(target, states).rule, target)
+
+
+class _Rewriter:
+    def __init__(self, graph: Graph, states: int) -> None:
+        self.graph = graph
+        self.states = states
+
+    def rule(self, node: Node) -> int | None:
+        if node.op is not Op.DIV:
+            return None
+        top, bottom = node.operands
+        others = []
+        for divisor in self.flatten(bottom, Op.MUL):
+            absorbed = self.absorb(top, divisor)
+            if absorbed is None:
+                others.append(divisor)
+            else:
+                top = absorbed
+        if top == node.operands[0]:
+            return None
+        return self.graph.apply(Op.DIV, top, self.join(others, Op.MUL, self.graph.one))
+
+    def absorb(self, top: int, divisor: int) -> int | None:
+        """top/divisor, if a factor u of top makes the divisor c*u + rest with c free of states."""
+        graph = self.graph
+        terms = self.flatten(divisor, Op.ADD)
+        for factor in self.factors(top) if len(terms) > 1 else ():
+            for position, term in enumerate(terms):
+                weight = self.replace(term, factor, graph.one)
+                if weight is not None and not graph.variables[weight] & self.states:
+                    rest = self.join(terms[:position] + terms[position + 1 :], Op.ADD, graph.zero)
+                    return self.replace(top, factor, graph.apply(Op.SATURATE, factor, weight, rest))
+        return None
+
+    def multiplicands(self, node: int) -> tuple[int, ...]:
+        op, operands, _ = self.graph.nodes[node]
+        return operands if op is Op.MUL else operands[:1] if op in (Op.DIV, Op.NEG) else ()
+
+    def factors(self, node: int) -> Iterator[int]:
+        pending, seen = [node], {node}
+        while pending:
+            factor = pending.pop()
+            if self.graph.variables[factor] & self.states:
+                yield factor
+                fresh = [part for part in self.multiplicands(factor) if part not in seen]
+                seen.update(fresh)
+                pending += fresh
+
+    def replace(self, product: int, factor: int, by: int) -> int | None:
+        if product == factor:
+            return by
+        op, operands, _ = self.graph.nodes[product]
+        for position, part in enumerate(self.multiplicands(product)):
+            if factor in self.factors(part):
+                new = self.replace(part, factor, by)
+                assert new is not None
+                return self.graph.apply(op, *operands[:position], new, *operands[position + 1 :])
+        return None
+
+    def flatten(self, node: int, op: Op) -> list[int]:
+        """The operands of a chain of `op`. Capped, as shared definitions can double it at each level."""
+        leaves: list[int] = []
+        pending = [node]
+        while pending:
+            part = pending.pop()
+            if self.graph.nodes[part].op is op and len(leaves) + len(pending) < 32:
+                pending += self.graph.nodes[part].operands
+            else:
+                leaves.append(part)
+        return leaves
+
+    def join(self, parts: Sequence[int], op: Op, neutral: int) -> int:
+        return reduce(lambda a, b: self.graph.apply(op, a, b), parts, neutral)

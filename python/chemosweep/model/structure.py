@@ -1,0 +1,160 @@
+"""Everything about a model that does not depend on parameter values, and its form for the core."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from chemosweep import _core
+from chemosweep.errors import ModelError, suggest
+from chemosweep.model.conservation import Total, declare_total, eliminate, undeclared_sum
+from chemosweep.model.faces import Faces, members
+from chemosweep.model.graph import Graph, Op
+from chemosweep.model.saturation import with_saturations
+from chemosweep.model.scope import Scope, blame
+
+Bound = float | str
+
+# Where the search ends in a state that has no bound of its own.
+STATE_LIMIT = 1e15
+
+
+class Structure:
+    def __init__(
+        self,
+        equations: Mapping[str, str],
+        definitions: Mapping[str, str],
+        parameters: Sequence[str],
+        bounds: Mapping[str, tuple[Bound, Bound]],
+        totals: Mapping[str, str],
+    ) -> None:
+        self.states = tuple(equations)
+        self.parameters = tuple(parameters)
+        self._definitions = definitions
+        self._scope = scope = Scope(self.states, parameters, definitions)
+        self._rates = []
+        for state, text in equations.items():
+            with blame(f"the equation for {state}"):
+                self._rates.append(scope.parse(text))
+        ends = [bounds.get(state, (0.0, STATE_LIMIT)) for state in self.states]
+        self._lower = [self._bound(s, end[0]) for s, end in zip(self.states, ends, strict=True)]
+        self._upper = [self._bound(s, end[1]) for s, end in zip(self.states, ends, strict=True)]
+        self._totals = [self._total(name, text) for name, text in totals.items()]
+
+        from_zero = sum(1 << i for i, node in enumerate(self._lower) if node == scope.graph.zero)
+        self._faces = Faces(scope.graph, self._rates, from_zero)
+        self._eliminations = self._feasible_faces()
+        self.species_bits = 0
+        for absent in self._eliminations:
+            self.species_bits |= absent
+
+    def label(self, present: int) -> str:
+        """The label of a steady state in which the states of this bit set are not held at 0."""
+        if not self.species_bits:
+            return "interior"
+        return "+".join(self.states[i] for i in members(present & self.species_bits)) or "washout"
+
+    def require_isolated(self) -> None:
+        """Refuse a question about steady states while a conserved sum makes them a continuum."""
+        if self._undeclared_sum is not None:
+            raise ModelError(
+                f"{self._undeclared_sum} never changes, so the steady states are not isolated. Tie "
+                f'the sum to a parameter: totals={{"total": "{self._undeclared_sum}"}}, with a value '
+                "for total among the parameters (in a model file, the table [totals])"
+            )
+
+    @cached_property
+    def system(self) -> _core.System:
+        graph, count = self._scope.graph, len(self.states)
+        per_capita = [self._faces.per_capita(state) for state in range(count)]
+        faces = [self._face(absent) for absent in self._eliminations]
+        roots = [*self._rates, *self._lower, *self._upper, *(g for g in per_capita if g is not None)]
+        for _, _, _, equations in faces:
+            roots += equations
+        core_graph, place = self._emit(graph, roots)
+        return _core.System(
+            core_graph,
+            [place[node] for node in self._rates],
+            [-1 if node is None else place[node] for node in per_capita],
+            [place[node] for node in self._lower],
+            [place[node] for node in self._upper],
+            [(*masks, [place[node] for node in equations]) for *masks, equations in faces],
+        )
+
+    def formulas(self, expressions: Mapping[str, Bound]) -> tuple[_core.Formulas, list[int]]:
+        """Expressions of the model's names, keyed by what to call them in an error.
+
+        Also returns, for each, the bit set of the states and parameters that it reads.
+        """
+        scope = Scope(self.states, self.parameters, self._definitions)
+        roots = []
+        for place, expression in expressions.items():
+            with blame(place):
+                roots.append(_node(scope, expression))
+        core_graph, moved = self._emit(scope.graph, roots)
+        formulas = _core.Formulas(core_graph, [moved[root] for root in roots])
+        return formulas, [scope.graph.variables[root] for root in roots]
+
+    def _emit(self, graph: Graph, roots: Sequence[int]) -> tuple[_core.Graph, dict[int, int]]:
+        target, place = with_saturations(graph, roots, self._scope.state_bits)
+        nodes = [
+            (int(op), list(operands), float(value), float(value) == value)
+            for op, operands, value in target.nodes
+        ]
+        return _core.Graph(len(self.states) + len(self.parameters), nodes), place
+
+    def _bound(self, state: str, end: Bound) -> int:
+        with blame(f"the bounds of {state}"):
+            node = _node(self._scope, end)
+            if self._scope.graph.variables[node] & self._scope.state_bits:
+                raise ModelError("a bound can depend on parameters, but not on states")
+        return node
+
+    def _total(self, name: str, text: str) -> Total:
+        with blame(f"the total {name}"):
+            if name not in self.parameters:
+                hint = suggest(name, self.parameters)
+                raise ModelError(f"'{name}' needs a value under parameters. {hint}")
+            scope = self._scope
+            return declare_total(scope.graph, scope.parse(text), scope.resolve(name), self._rates)
+
+    def _feasible_faces(self) -> dict[int, dict[int, int]]:
+        """For each face on which the totals can be met, the states that they determine there."""
+        if not self._totals:
+            return {absent: {} for absent in self._faces.enumerate()}
+        # A species keeps its own equation where it can, and with it its accuracy when rare.
+        order = sorted(range(len(self.states)), key=lambda s: self._faces.per_capita(s) is not None)
+        feasible = {}
+        for absent in self._faces.enumerate():
+            present = [state for state in order if not absent >> state & 1]
+            solved = eliminate(self._scope.graph, self._totals, present)
+            if solved is not None:
+                feasible[absent] = solved
+        if 0 not in feasible:
+            raise ModelError("One of the totals follows from the others: leave it out")
+        return feasible
+
+    def _face(self, absent: int) -> tuple[int, int, int, list[int]]:
+        """Bit sets of the present, factored and eliminated states, and an equation per present one."""
+        graph, solved = self._scope.graph, self._eliminations[absent]
+        present = self._scope.state_bits & ~absent
+        factored, equations = 0, []
+        for state in members(present):
+            if state in solved:
+                equations.append(graph.apply(Op.SUB, solved[state], graph.variable(state)))
+            elif (rate := self._faces.per_capita(state, absent)) is not None:
+                factored |= 1 << state
+                equations.append(rate)
+            else:
+                equations.append(self._rates[state])
+        return present, factored, sum(1 << state for state in solved), equations
+
+    @cached_property
+    def _undeclared_sum(self) -> str | None:
+        eliminated = list(self._eliminations[0])
+        return undeclared_sum(self._scope.graph, self._rates, self.states, eliminated)
+
+
+def _node(scope: Scope, expression: Bound) -> int:
+    if isinstance(expression, str):
+        return scope.parse(expression)
+    return scope.graph.constant(Fraction(expression))
