@@ -1,0 +1,1 @@
+"""Reference data, small models and independent judges that the tests share."""
