@@ -1,0 +1,1 @@
+"""Benchmarks of chemosweep beside its peers. Run `python -m bench --help`."""

@@ -1,0 +1,50 @@
+"""How long a user waits at the command line."""
+
+import statistics
+import subprocess
+import sysconfig
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from bench.environment import USER_ENVIRONMENT
+from bench.report import Table, require
+from bench.timing import wall_time
+
+RUNS = 5
+# The shorter commands show how much of the first is drawing, and how much is start-up.
+COMMANDS = ("diagram virus -o v.png", "diagram virus", "equilibria virus", "--help")
+
+
+def run() -> Table:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [_measure(command, folder) for command in COMMANDS]
+        picture = Path(folder, "v.png").read_bytes()
+    require(picture.startswith(b"\x89PNG"), "v.png is not a PNG file")
+    return Table(
+        f"Seconds of wall clock from the start of the process to its end, over {RUNS} runs. There "
+        "is no numeric target: the first command should feel immediate.",
+        rows,
+    )
+
+
+def _measure(command: str, folder: str) -> dict[str, str | float]:
+    launch = partial(
+        subprocess.run,
+        [Path(sysconfig.get_path("scripts"), "chemosweep"), *command.split()],
+        cwd=folder,
+        env=USER_ENVIRONMENT,
+        capture_output=True,
+        text=True,
+    )
+    times = []
+    for _ in range(RUNS):
+        seconds, finished = wall_time(launch)
+        require(finished.returncode == 0, f"chemosweep {command} failed: {finished.stderr}")
+        times.append(seconds)
+    return {
+        "Command": f"`chemosweep {command}`",
+        "First": times[0],
+        "Median": statistics.median(times),
+        "Best": min(times),
+    }

@@ -1,0 +1,40 @@
+"""What a benchmark reports: a table, or that the answers disagree."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+
+class DisagreementError(Exception):
+    """A timing is worthless if the answer is wrong."""
+
+
+def require(condition: bool, complaint: str) -> None:
+    if not condition:
+        raise DisagreementError(complaint)
+
+
+def figure(value: float) -> str:
+    return f"{value:.3g}" if value < 999 else f"{value:.0f}"
+
+
+def at_least(target: float, measured: float) -> str:
+    return f"≥ {target:g}: {'met' if measured >= target else '**missed**'}"
+
+
+def at_most(target: float, measured: float) -> str:
+    return f"≤ {target:g}: {'met' if measured <= target else '**missed**'}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Prints as Markdown. Each row maps the column headings to its cells."""
+
+    caption: str
+    rows: Sequence[Mapping[str, str | int | float]]
+
+    def __str__(self) -> str:
+        headings = list(self.rows[0])
+        lines = [headings, ["---"] * len(headings)]
+        for row in self.rows:
+            lines.append([figure(c) if isinstance(c, float) else str(c) for c in row.values()])
+        return "\n".join([self.caption, "", *(f"| {' | '.join(line)} |" for line in lines)])

@@ -1,0 +1,112 @@
+"""The problems that chemosweep and its peers are timed on."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import chemosweep as cs
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+# rates(state, Sin, D), in plain arithmetic so that it takes numbers and symbols alike.
+Rates = Callable[[Any, Any, Any], tuple[Any, ...]]
+
+
+class PredatorPrey(NamedTuple):
+    m1: float
+    K1: float
+    L1: float
+    m2: float
+    K2: float
+    L2: float
+    a1: float = 0.0
+    a2: float = 0.0
+
+    def rates(self, state: Any, Sin: Any, D: Any) -> tuple[Any, ...]:
+        m1, K1, L1, m2, K2, L2, a1, a2 = self
+        S, x1, x2 = state
+        f1 = m1 * L1 * S / ((K1 + S) * (L1 + x2))
+        f2 = m2 * S * x1 / ((K2 + S) * (L2 + x1))
+        return D * (Sin - S) - f1 * x1 - f2 * x2, (f1 - D - a1) * x1, (f2 - D - a2) * x2
+
+
+def virus_rates(state: Any, Sin: Any, D: Any) -> tuple[Any, ...]:
+    S, x1, x2, v = state
+    f1, f2 = S / ((1 + S) * (1 + x2)), S / ((2 + S) * (1 + x1))
+    return (
+        D * (Sin - S) - f1 * x1 - f2 * x2,
+        (f1 - D - 0.1 * v) * x1,
+        (f2 - D) * x2,
+        (0.15 * x1 - D) * v,
+    )
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A built-in model at its default parameters, and the same equations for the peers."""
+
+    letter: str
+    model: str
+    rates: Rates
+    largest_feed: float
+    largest_dilution: float
+    constants: PredatorPrey | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.letter} (`{self.model}`)"
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return ("S", "x1", "x2") if self.constants else ("S", "x1", "x2", "v")
+
+    def axes(self, cells: int) -> dict[str, Floats]:
+        return {
+            "Sin": np.linspace(0.02, self.largest_feed, cells),
+            "D": np.linspace(0.01, self.largest_dilution, cells),
+        }
+
+    def diagram(self, cells: int, threads: int | None) -> cs.OperatingDiagram:
+        """From the model file on, so that a timing includes the model's preparation."""
+        model = cs.load(self.model)
+        return cs.operating_diagram(model, self.axes(cells), threads=threads, progress=False)
+
+
+@dataclass(frozen=True)
+class BasinWorkload:
+    """A bistable operating point, with starts on a square grid of x1 and x2."""
+
+    workload: Workload
+    Sin: float
+    D: float
+    largest_start: float
+    other_states: Mapping[str, float]
+    attractor_guesses: tuple[tuple[float, ...], ...]
+
+    def axes(self, cells: int) -> dict[str, Floats]:
+        return dict.fromkeys(("x1", "x2"), np.linspace(0.01, self.largest_start, cells))
+
+    def starts(self, cells: int) -> Floats:
+        """One row per start, in the order of the flattened map."""
+        x1, x2 = flat_grid(*self.axes(cells).values())
+        columns = {"x1": x1, "x2": x2, **self.other_states}
+        return np.column_stack(np.broadcast_arrays(*(columns[s] for s in self.workload.states)))
+
+
+def flat_grid(*axes: Floats) -> list[Floats]:
+    return [values.ravel() for values in np.meshgrid(*axes, indexing="ij")]
+
+
+_PLAIN = PredatorPrey(2.75, 2.0, 1.2, 2.95, 1.8, 1.5)
+_MORTAL = PredatorPrey(4.0, 2.0, 3.0, 8.0, 0.1, 0.2, 0.3, 0.2)
+
+A = Workload("A", "predator_prey", _PLAIN.rates, 50, 3, _PLAIN)
+B = Workload("B", "predator_prey_mortality", _MORTAL.rates, 30, 3.5, _MORTAL)
+C = Workload("C", "virus", virus_rates, 20, 1)
+
+DIAGRAMS = (A, B, C)
+BASINS = (
+    BasinWorkload(A, 2.9, 0.3, 3, {"S": 1}, ((0.245, 2.655, 0), (0.566, 1.111, 1.223))),
+    BasinWorkload(C, 12.06, 0.67, 12, {"S": 1.5, "v": 2.5}, ((4.06, 0, 8, 0), (6.2, 4.47, 0, 1.9))),
+)
