@@ -4,7 +4,7 @@ from enum import IntEnum
 
 
 class Status(IntEnum):
-    """The negative codes in `diagram.region` and `basins.attractor`; mirrors cpp/tape/status.hpp."""
+    """The negative codes in `diagram.region` and `basins.attractor`; mirrors cpp/base/status.hpp."""
 
     OK = 0
     ON_BIFURCATION = -1

@@ -117,7 +117,7 @@ def operating_diagram(
         summary = _core.diagram(structure.system, model._values(), swept, region, workers, report)
     regions = []
     for found in summary.regions:
-        signature = signature_of((structure.label(face), stable) for face, stable in found.signature)
+        signature = signature_of((structure.label(face), not bad) for face, bad in found.signature)
         outcome = outcome_of(model, stable_labels(signature))
         regions.append(Region(signature, outcome, found.cells / region.size, point_at(grid, found.sample)))
     unresolved = {Status(code): cells / region.size for code, cells in summary.unresolved.items()}

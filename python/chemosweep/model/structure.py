@@ -6,10 +6,10 @@ from functools import cached_property
 
 from chemosweep import _core
 from chemosweep.errors import ModelError, suggest
+from chemosweep.model.conditioning import conditioned
 from chemosweep.model.conservation import Total, declare_total, eliminate, undeclared_sum
 from chemosweep.model.faces import Faces, members
 from chemosweep.model.graph import Graph, Op
-from chemosweep.model.saturation import with_saturations
 from chemosweep.model.scope import Scope, blame
 
 Bound = float | str
@@ -95,7 +95,7 @@ class Structure:
         return formulas, [scope.graph.variables[root] for root in roots]
 
     def _emit(self, graph: Graph, roots: Sequence[int]) -> tuple[_core.Graph, dict[int, int]]:
-        target, place = with_saturations(graph, roots, self._scope.state_bits)
+        target, place = conditioned(graph, roots, self._scope.state_bits)
         nodes = [
             (int(op), list(operands), float(value), float(value) == value)
             for op, operands, value in target.nodes

@@ -1,8 +1,4 @@
-"""Recognition of saturating ratios such as S/(K + S).
-
-Interval arithmetic overestimates a ratio whose top recurs in its bottom. As one SATURATE operation
-it is monotone in each operand and has an exact range, which saves most of the boxes of a search.
-"""
+"""Rewrites that keep a model's value but tighten its interval arithmetic."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -10,13 +6,58 @@ from functools import reduce
 from chemosweep.model.graph import Graph, Node, Op
 
 
-def with_saturations(graph: Graph, roots: Sequence[int], states: int) -> tuple[Graph, dict[int, int]]:
-    """A copy of the graph with SATURATE nodes, and where each node went. `states` is a bit set."""
-    target = Graph()
-    return target, graph.rewrite(roots, _Rewriter(target, states).rule, target)
+def conditioned(graph: Graph, roots: Sequence[int], states: int) -> tuple[Graph, dict[int, int]]:
+    """A rewritten copy of the graph, and where each root went. `states` is a bit set."""
+    place = {root: root for root in roots}
+    for rewriter in (_Saturations, _Coefficients):
+        target = Graph()
+        moved = graph.rewrite(place.values(), rewriter(target, states).rule, target)
+        graph, place = target, {root: moved[node] for root, node in place.items()}
+    return graph, place
 
 
-class _Rewriter:
+class _Coefficients:
+    """Moves parameters to the outside of each product.
+
+    One reaction then is one node, whatever yield it has in each equation, and what one equation
+    says about its rate narrows the others.
+    """
+
+    def __init__(self, graph: Graph, states: int) -> None:
+        self.graph = graph
+        self.states = states
+
+    def rule(self, node: Node) -> int | None:
+        if node.op not in (Op.MUL, Op.DIV):
+            return None
+        coefficients, rests = zip(*map(self.split, node.operands), strict=True)
+        apply = self.graph.apply
+        coefficient = apply(node.op, *coefficients)
+        if node.op is Op.DIV and rests[0] == self.graph.one:
+            return apply(Op.DIV, coefficient, rests[1])
+        return apply(Op.MUL, coefficient, apply(node.op, *rests))
+
+    def split(self, node: int) -> tuple[int, int]:
+        graph = self.graph
+        if not graph.variables[node] & self.states:
+            return node, graph.one
+        op, operands, _ = graph.nodes[node]
+        if op is Op.NEG:
+            coefficient, rest = self.split(operands[0])
+            return graph.apply(Op.NEG, coefficient), rest
+        for coefficient, rest in (operands, operands[::-1]) if op is Op.MUL else ():
+            if not graph.variables[coefficient] & self.states:
+                return coefficient, rest
+        return graph.one, node
+
+
+class _Saturations:
+    """Recognises ratios such as S/(K + S).
+
+    Intervals overestimate a ratio whose top recurs in its bottom. As one SATURATE operation it is
+    monotone in each operand and has an exact range, which saves most of the boxes of a search.
+    """
+
     def __init__(self, graph: Graph, states: int) -> None:
         self.graph = graph
         self.states = states

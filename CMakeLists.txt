@@ -1,0 +1,60 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(chemosweep LANGUAGES CXX)
+
+option(CHEMOSWEEP_WERROR "Treat compiler warnings as errors" OFF)
+option(CHEMOSWEEP_BASELINE_ONLY "Build as on a machine that is not x86" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Threads REQUIRED)
+find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+
+add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${CHEMOSWEEP_WERROR}>:-Werror>)
+include_directories(cpp)
+
+# The core, which needs no Python. Its interval arithmetic counts on one rounding per operation.
+file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/[^/]*$")
+add_library(chemosweep_core STATIC ${core_sources})
+target_compile_options(chemosweep_core PUBLIC -ffp-contract=off)
+target_link_libraries(chemosweep_core PUBLIC Threads::Threads PRIVATE Eigen3::Eigen)
+
+# Eigen's templates are most of the build time, and the matrices are tiny.
+set_source_files_properties(cpp/linalg/dense.cpp PROPERTIES COMPILE_OPTIONS "-O1;-DEIGEN_DONT_VECTORIZE")
+
+# The lane kernels, once per instruction set; cpp/lanes/dispatch.cpp chooses at run time.
+function(add_kernels name vector_bytes)
+  add_library(kernels_${name} OBJECT cpp/lanes/simd/kernels.cpp)
+  target_compile_definitions(kernels_${name} PRIVATE CHEMOSWEEP_ISA=${name}
+    CHEMOSWEEP_ISA_NAME="${name}" CHEMOSWEEP_VECTOR_BYTES=${vector_bytes})
+  target_compile_options(kernels_${name} PRIVATE -ffp-contract=fast -fno-trapping-math ${ARGN})
+  target_sources(chemosweep_core PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
+endfunction()
+
+add_kernels(baseline 16)
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__x86_64__ "" target_is_x86)
+if(target_is_x86 AND NOT CHEMOSWEEP_BASELINE_ONLY)
+  add_kernels(avx2 32 -mavx2 -mfma)
+  add_kernels(avx512 64 -mavx512f -mavx512dq -mfma)
+  set_source_files_properties(cpp/lanes/dispatch.cpp PROPERTIES COMPILE_DEFINITIONS CHEMOSWEEP_X86)
+endif()
+
+if(SKBUILD)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(_core PRIVATE -O1)
+  target_compile_definitions(_core PRIVATE CHEMOSWEEP_VERSION="${SKBUILD_PROJECT_VERSION}")
+  target_link_libraries(_core PRIVATE chemosweep_core)
+  install(TARGETS _core LIBRARY DESTINATION chemosweep)
+endif()

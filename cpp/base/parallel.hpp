@@ -1,0 +1,66 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <exception>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "base/monitor.hpp"
+
+namespace chemosweep {
+
+// Hands out the numbers below `count`, each once.
+class WorkQueue {
+public:
+    explicit WorkQueue(std::int64_t count) : count_(count) {}
+
+    bool take(std::int64_t& item) {
+        item = next_++;
+        return item < count_;
+    }
+
+private:
+    std::int64_t count_;
+    std::atomic<std::int64_t> next_{0};
+};
+
+// Runs worker(queue) on up to `threads` threads, this one among them, and joins them all: no pool
+// outlives a call, which keeps fork() safe. The first failure cancels the rest and is rethrown.
+template <class Worker>
+void run_workers(std::int64_t items, int threads, Monitor& monitor, const Worker& worker) {
+    WorkQueue queue(items);
+    std::mutex guard;  // of `failure`
+    std::exception_ptr failure;
+    const auto guarded = [&](const auto& action) {
+        try {
+            action();
+        } catch (...) {
+            const std::scoped_lock lock(guard);
+            if (!failure) failure = std::current_exception();
+            monitor.cancel();
+        }
+    };
+    const auto work = [&] { guarded([&] { worker(queue); }); };
+    std::vector<std::thread> others;
+    guarded([&] {
+        for (std::int64_t i = 1; i < std::min<std::int64_t>(threads, items); ++i) others.emplace_back(work);
+    });
+    work();
+    for (std::thread& thread : others) thread.join();
+    if (failure) std::rethrow_exception(failure);
+}
+
+template <class Task>
+void for_each_item(std::int64_t items, int threads, Monitor& monitor, const Task& task) {
+    run_workers(items, threads, monitor, [&](WorkQueue& queue) {
+        for (std::int64_t item = 0; queue.take(item);) {
+            monitor.check();
+            task(item);
+        }
+    });
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,12 @@
+#include "bindings/common.hpp"
+#include "lanes/dispatch.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    using namespace chemosweep;
+    module.attr("version") = CHEMOSWEEP_VERSION;
+    module.def("instruction_sets", &instruction_sets);
+    module.def("instruction_set", [] { return active_kernels().name; });
+    module.def("use_instruction_set", &use_instruction_set);
+    bindings::register_model(module);
+    bindings::register_steady(module);
+}

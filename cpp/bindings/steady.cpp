@@ -1,0 +1,79 @@
+#include "bindings/common.hpp"
+#include "steady/equilibria.hpp"
+#include "sweep/diagram.hpp"
+
+namespace chemosweep::bindings {
+namespace {
+
+struct SteadyStateReport {
+    StateSet present;
+    std::vector<double> state;
+    std::vector<Complex> eigenvalues;
+    std::optional<bool> stable;
+    int n_unstable;
+};
+
+struct EquilibriaReport {
+    std::vector<SteadyStateReport> steady_states;
+    std::vector<std::pair<double, double>> box;
+    int status = 0;
+    bool proved = false;
+    int boxes = 0;
+};
+
+EquilibriaReport equilibria(const System& system, const std::vector<double>& parameters) {
+    check_parameters(system, parameters);
+    EquilibriaReport report;
+    run_interruptibly([&](Monitor& monitor) {
+        SteadySolver solver(system, monitor);
+        const SteadyStates found = solver.solve(parameters);
+        report = {{}, {}, code_of(found.status), found.proved, found.boxes};
+        for (const auto& [face, root, verdict] : found.states) {
+            const Spectrum spectrum = solver.judge(face, parameters).spectrum(root.x, root.enclosure);
+            const Point state = system.equations(face).to_states(root.x);
+            report.steady_states.push_back({system.present_on(face), {state.begin(), state.begin() + system.states()},
+                                            spectrum.eigenvalues, verdict.stable, spectrum.unstable});
+        }
+        const Box box = search_box(system, parameters);
+        for (int i = 0; i < system.states(); ++i) report.box.emplace_back(box[i].lo, box[i].hi);
+    });
+    return report;
+}
+
+DiagramSummary diagram(const System& system, const std::vector<double>& parameters, const AxisList& list,
+                       Output<std::int16_t> region, int threads, const py::object& progress) {
+    check_parameters(system, parameters);
+    const std::vector<Axis> axes = to_axes(list, system.parameters(), region.size());
+    const std::span<std::int16_t> cells = span_of(region);
+    DiagramSummary summary;
+    run_interruptibly([&](Monitor& monitor) { summary = operating_diagram(system, parameters, axes, cells, threads, monitor); }, progress);
+    return summary;
+}
+
+}  // namespace
+
+void register_steady(py::module_& module) {
+    py::class_<SteadyStateReport>(module, "SteadyState")
+        .def_readonly("present", &SteadyStateReport::present)
+        .def_readonly("state", &SteadyStateReport::state)
+        .def_readonly("eigenvalues", &SteadyStateReport::eigenvalues)
+        .def_readonly("stable", &SteadyStateReport::stable)
+        .def_readonly("n_unstable", &SteadyStateReport::n_unstable);
+    py::class_<EquilibriaReport>(module, "Equilibria")
+        .def_readonly("steady_states", &EquilibriaReport::steady_states)
+        .def_readonly("box", &EquilibriaReport::box)
+        .def_readonly("status", &EquilibriaReport::status)
+        .def_readonly("proved", &EquilibriaReport::proved)
+        .def_readonly("boxes", &EquilibriaReport::boxes);
+    py::class_<DiagramRegion>(module, "Region")
+        .def_readonly("signature", &DiagramRegion::signature)
+        .def_readonly("cells", &DiagramRegion::cells)
+        .def_readonly("sample", &DiagramRegion::sample);
+    py::class_<DiagramSummary>(module, "Diagram")
+        .def_readonly("regions", &DiagramSummary::regions)
+        .def_readonly("unresolved", &DiagramSummary::unresolved);
+    module.def("equilibria", &equilibria);
+    module.def("diagram", &diagram);
+}
+
+}  // namespace chemosweep::bindings

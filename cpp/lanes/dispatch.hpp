@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "lanes/kernels.hpp"
+
+namespace chemosweep {
+
+// The kernels in use: at first those that CHEMOSWEEP_SIMD names, or else the widest the CPU runs.
+const Kernels& active_kernels();
+
+// The instruction sets that this build has and this CPU runs, widest first.
+std::vector<std::string> instruction_sets();
+
+void use_instruction_set(const std::string& name);
+
+}  // namespace chemosweep

@@ -1,0 +1,80 @@
+#pragma once
+
+// The code that is compiled once per instruction set, and the table through which it is reached.
+//
+// This header is seen by those builds, so it holds plain data only. An inline function shared with
+// the rest of the core could be linked in its AVX-512 form and then run on a CPU without it.
+
+#include <cstdint>
+
+namespace chemosweep {
+
+// Independent problems that advance side by side. Wide enough to hide the interpreter's dispatch,
+// and narrow enough for a tape's registers to stay in the first-level cache.
+constexpr int lane_count = 32;
+
+struct alignas(64) Lanes {
+    double at[lane_count];
+};
+
+enum class LaneOp : std::uint8_t {
+    add,
+    sub,
+    mul,
+    div,
+    mul_add,      // a*b + c
+    mul_sub,      // a*b - c
+    sub_mul,      // c - a*b
+    neg,
+    abs,
+    min,          // b if either is NaN
+    max,
+    select,       // a >= 0 ? b : c
+    sqrt,
+    exp,
+    log,
+    pow,
+    tanh,
+    sin,
+    cos,
+};
+
+struct LaneInstruction {
+    LaneOp op;
+    std::int32_t result, a, b, c;  // byte offsets into the registers
+};
+
+// A compiled tape with its registers: first the inputs, then the parameters.
+struct LaneCode {
+    const LaneInstruction* begin;
+    const LaneInstruction* end;
+    Lanes* registers;
+    const Lanes* const* outputs;
+};
+
+// How far apart two points are: the largest |a - b| / (|a| + floor * max|a|) over the components.
+struct RelativeScale {
+    int size;
+    const double* floor;
+};
+
+struct Kernels {
+    const char* name;
+
+    void (*run)(const LaneCode& code);
+
+    // A bit for each lane whose value exceeds the threshold.
+    std::uint32_t (*above)(const Lanes& values, double threshold);
+
+    // result = sum of weights[k] * terms[k], over `size` consecutive rows of each term.
+    void (*combine)(int size, int count, const double* weights, const Lanes* const* terms, Lanes* result);
+
+    // The code's inputs are x, and its outputs begin with g(x) and the row-major Jacobian. Runs it,
+    // makes a Newton step in place, and reports its relative length and the largest |x|.
+    void (*newton_step)(const LaneCode& code, RelativeScale scale, Lanes& length, Lanes& norm);
+
+    // With outputs as above: bound = |Jacobian^-1| g.
+    void (*inverse_bound)(const LaneCode& code, int size, Lanes* bound);
+};
+
+}  // namespace chemosweep

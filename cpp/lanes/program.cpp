@@ -1,0 +1,141 @@
+#include "lanes/program.hpp"
+
+#include <unordered_map>
+
+namespace chemosweep {
+namespace {
+
+using Triple = std::array<Expr, 3>;
+
+Expr rebuilt(Expr old, const Triple& operands) {
+    const Op op = old.node().op;
+    return arity(op) == 0 ? old : apply(op, operands[0], operands[1], operands[2]);
+}
+
+// A vector division costs as much as sixteen products. So a divisor that recurs, or that holds only
+// parameters, is inverted once.
+Exprs with_few_divisions(const Exprs& roots, const Exprs& inputs) {
+    const Exprs plain = transform<Expr>(roots, [](Expr old, const Triple& operands) {
+        if (old.node().op != Op::saturate) return rebuilt(old, operands);
+        return operands[0] / ((operands[1] * operands[0]) + operands[2]);
+    });
+    std::unordered_map<int, bool> worth_inverting;
+    transform<bool>(plain, [&](Expr expr, const std::array<bool, 3>& varies) {
+        if (expr.node().op == Op::div) {
+            const auto [entry, first] = worth_inverting.try_emplace(expr.operand(1).id, !varies[1]);
+            entry->second |= !first;
+        }
+        return varies[0] || varies[1] || varies[2] || std::ranges::find(inputs, expr) != inputs.end();
+    });
+    return transform<Expr>(plain, [&](Expr old, const Triple& operands) {
+        if (old.node().op != Op::div || !worth_inverting[old.operand(1).id]) return rebuilt(old, operands);
+        return operands[0] * (old.graph->one() / operands[1]);
+    });
+}
+
+// Operands are slots of the tape here, and byte offsets once registers are assigned.
+LaneInstruction translate(const Instruction& step) {
+    LaneInstruction lane{LaneOp::select, step.result, step.a, arity(step.op) > 1 ? step.b : step.a,
+                         arity(step.op) > 2 ? step.c : step.a};
+    switch (step.op) {
+        case Op::add: lane.op = LaneOp::add; break;
+        case Op::sub: lane.op = LaneOp::sub; break;
+        case Op::mul:
+        case Op::square: lane.op = LaneOp::mul; break;
+        case Op::div: lane.op = LaneOp::div; break;
+        case Op::neg: lane.op = LaneOp::neg; break;
+        case Op::pow: lane.op = LaneOp::pow; break;
+        case Op::exp: lane.op = LaneOp::exp; break;
+        case Op::log: lane.op = LaneOp::log; break;
+        case Op::sqrt: lane.op = LaneOp::sqrt; break;
+        case Op::abs: lane.op = LaneOp::abs; break;
+        case Op::min: lane.op = LaneOp::min; break;
+        case Op::max: lane.op = LaneOp::max; break;
+        case Op::tanh: lane.op = LaneOp::tanh; break;
+        case Op::sin: lane.op = LaneOp::sin; break;
+        case Op::cos: lane.op = LaneOp::cos; break;
+        default: break;
+    }
+    return lane;
+}
+
+// A product that only sums read is folded into each of them.
+std::vector<LaneInstruction> fused_body(const Tape& tape) {
+    std::vector<bool> read_otherwise(tape.slots);
+    for (const int output : tape.outputs) read_otherwise[output] = true;
+    std::vector<LaneInstruction> steps;
+    std::vector<int> product_at(tape.slots, -1);
+    for (const Instruction& instruction : tape.body) {
+        LaneInstruction step = translate(instruction);
+        const bool is_sum = step.op == LaneOp::add || step.op == LaneOp::sub;
+        if (is_sum && (product_at[step.a] >= 0 || product_at[step.b] >= 0)) {
+            const bool left = product_at[step.b] < 0 || (product_at[step.a] >= 0 && read_otherwise[step.b]);
+            const LaneInstruction product = steps[product_at[left ? step.a : step.b]];
+            const LaneOp subtracting = left ? LaneOp::mul_sub : LaneOp::sub_mul;
+            step = {step.op == LaneOp::add ? LaneOp::mul_add : subtracting, step.result, product.a, product.b, left ? step.b : step.a};
+        }
+        if (step.op == LaneOp::mul) product_at[step.result] = static_cast<int>(steps.size());
+        for (const int operand : {step.a, step.b, step.c}) read_otherwise[operand] = true;
+        steps.push_back(step);
+    }
+    std::erase_if(steps, [&](const LaneInstruction& step) { return !read_otherwise[step.result]; });
+    return steps;
+}
+
+}  // namespace
+
+LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables, const Exprs& parameter_variables) {
+    const Tape tape(with_few_divisions(results, input_variables), input_variables, parameter_variables);
+    inputs = tape.inputs;
+    parameters = tape.parameters;
+    registers = inputs + parameters;
+    std::vector<int> register_of(tape.slots);
+    for (int slot = 0; slot < registers; ++slot) register_of[slot] = slot;
+    const auto placed = [&](const LaneInstruction& step) {
+        const auto offset = [&](int slot) { return register_of[slot] * static_cast<int>(sizeof(Lanes)); };
+        return LaneInstruction{step.op, offset(step.result), offset(step.a), offset(step.b), offset(step.c)};
+    };
+    for (Tape::Constant constant : tape.constants) {
+        constant.slot = register_of[constant.slot] = registers++;
+        constants.push_back(constant);
+    }
+    for (const Instruction& step : tape.prologue) {
+        register_of[step.result] = registers++;
+        prologue.push_back(placed(translate(step)));
+    }
+
+    // A temporary's register is free again after its last reader. Kernels read before they write.
+    const int first_temporary = registers;
+    body = fused_body(tape);
+    std::vector<const LaneInstruction*> last_reader(tape.slots);
+    for (const LaneInstruction& step : body) {
+        for (const int operand : {step.a, step.b, step.c}) last_reader[operand] = &step;
+    }
+    for (const int output : tape.outputs) last_reader[output] = nullptr;
+    std::vector<int> unused;
+    for (LaneInstruction& step : body) {
+        for (const int operand : {step.a, step.b, step.c}) {
+            if (last_reader[operand] != &step || register_of[operand] < first_temporary) continue;
+            last_reader[operand] = nullptr;
+            unused.push_back(register_of[operand]);
+        }
+        if (unused.empty()) unused.push_back(registers++);
+        register_of[step.result] = unused.back();
+        unused.pop_back();
+        step = placed(step);
+    }
+    for (const int output : tape.outputs) outputs.push_back(register_of[output]);
+}
+
+LaneMachine::LaneMachine(const LaneProgram& program, const Kernels& kernels)
+    : program_(&program), kernels_(&kernels), registers_(program.registers) {
+    for (const Tape::Constant& constant : program.constants) fill(registers_[constant.slot], constant.value);
+    for (const int output : program.outputs) outputs_.push_back(&registers_[output]);
+}
+
+void LaneMachine::set_parameters(std::span<const double> values) {
+    for (int i = 0; i < program_->parameters; ++i) fill(parameter(i), values[i]);
+    prepare();
+}
+
+}  // namespace chemosweep

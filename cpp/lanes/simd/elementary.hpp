@@ -1,0 +1,79 @@
+#pragma once
+
+// Elementary functions on vectors, good to a few units in the last place. They never take part in
+// a proof: intervals use the C library.
+
+#include "lanes/simd/vector.hpp"
+
+namespace chemosweep::CHEMOSWEEP_ISA {
+
+// ln 2 in two parts, the first short enough that its product with an exponent is exact.
+constexpr double ln2_high = 0x1.62e42feep-1;
+constexpr double ln2_low = 0x1.a39ef35793c76p-33;
+// Adding this rounds to a whole number, which can then be read from the low bits.
+constexpr double round_shift = 0x1.8p52;
+
+// exp(r) - 1 for |r| <= ln(2)/2: the Taylor series to degree 13, by Estrin's scheme.
+inline Vec small_expm1(Vec r) {
+    const Vec r2 = r * r;
+    const Vec r4 = r2 * r2;
+    const Vec low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
+    const Vec middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
+    const Vec high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
+    return r + r2 * (low + r4 * (middle + r4 * high));
+}
+
+// Results below 1e-300 are flushed to zero, since subnormal numbers are slow.
+inline Vec exp(Vec x) {
+    const Vec shifted = x * 0x1.71547652b82fep0 + round_shift;
+    const Vec k = shifted - round_shift;
+    const Vec r = (x - k * ln2_high) - k * ln2_low;
+    const Vec scale = from_bits((bits_of(shifted) + 1023) << 52);
+    const Vec result = scale + scale * small_expm1(r);
+    return x < -690 ? Vec{} : (x > 709.4 ? splat(__builtin_inf()) : result);
+}
+
+// x = 2^k m with m near 1, and log m = 2 atanh((m - 1)/(m + 1)).
+inline Vec log(Vec x) {
+    const Bits subnormal = x < 0x1p-1022;
+    const Bits pattern = bits_of(subnormal ? x * 0x1p54 : x) & INT64_MAX;
+    const Bits exponent = (pattern - bits_of(splat(0x1.6a09e667f3bcdp-1))) >> 52;
+    const Vec m = from_bits(pattern - (exponent << 52));
+    const Vec k = from_bits(bits_of(splat(round_shift)) + exponent - (subnormal & 54)) - round_shift;
+    const Vec s = (m - 1) / (m + 1);
+    const Vec s2 = s * s;
+    Vec series{};
+    for (int odd = 21; odd >= 3; odd -= 2) series = (series + 2.0 / odd) * s2;
+    const Vec result = k * ln2_high + (2 * s + (s * series + k * ln2_low));
+    const Vec irregular = x == 0 ? splat(-__builtin_inf()) : (x > 0 ? x : splat(__builtin_nan("")));
+    return ((x > 0) & (x < __builtin_inf())) ? result : irregular;
+}
+
+inline Vec pow(Vec base, Vec exponent) {
+    const Vec size = exp(exponent * log(abs(base)));
+    const Vec shifted = exponent + round_shift;
+    const Vec with_sign = from_bits(bits_of(size) | (bits_of(shifted) << 63));
+    const Vec negative = shifted - round_shift == exponent ? with_sign : splat(__builtin_nan(""));
+    return exponent == 0 ? splat(1) : (base < 0 ? negative : size);
+}
+
+inline Vec tanh(Vec x) {
+    const Vec y = -2 * abs(x);
+    const Vec less_one = y > -0.34 ? small_expm1(y) : exp(y) - 1;
+    const Vec size = -less_one / (less_one + 2);
+    return x < 0 ? -size : size;
+}
+
+inline Vec sqrt(Vec x) {
+    return each_element(x, [](double a) { return __builtin_sqrt(a); });
+}
+
+inline Vec sin(Vec x) {
+    return each_element(x, [](double a) { return __builtin_sin(a); });
+}
+
+inline Vec cos(Vec x) {
+    return each_element(x, [](double a) { return __builtin_cos(a); });
+}
+
+}  // namespace chemosweep::CHEMOSWEEP_ISA

@@ -1,0 +1,32 @@
+#pragma once
+
+// One hardware vector of doubles, through the vector extension of GCC and Clang. The build defines
+// CHEMOSWEEP_ISA, the namespace of this instruction set, and CHEMOSWEEP_VECTOR_BYTES.
+
+#include "lanes/kernels.hpp"
+
+namespace chemosweep::CHEMOSWEEP_ISA {
+
+using Vec = double __attribute__((vector_size(CHEMOSWEEP_VECTOR_BYTES), may_alias));
+using Bits = decltype(Vec{} < Vec{});  // 64-bit integers; a comparison gives -1 or 0
+
+constexpr int width = CHEMOSWEEP_VECTOR_BYTES / sizeof(double);
+constexpr int vectors = lane_count / width;
+
+inline Vec* parts(Lanes& lanes) { return reinterpret_cast<Vec*>(lanes.at); }
+inline const Vec* parts(const Lanes& lanes) { return reinterpret_cast<const Vec*>(lanes.at); }
+
+inline Vec splat(double value) { return value - Vec{}; }
+inline Bits bits_of(Vec x) { return __builtin_bit_cast(Bits, x); }
+inline Vec from_bits(Bits x) { return __builtin_bit_cast(Vec, x); }
+inline Vec abs(Vec x) { return from_bits(bits_of(x) & INT64_MAX); }
+inline Vec min(Vec a, Vec b) { return a < b ? a : b; }
+inline Vec max(Vec a, Vec b) { return a > b ? a : b; }
+
+template <class Function>
+Vec each_element(Vec x, Function function) {
+    for (int i = 0; i < width; ++i) x[i] = function(x[i]);
+    return x;
+}
+
+}  // namespace chemosweep::CHEMOSWEEP_ISA

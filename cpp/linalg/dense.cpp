@@ -1,0 +1,89 @@
+#include "linalg/dense.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+#include <Eigen/SVD>
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace chemosweep {
+namespace {
+
+// Extended precision, where the platform has it, keeps an eigenvalue of 1e-8 beside one of 1e4.
+using Wide = long double;
+using WideMatrix = Eigen::Matrix<Wide, Eigen::Dynamic, Eigen::Dynamic>;
+using Svd = Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::HouseholderQRPreconditioner>;
+
+Eigen::MatrixXd to_eigen(const Matrix& matrix) {
+    using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+    return Eigen::Map<const RowMajor>(matrix.entries().data(), matrix.rows(), matrix.columns());
+}
+
+// Eigen does not balance, and states can differ by many orders of magnitude (Parlett and Reinsch
+// 1969). Powers of two keep the similarity exact.
+void balance(WideMatrix& matrix, Eigen::MatrixXd& uncertainty) {
+    for (int sweep = 0; sweep < 30; ++sweep) {
+        bool changed = false;
+        for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
+            Wide column = 0;
+            Wide row = 0;
+            for (Eigen::Index j = 0; j < matrix.rows(); ++j) {
+                column += j == i ? 0 : std::fabs(matrix(j, i));
+                row += j == i ? 0 : std::fabs(matrix(i, j));
+            }
+            if (!(column > 0 && row > 0)) continue;
+            const double factor = std::ldexp(1.0, std::clamp(std::ilogb(row / column) / 2, -200, 200));
+            if ((column * factor) + (row / factor) >= 0.95 * (column + row)) continue;
+            matrix.col(i) *= factor;
+            matrix.row(i) /= factor;
+            uncertainty.col(i) *= factor;
+            uncertainty.row(i) /= factor;
+            changed = true;
+        }
+        if (!changed) return;
+    }
+}
+
+}  // namespace
+
+std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertainty) {
+    const int n = matrix.rows();
+    constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+    std::vector<Eigenvalue> result(n, {{nan, nan}, nan});
+    WideMatrix wide = to_eigen(matrix).cast<Wide>();
+    if (n == 0 || !wide.allFinite()) return result;
+    Eigen::MatrixXd doubt = to_eigen(uncertainty);
+    balance(wide, doubt);
+    const Eigen::EigenSolver<WideMatrix> solver(wide);
+    if (solver.info() != Eigen::Success) return result;
+
+    const auto norm = static_cast<double>(wide.norm());
+    doubt.array() += 8 * n * static_cast<double>(std::numeric_limits<Wide>::epsilon()) * norm;
+    const Eigen::MatrixXcd right = solver.eigenvectors().cast<Complex>();
+    const Eigen::MatrixXd left = right.partialPivLu().inverse().cwiseAbs();
+    // First-order theory has no bound for a defective eigenvalue. Elsner's (1985) always holds.
+    const double any = std::pow(2 * (norm + doubt.norm()), 1 - (1.0 / n)) * std::pow(doubt.norm(), 1.0 / n);
+    for (int k = 0; k < n; ++k) {
+        const double first_order = 4 * left.row(k).dot(doubt.lazyProduct(right.col(k).cwiseAbs()));
+        result[k] = {Complex(solver.eigenvalues()(k)), first_order < any ? first_order : any};
+    }
+    return result;
+}
+
+Vector least_squares(const Matrix& a, const Vector& b, double cutoff) {
+    Svd svd(to_eigen(a), Eigen::ComputeFullU | Eigen::ComputeFullV);
+    if (svd.info() != Eigen::Success) return Vector(a.columns(), std::numeric_limits<double>::quiet_NaN());
+    svd.setThreshold(cutoff);
+    const Eigen::VectorXd x = svd.solve(Eigen::Map<const Eigen::VectorXd>(b.data(), a.rows()));
+    return {x.begin(), x.end()};
+}
+
+Vector null_direction(const Matrix& a) {
+    const Svd svd(to_eigen(a), Eigen::ComputeFullV);
+    if (svd.info() != Eigen::Success) return Vector(a.columns(), std::numeric_limits<double>::quiet_NaN());
+    const Eigen::VectorXd x = svd.matrixV().col(a.columns() - 1);
+    return {x.begin(), x.end()};
+}
+
+}  // namespace chemosweep

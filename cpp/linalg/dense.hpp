@@ -1,0 +1,46 @@
+#pragma once
+
+// The decompositions taken from Eigen, behind plain types so that only one file compiles them.
+
+#include <complex>
+#include <vector>
+
+namespace chemosweep {
+
+using Vector = std::vector<double>;
+using Complex = std::complex<double>;
+
+class Matrix {
+public:
+    Matrix() = default;
+    Matrix(int rows, int columns) : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
+
+    int rows() const { return rows_; }
+    int columns() const { return columns_; }
+    double& operator()(int row, int column) { return entries_[(row * columns_) + column]; }
+    double operator()(int row, int column) const { return entries_[(row * columns_) + column]; }
+    const Vector& entries() const { return entries_; }
+
+private:
+    int rows_ = 0;
+    int columns_ = 0;
+    Vector entries_;
+};
+
+struct Eigenvalue {
+    Complex value;
+    double error;  // an estimate, from the rounding of the method and the uncertainty of the entries
+};
+
+// The eigenvalues of a matrix whose entries are each known to within `uncertainty`. NaN if they
+// are not finite.
+std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertainty);
+
+// The shortest x that minimises |A x - b|, where singular values below `cutoff` times the largest
+// count as zero.
+Vector least_squares(const Matrix& a, const Vector& b, double cutoff);
+
+// The right singular vector of the smallest singular value.
+Vector null_direction(const Matrix& a);
+
+}  // namespace chemosweep

@@ -1,0 +1,57 @@
+#pragma once
+
+// Where to cut a box whose sides may span many orders of magnitude.
+
+#include "linalg/small.hpp"
+
+namespace chemosweep {
+
+// Values smaller than this are not told apart from zero.
+constexpr double negligible = 1e-30;
+
+inline double relative_width(Interval side) {
+    return side.magnitude() <= negligible ? 0 : side.width() / side.magnitude();
+}
+
+// How many orders of magnitude a side spans, roughly; a side that reaches zero counts down to 1e-3.
+inline double decades(Interval side) {
+    const double least = side.mignitude() > negligible ? side.mignitude() : std::min(1e-3, side.magnitude());
+    return least > 0 ? 0.3 * (std::ilogb(side.magnitude()) - std::ilogb(least)) : 0;
+}
+
+inline double cut_point(Interval side) {
+    if (side.hi <= 0) return -cut_point({-side.hi, -side.lo});
+    if (side.lo < 0) {
+        // Not at zero itself, where roots like to lie.
+        const bool lopsided = std::min(-side.lo, side.hi) < 0.1 * side.magnitude();
+        if (!lopsided) return 0.37 * std::min({-side.lo, side.hi, 1.0}) / 8;
+        return side.hi > -side.lo ? std::max(cut_point({0, side.hi}), -side.lo) : std::min(cut_point({side.lo, 0}), -side.hi);
+    }
+    if (side.hi < 4 * side.lo) return side.mid();
+    double least = side.hi / 40;
+    if (side.hi > 40) least = 1 / std::cbrt(side.hi / 40);
+    if (side.hi < 1e-2) least = side.hi * std::max(2.5 * side.hi, 1e-8);
+    return std::sqrt(std::max(side.lo, least) * side.hi);
+}
+
+// Picks the side that contributes most to the spread of the equations (relative smear; Trombettoni
+// et al. 2011). slope(row, column) encloses the Jacobian over the box.
+template <class Slope>
+int side_to_cut(int n, const Box& box, const Slope& slope) {
+    Point score{};
+    for (int row = 0; row < n; ++row) {
+        Point smear{};
+        double total = 0;
+        for (int j = 0; j < n; ++j) total += smear[j] = std::min(slope(row, j).magnitude(), 1e100) * box[j].width();
+        for (int j = 0; j < n && total > 0; ++j) score[j] += smear[j] / total;
+    }
+    int best = 0;
+    for (int j = 0; j < n; ++j) {
+        // Smear alone would starve a side that has little effect now but hides it behind another.
+        score[j] = (score[j] + 0.05) * std::sqrt(relative_width(box[j])) * (1 + decades(box[j]));
+        if (score[j] > score[best]) best = j;
+    }
+    return best;
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "linalg/small.hpp"
+#include "steady/system.hpp"
+#include "tape/tape.hpp"
+
+namespace chemosweep {
+
+// The steady-state equations of one face as expressions. The unknowns are the present states.
+class FaceAlgebra : public Workbench {
+public:
+    // A diagonal block of the model's Jacobian at a steady state on the face.
+    struct Block {
+        StateSet invaders;  // the absent states it governs; none for a block within the face
+        Exprs matrix;
+    };
+
+    FaceAlgebra(const System& system, int face);
+
+    int size() const { return static_cast<int>(unknowns.size()); }
+    std::vector<Block> blocks();
+    // The model's Jacobian within the face, with the states that totals determine taken out.
+    Exprs inner_jacobian();
+    // The search box, as the lower and then the upper end of each unknown.
+    Exprs limits();
+
+    Exprs equations;
+    Exprs slopes;  // their Jacobian
+
+private:
+    Exprs outer_jacobian(std::vector<int>& absent);
+
+    const System* system_;
+    const FaceDescription* face_;
+};
+
+// The same equations compiled for one point or one box at a time.
+class FaceEquations {
+public:
+    FaceEquations(const System& system, int face);
+
+    // The states of the whole model, given the unknowns.
+    Point to_states(const Point& unknowns) const;
+    Point to_unknowns(const Point& all) const;
+
+    int size;
+    std::vector<int> states;  // of each unknown
+    Point floor{};            // the share of the largest unknown below which one counts as zero
+    Tape residual;
+    Tape linear;  // the residual, then its Jacobian
+    Tape limits;
+};
+
+}  // namespace chemosweep

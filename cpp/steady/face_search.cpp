@@ -1,0 +1,162 @@
+#include "steady/face_search.hpp"
+
+#include "steady/bisection.hpp"
+
+namespace chemosweep {
+namespace {
+
+// Relative widths: below the first, a box that is still singular is examined as such; below the
+// second it is given up, as it then holds a pole or a jump.
+constexpr double singular_width = 1e-5;
+constexpr double least_width = 1e-13;
+
+bool shrank(int n, const Box& before, const Box& after) {
+    for (int i = 0; i < n; ++i) {
+        if (after[i].width() < 0.5 * before[i].width() && relative_width(before[i]) > least_width) return true;
+    }
+    return false;
+}
+
+}  // namespace
+
+FaceSearch::FaceSearch(const System& system, int face)
+    : system_(&system),
+      face_(&system.description().faces[face]),
+      equations_(&system.equations(face)),
+      n_(equations_->size),
+      limits_(equations_->limits),
+      narrower_(equations_->residual),
+      newton_(*equations_),
+      singular_(*equations_) {}
+
+FaceRoots FaceSearch::solve(std::span<const double> parameters, const Monitor& monitor) {
+    found_ = {};
+    if (n_ == 0) return {{Root{{}, {}, true}}};
+    limits_.set_parameters(parameters);
+    for (int i = 0; i < n_; ++i) {
+        domain_[i] = {limits_[2 * i].lo, limits_[(2 * i) + 1].hi};
+        if (domain_[i].empty()) return {};
+        if (!domain_[i].finite()) return {{}, Status::unfinished, false};
+    }
+    narrower_.set_parameters(parameters);
+    newton_.set_parameters(parameters);
+    singular_.set_parameters(parameters);
+
+    pending_.assign(1, domain_);
+    while (!pending_.empty()) {
+        monitor.check();
+        const Box box = pending_.back();
+        pending_.pop_back();
+        examine(box);
+        if (++found_.boxes > max_boxes || found_.roots.size() > max_roots) fail(Status::unfinished);
+    }
+    std::erase_if(found_.roots, [&](Root& root) { return !belongs_to_face(root); });
+    std::ranges::sort(found_.roots, {}, &Root::x);
+    return found_;
+}
+
+void FaceSearch::examine(Box box) {
+    if (!narrower_.narrow(box.data())) return;
+    for (const Root& root : found_.roots) {
+        if (contains(n_, root.enclosure, box)) return;
+    }
+    const bool linear = newton_.linearise(box);
+    // 0 = 0 throughout, as at washout with D = 0, needs no further look.
+    bool trivial = !is_small(box, singular_width);
+    for (int i = 0; i < n_; ++i) trivial &= newton_.residual(i).is_zero();
+    if (trivial) return fail(Status::not_isolated);
+    const int side = side_to_cut(n_, box, [&](int i, int j) { return newton_.slope(i, j); });
+    if (linear) {
+        const Box before = box;
+        const bool regular = newton_.regular();
+        if (!newton_.contract(box) || (regular && resolve_regular(box))) return;
+        if (shrank(n_, before, box)) return pending_.push_back(box);
+    }
+    if (is_small(box, singular_width) && resolve_singular(box)) return;
+    if (is_small(box, least_width)) {
+        found_.proved = false;
+        return;
+    }
+    int cut_side = side;
+    for (int i = 0; i < n_ && relative_width(box[side]) <= least_width; ++i) {
+        if (relative_width(box[i]) > relative_width(box[cut_side])) cut_side = i;
+    }
+    const double cut = cut_point(box[cut_side]);
+    pending_.push_back(box);
+    pending_.back()[cut_side].lo = cut;
+    box[cut_side].hi = cut;
+    pending_.push_back(box);
+}
+
+// The box holds at most one root. It is done with if it shares a regular box with a certified one.
+bool FaceSearch::resolve_regular(const Box& box) {
+    Point x = centre(n_, box);
+    if (!newton_.converge(x)) return false;
+    const std::optional<Box> enclosure = newton_.enclose(x);
+    if (!enclosure) return false;
+    if (!contains(n_, box, *enclosure) && !newton_.at_most_one_root(hull(n_, box, *enclosure))) return false;
+    if (overlap(n_, box, *enclosure)) record(x, *enclosure);
+    return true;
+}
+
+void FaceSearch::record(const Point& x, const Box& enclosure) {
+    for (const Root& known : found_.roots) {
+        if (!overlap(n_, known.enclosure, enclosure)) continue;
+        found_.proved &= newton_.at_most_one_root(hull(n_, known.enclosure, enclosure));
+        return;
+    }
+    found_.roots.push_back({x, enclosure, true});
+}
+
+bool FaceSearch::resolve_singular(const Box& box) {
+    for (const Root& root : found_.roots) {
+        if (!root.simple && overlap(n_, root.enclosure, box)) return true;
+    }
+    const std::optional<SingularRoot> root = singular_.examine(box);
+    if (!root) return false;
+    if (!root->isolated) {
+        fail(Status::not_isolated);
+        return true;
+    }
+    if (newton_.enclose(root->x)) return false;
+    std::erase_if(found_.roots, [&](const Root& known) { return overlap(n_, known.enclosure, root->zone); });
+    found_.roots.push_back({root->x, root->zone, false});
+    found_.proved = false;
+    return true;
+}
+
+bool FaceSearch::is_small(const Box& box, double share) const {
+    return std::all_of(box.begin(), box.begin() + n_, [&](Interval side) { return relative_width(side) <= share; });
+}
+
+// Settles what a root at the edge of the domain is: a state of a smaller face, or one of this.
+bool FaceSearch::belongs_to_face(Root& root) {
+    StateSet vanishing = 0;
+    bool at_edge = false;
+    for (int i = 0; i < n_; ++i) {
+        at_edge |= !domain_[i].contains(root.enclosure[i]);
+        root.x[i] = root.enclosure[i].contains(0.0) ? 0 : std::clamp(root.x[i], domain_[i].lo, domain_[i].hi);
+        if (root.x[i] == 0) vanishing |= system_->species() & (1U << equations_->states[i]);
+    }
+    // The smaller face lists it. Where a per-capita rate vanishes with its species, two meet here.
+    const bool inner = vanishing != 0 && system_->face_around(face_->present & ~vanishing) != system_->face_with(face_->present);
+    if (!root.simple || (vanishing & face_->factored) != 0) {
+        if (found_.status == Status::ok) found_.status = Status::on_bifurcation;
+        found_.proved = false;
+    }
+    if (inner) return false;
+    if (at_edge && root.simple && newton_.solves_exactly(root.x)) {
+        std::ranges::copy(root.x, root.enclosure.begin());
+    } else if (at_edge) {
+        found_.proved = false;
+    }
+    return true;
+}
+
+void FaceSearch::fail(Status status) {
+    found_.status = status;
+    found_.proved = false;
+    pending_.clear();
+}
+
+}  // namespace chemosweep

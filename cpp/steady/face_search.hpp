@@ -1,0 +1,57 @@
+#pragma once
+
+#include "base/monitor.hpp"
+#include "base/status.hpp"
+#include "steady/interval_newton.hpp"
+#include "steady/singular_root.hpp"
+#include "tape/narrower.hpp"
+
+namespace chemosweep {
+
+struct Root {
+    Point x;
+    Box enclosure;
+    bool simple;  // proved to be the only root in its enclosure
+};
+
+struct FaceRoots {
+    std::vector<Root> roots;
+    Status status = Status::ok;
+    bool proved = true;
+    int boxes = 0;
+};
+
+// Finds every steady state of one face by interval branch and bound. One per thread.
+class FaceSearch {
+public:
+    static constexpr int max_roots = 100;
+    static constexpr int max_boxes = 200000;
+
+    FaceSearch(const System& system, int face);
+
+    FaceRoots solve(std::span<const double> parameters, const Monitor& monitor);
+
+private:
+    void examine(Box box);
+    bool resolve_regular(const Box& box);
+    bool resolve_singular(const Box& box);
+    void record(const Point& x, const Box& enclosure);
+    bool is_small(const Box& box, double share) const;
+    bool belongs_to_face(Root& root);
+    void fail(Status status);
+
+    const System* system_;
+    const FaceDescription* face_;
+    const FaceEquations* equations_;
+    int n_;
+    Evaluator<Interval> limits_;
+    Narrower narrower_;
+    IntervalNewton newton_;
+    SingularRootFinder singular_;
+
+    Box domain_;
+    std::vector<Box> pending_;
+    FaceRoots found_;
+};
+
+}  // namespace chemosweep

@@ -1,0 +1,141 @@
+#include "steady/interval_newton.hpp"
+
+namespace chemosweep {
+
+IntervalNewton::IntervalNewton(const FaceEquations& equations)
+    : equations_(&equations),
+      n_(equations.size),
+      at_point_(equations.linear),
+      over_box_(equations.linear),
+      residual_at_point_(equations.residual) {}
+
+void IntervalNewton::set_parameters(std::span<const double> values) {
+    at_point_.set_parameters(values);
+    over_box_.set_parameters(values);
+    residual_at_point_.set_parameters(values);
+}
+
+bool IntervalNewton::linearise(const Box& box) {
+    over_box_.run(box.data());
+    if (over_box_.hazards().discontinuous) return false;
+    Square middle;
+    Square spread;
+    // A sum of n rounded products errs by at most about n epsilon times the sum of their sizes.
+    const double rounding = (n_ + 2) * epsilon;
+    for (int i = 0; i < n_; ++i) {
+        for (int j = 0; j < n_; ++j) {
+            const Interval entry = slope(i, j);
+            if (!entry.finite()) return false;
+            inverse_[i][j] = middle[i][j] = entry.mid();
+            spread[i][j] = radius_of(entry) + (rounding * std::fabs(middle[i][j]));
+        }
+    }
+    if (!invert(n_, inverse_)) return false;
+    for (int i = 0; i < n_; ++i) {
+        for (int j = 0; j < n_; ++j) {
+            double sum = 0;
+            double radius = underflow;
+            for (int k = 0; k < n_; ++k) {
+                sum += inverse_[i][k] * middle[k][j];
+                radius += std::fabs(inverse_[i][k]) * spread[k][j];
+            }
+            if (!std::isfinite(sum + radius)) return false;
+            product_[i][j] = around(sum, radius * (1 + rounding));
+        }
+    }
+    return true;
+}
+
+bool IntervalNewton::regular() const {
+    Square comparison;
+    for (int i = 0; i < n_; ++i) {
+        for (int j = 0; j < n_; ++j) comparison[i][j] = i == j ? product_[i][j].mignitude() : -product_[i][j].magnitude();
+    }
+    return is_m_matrix(n_, comparison);
+}
+
+Box IntervalNewton::preconditioned_residual(const Point& x) {
+    residual_at_point_.run(x.data());
+    Box result;
+    for (int i = 0; i < n_; ++i) {
+        for (int k = 0; k < n_; ++k) result[i] = result[i] + (Interval(inverse_[i][k]) * residual_at_point_[k]);
+    }
+    return result;
+}
+
+bool IntervalNewton::contract(Box& box) {
+    Point middle = centre(n_, box);
+    for (int i = 0; i < n_; ++i) middle[i] = std::clamp(middle[i], box[i].lo, box[i].hi);
+    const Box value = preconditioned_residual(middle);
+    Box offset;
+    for (int i = 0; i < n_; ++i) offset[i] = box[i] - middle[i];
+    for (int i = 0; i < n_; ++i) {
+        Interval rest = value[i];
+        for (int j = 0; j < n_; ++j) {
+            if (j != i) rest = rest + (product_[i][j] * offset[j]);
+        }
+        offset[i] = solve_product(offset[i], product_[i][i], -rest);
+        if (offset[i].empty()) return false;
+        box[i] = intersect(box[i], offset[i] + middle[i]);
+        if (box[i].empty()) return false;
+    }
+    return true;
+}
+
+bool IntervalNewton::converge(Point& x) {
+    double previous = infinity;
+    for (int iteration = 0; iteration < 40; ++iteration) {
+        at_point_.run(x.data());
+        Square inverse;
+        for (int i = 0; i < n_; ++i) {
+            for (int j = 0; j < n_; ++j) inverse[i][j] = at_point_[(n_ * (i + 1)) + j];
+        }
+        if (!invert(n_, inverse)) return false;
+        const double norm = max_norm(n_, x) + 1e-30;
+        double length = 0;
+        double share_of_norm = 0;
+        for (int i = 0; i < n_; ++i) {
+            double step = 0;
+            for (int j = 0; j < n_; ++j) step += inverse[i][j] * at_point_[j];
+            x[i] -= step;
+            if (!std::isfinite(x[i])) return false;
+            length = std::max(length, std::fabs(step) / (std::fabs(x[i]) + (equations_->floor[i] * norm)));
+            share_of_norm = std::max(share_of_norm, std::fabs(step) / norm);
+        }
+        // An unknown that is zero to rounding never settles relative to itself.
+        if (length < 1e-13 || (share_of_norm < 1e-8 && share_of_norm >= previous)) return true;
+        previous = share_of_norm;
+    }
+    return previous < 1e-8;
+}
+
+std::optional<Box> IntervalNewton::enclose(const Point& x) {
+    Point radius{};
+    for (int attempt = 0; attempt < 6; ++attempt) {
+        Box box;
+        for (int i = 0; i < n_; ++i) box[i] = around(x[i], radius[i]);
+        if (!linearise(box)) break;
+        const Box value = preconditioned_residual(x);
+        Box image;
+        bool inside = true;
+        for (int i = 0; i < n_; ++i) {
+            Interval shift = -value[i];
+            for (int j = 0; j < n_; ++j) shift = shift + ((Interval(i == j ? 1 : 0) - product_[i][j]) * (box[j] - x[j]));
+            image[i] = shift + x[i];
+            inside &= box[i].lo < image[i].lo && image[i].hi < box[i].hi;
+            radius[i] = (2 * shift.magnitude()) + (4 * epsilon * std::fabs(x[i])) + 1e-120;
+        }
+        if (inside) return image;
+    }
+    return std::nullopt;
+}
+
+bool IntervalNewton::solves_exactly(const Point& x) {
+    residual_at_point_.run(x.data());
+    for (int i = 0; i < n_; ++i) {
+        if (!residual_at_point_[i].is_zero()) return false;
+    }
+    return !residual_at_point_.hazards().discontinuous;
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "steady/face_equations.hpp"
+#include "tape/evaluator.hpp"
+
+namespace chemosweep {
+
+// Newton's method on one face, at points and over boxes (Neumaier 1990, chapter 5).
+class IntervalNewton {
+public:
+    explicit IntervalNewton(const FaceEquations& equations);
+
+    void set_parameters(std::span<const double> values);
+
+    // Encloses the equations and their Jacobian over the box, and multiplies by the inverse of the
+    // Jacobian's midpoint. False if the equations are not continuous there, or it has no inverse.
+    bool linearise(const Box& box);
+    // After linearise, whatever it returned:
+    Interval residual(int row) const { return over_box_[row]; }
+    Interval slope(int row, int column) const { return over_box_[(n_ * (row + 1)) + column]; }
+    // After linearise has succeeded: whether the box holds at most one root...
+    bool regular() const;
+    // ...and a Hansen-Sengupta step, which returns false if it holds none.
+    bool contract(Box& box);
+
+    bool at_most_one_root(const Box& box) { return linearise(box) && regular(); }
+
+    // Plain Newton iteration. True if it settled.
+    bool converge(Point& x);
+    // A small box about x that is proved, by Krawczyk's test, to hold exactly one root.
+    std::optional<Box> enclose(const Point& x);
+    // Whether the equations are exactly zero at x.
+    bool solves_exactly(const Point& x);
+
+private:
+    Box preconditioned_residual(const Point& x);
+
+    const FaceEquations* equations_;
+    int n_;
+    Evaluator<double> at_point_;
+    Evaluator<Interval> over_box_;
+    Evaluator<Interval> residual_at_point_;
+    Square inverse_{};
+    std::array<Box, max_states> product_{};  // inverse_ times the Jacobian
+};
+
+}  // namespace chemosweep

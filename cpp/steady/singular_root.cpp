@@ -1,0 +1,101 @@
+#include "steady/singular_root.hpp"
+
+namespace chemosweep {
+namespace {
+
+// A root of multiplicity m is smeared by rounding over about epsilon^(1/m) of its size. A set of
+// solutions that stretches further than this share is a continuum, up to m = 6.
+constexpr double continuum_share = 0.02;
+
+}  // namespace
+
+SingularRootFinder::SingularRootFinder(const FaceEquations& equations)
+    : n_(equations.size), at_point_(equations.linear), enclosure_(equations.residual) {}
+
+void SingularRootFinder::set_parameters(std::span<const double> values) {
+    at_point_.set_parameters(values);
+    enclosure_.set_parameters(values);
+}
+
+// Whether each equation is within `slack` times its own rounding error of zero.
+bool SingularRootFinder::is_solution(const Point& x, double slack) {
+    Box box;
+    for (int i = 0; i < n_; ++i) box[i] = around(x[i], 0);
+    enclosure_.run(box.data());
+    for (int i = 0; i < n_; ++i) {
+        const Interval value = enclosure_[i];
+        if (!value.finite() || value.mignitude() > slack * value.width()) return false;
+    }
+    return !enclosure_.hazards().discontinuous;
+}
+
+// Rows are scaled by their rounding error, as left by is_solution. `normal` adds one more row.
+Matrix SingularRootFinder::scaled_jacobian(const Point& x, const Point& scale, Vector& residual, const Vector* normal) {
+    at_point_.run(x.data());
+    Matrix matrix(normal != nullptr ? n_ + 1 : n_, n_);
+    residual.assign(matrix.rows(), 0);
+    for (int i = 0; i < n_; ++i) {
+        double size = (enclosure_[i].width() / epsilon) + 1e-200;
+        for (int j = 0; j < n_; ++j) size += std::fabs(at_point_[(n_ * (i + 1)) + j]) * scale[j];
+        for (int j = 0; j < n_; ++j) matrix(i, j) = at_point_[(n_ * (i + 1)) + j] * scale[j] / size;
+        residual[i] = at_point_[i] / size;
+        if (normal != nullptr) matrix(n_, i) = (*normal)[i];
+    }
+    return matrix;
+}
+
+// Gauss-Newton, within the plane through x with this normal if there is one.
+bool SingularRootFinder::settle(Point& x, const Point& scale, const Vector* normal, double slack) {
+    for (int iteration = 0; iteration < (normal != nullptr ? 6 : 30); ++iteration) {
+        if (is_solution(x, slack)) return true;
+        Vector residual;
+        const Matrix matrix = scaled_jacobian(x, scale, residual, normal);
+        const Vector step = least_squares(matrix, residual, 1e-10);
+        for (int i = 0; i < n_; ++i) {
+            x[i] -= step[i] * scale[i];
+            if (!std::isfinite(x[i])) return false;
+        }
+    }
+    return false;
+}
+
+// Steps away in growing strides while the equations stay solved. False if that never ends.
+bool SingularRootFinder::walk(SingularRoot& root, const Point& scale, const Vector& direction, double& reach) {
+    const double norm = max_norm(n_, root.x);
+    double stride = 1e-9;
+    for (int count = 0; count < 80; ++count, stride *= 3) {
+        Point x = root.x;
+        for (int i = 0; i < n_; ++i) x[i] += stride * direction[i] * scale[i];
+        if (!settle(x, scale, &direction, 8)) break;
+        for (int i = 0; i < n_; ++i) {
+            const double moved = std::fabs(x[i] - root.x[i]);
+            // An unknown that is nearly zero must also move in absolute terms.
+            if (moved > continuum_share * std::fabs(root.x[i]) && moved > std::min(1e-3 * norm, 1e-6) && moved > 1e-25) return false;
+            root.zone[i] = hull(root.zone[i], around(root.x[i], 4 * moved));
+        }
+    }
+    reach = std::max(reach, std::min(stride, 1e-3));
+    return true;
+}
+
+std::optional<SingularRoot> SingularRootFinder::examine(const Box& box) {
+    SingularRoot root{centre(n_, box), {}, true};
+    Point scale{};
+    for (int i = 0; i < n_; ++i) scale[i] = box[i].magnitude() + 1e-30;
+    if (!settle(root.x, scale, nullptr, 0)) return std::nullopt;
+    for (int i = 0; i < n_; ++i) {
+        if (std::fabs(root.x[i] - box[i].mid()) > 2 * box[i].width() + (1e-9 * scale[i])) return std::nullopt;
+        root.zone[i] = root.x[i];
+    }
+    Vector residual;
+    Vector direction = null_direction(scaled_jacobian(root.x, scale, residual, nullptr));
+    double reach = 0;
+    for (int side = 0; side < 2 && root.isolated; ++side) {
+        root.isolated = walk(root, scale, direction, reach);
+        for (double& component : direction) component = -component;
+    }
+    for (int i = 0; i < n_; ++i) root.zone[i] = hull(root.zone[i], around(root.x[i], (2 * reach * scale[i]) + 1e-29));
+    return root;
+}
+
+}  // namespace chemosweep

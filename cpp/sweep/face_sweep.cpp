@@ -1,0 +1,297 @@
+#include "sweep/face_sweep.hpp"
+
+#include <bit>
+
+namespace chemosweep {
+namespace {
+
+// Two roots this close that vanish together have met in a fold, and need no search.
+constexpr double fold_pair_distance = 0.3;
+
+Trait trait_of(const Verdict& verdict) {
+    if (verdict.invaders != 0) return verdict.invaders;
+    return verdict.stable == true ? 0 : unstable_within_face;
+}
+
+// Positive where the curvature rivals the slope, as it does beside a cusp's narrow wedge.
+double roughness(double before, double here, double after) {
+    return std::fabs(before - (2 * here) + after) - (0.25 * std::fabs(after - before)) - (1e-3 * std::fabs(here));
+}
+
+}  // namespace
+
+FaceSweep::FaceSweep(const System& system, const Monitor& monitor)
+    : system_(&system), monitor_(&monitor), solver_(system, monitor), newtons_(system.faces()) {}
+
+LaneNewton& FaceSweep::newton() {
+    if (!newtons_[face_]) newtons_[face_] = std::make_unique<LaneNewton>(*system_, face_);
+    return *newtons_[face_];
+}
+
+void FaceSweep::run(const Tile& tile, int face, Census& census) {
+    tile_ = &tile;
+    census_ = &census;
+    face_ = face;
+    n_ = system_->equations(face).size;
+    std::vector<int> cells = skeleton_cells();
+    const std::size_t attempts = cells.size();
+    std::size_t failures = census.failures().size();
+    std::vector<SteadyStates> found = search(cells);
+    if (give_up(failures, attempts)) return;
+
+    const std::vector<std::uint8_t> parities = census.saturated_parities(system_->present_on(face));
+    Point scale{};
+    bool any_root = false;
+    for (const SteadyStates& at_cell : found) {
+        for (const SteadyState& state : at_cell.states) {
+            any_root = true;
+            for (int i = 0; i < n_; ++i) scale[i] = std::max(scale[i], std::fabs(state.root.x[i]));
+        }
+    }
+    if (!any_root && census.all_alike(parities) && census.failures().size() == failures) return;
+
+    table_.reset(system_->equations(face), tile.cell_count());
+    table_.set_scale(scale);
+    marks_.assign(tile.cell_count(), 0);
+    sent_.assign(tile.cell_count(), 0);
+    answers_.clear();
+    newton().set_parameters(tile.parameters);
+    // One search often explains a whole boundary, so the first rounds make few.
+    for (std::size_t limit = 2;; limit = std::min<std::size_t>(2 * limit, tile.cell_count())) {
+        suspect_around_failures(failures);
+        adopt(cells, found);
+        for (auto senders = unsettled_cells(); !senders.empty(); senders = unsettled_cells()) {
+            if (!exchange(senders)) break;
+        }
+        cells = unexplained_cells(parities, limit);
+        if (cells.empty()) break;
+        failures = census.failures().size();
+        found = search(cells);
+    }
+    census.add_face(system_->present_on(face), table_);
+}
+
+// Where most searches of the skeleton ran out of work, nothing vouches for the cells between.
+bool FaceSweep::give_up(std::size_t first_failure, std::size_t attempts) {
+    const auto unfinished = [&](int cell) { return census_->classes()[cell] == code_of(Status::unfinished); };
+    const std::size_t count = std::ranges::count_if(std::span(census_->failures()).subspan(first_failure), unfinished);
+    if (2 * count <= attempts) return false;
+    for (int cell = 0; cell < tile_->cell_count(); ++cell) {
+        if (Tile::column_of(cell) < tile_->columns() && !census_->failed(cell)) census_->fail(cell, Status::unfinished);
+    }
+    return true;
+}
+
+// The two sides of a degenerate cell cannot be compared through it, so both are searched.
+void FaceSweep::suspect_around_failures(std::size_t first) {
+    for (const int cell : std::span(census_->failures()).subspan(first)) {
+        tile_->for_neighbours(cell, [&](int neighbour, bool diagonal) {
+            if (!diagonal) suspect_cell(neighbour);
+        });
+    }
+}
+
+// A skeleton cell that has failed on an earlier face hands its role to a neighbour.
+std::vector<int> FaceSweep::skeleton_cells() const {
+    std::vector<int> cells;
+    for (const int wanted : tile_->skeleton) {
+        int cell = wanted;
+        tile_->for_neighbours(wanted, [&](int neighbour, bool) { cell = census_->failed(cell) ? neighbour : cell; });
+        if (!census_->failed(cell)) cells.push_back(cell);
+    }
+    std::ranges::sort(cells);
+    cells.erase(std::ranges::unique(cells).begin(), cells.end());
+    return cells;
+}
+
+// Leaves in `cells` those that got an answer.
+std::vector<SteadyStates> FaceSweep::search(std::vector<int>& cells) {
+    std::vector<SteadyStates> found;
+    std::erase_if(cells, [&](int cell) {
+        SteadyStates at_cell = solver_.solve_face(face_, tile_->parameters_at(cell));
+        if (at_cell.status != Status::ok) {
+            census_->fail(cell, at_cell.status);
+            return true;
+        }
+        found.push_back(std::move(at_cell));
+        return false;
+    });
+    return found;
+}
+
+void FaceSweep::adopt(const std::vector<int>& cells, const std::vector<SteadyStates>& found) {
+    Marcher marcher(*tile_, table_, newton(), n_, *monitor_);
+    for (std::size_t k = 0; k < cells.size(); ++k) {
+        for (const SteadyState& state : found[k].states) {
+            if (table_.find(cells[k], state.root.x) < 0) marcher.spread(cells[k], state.root.x);
+        }
+    }
+    // The search has the last word, at these cells and at those it saw before.
+    for (std::size_t k = 0; k < cells.size(); ++k) answers_.emplace_back(cells[k], found[k]);
+    for (const auto& [cell, answer] : answers_) {
+        table_.clear(cell);
+        for (const SteadyState& state : answer.states) table_.add(cell, state.root.x, trait_of(state.verdict));
+        marks_[cell] |= searched;
+    }
+}
+
+// The cells at a boundary or a jump that have not yet sent the roots they now hold.
+std::vector<int> FaceSweep::unsettled_cells() {
+    const std::uint64_t* pattern = table_.patterns().data();
+    const double* print = table_.fingerprints().data();
+    const int columns = tile_->columns();
+    std::vector<int> cells;
+    const auto offer = [&](int cell) {
+        if (pattern[cell] == 0 || sent_[cell] == pattern[cell] || census_->failed(cell)) return;
+        sent_[cell] = pattern[cell];
+        cells.push_back(cell);
+    };
+    for (int row = 0; row < tile_->rows(); ++row) {
+        const int first = Tile::cell(row, 0);
+        const int end = first + columns;
+        const int up = row > 0 ? Tile::side : 0;
+        const int down = row + 1 < tile_->rows() ? Tile::side : 0;
+        const int vertical = std::min(up, down);
+        // Most rows are uniform and smooth, which these loops establish without a branch.
+        std::uint64_t differences = 0;
+        for (int cell = first; cell < end; ++cell) {
+            differences |= (pattern[cell] ^ pattern[first]) | (pattern[cell - up] ^ pattern[first]) | (pattern[cell + down] ^ pattern[first]);
+        }
+        if (differences == 0 && pattern[first] == 0) continue;
+        std::uint64_t all_negative = ~0ULL;
+        for (int cell = first; cell < end; ++cell) {
+            all_negative &= std::bit_cast<std::uint64_t>(roughness(print[cell - vertical], print[cell], print[cell + vertical]));
+        }
+        for (int cell = first + 1; cell < end - 1; ++cell) {
+            all_negative &= std::bit_cast<std::uint64_t>(roughness(print[cell - 1], print[cell], print[cell + 1]));
+        }
+        if (differences == 0 && all_negative >> 63U != 0) continue;
+        for (int cell = first; cell < end; ++cell) {
+            if (pattern[cell] == 0) continue;
+            const int left = cell > first ? 1 : 0;
+            const int right = cell + 1 < end ? 1 : 0;
+            const int horizontal = std::min(left, right);
+            if (pattern[cell] != pattern[cell - left] || pattern[cell] != pattern[cell + right] ||
+                pattern[cell] != pattern[cell - up] || pattern[cell] != pattern[cell + down]) {
+                offer(cell);
+            } else if (roughness(print[cell - horizontal], print[cell], print[cell + horizontal]) > 0 ||
+                       roughness(print[cell - vertical], print[cell], print[cell + vertical]) > 0) {
+                offer(cell);
+            }
+        }
+    }
+    for (const int cell : census_->failures()) tile_->for_neighbours(cell, [&](int neighbour, bool) { offer(neighbour); });
+    return cells;
+}
+
+// True if any cell changed.
+bool FaceSweep::exchange(std::vector<int> senders) {
+    bool changed = false;
+    std::vector<Carry> carries;
+    while (!senders.empty()) {
+        monitor_->check();
+        carries.clear();
+        for (const int cell : senders) {
+            sent_[cell] = table_.patterns()[cell];
+            const auto send = [&](int to) {
+                for (int slot = 0; slot < table_.count(cell) && is_open(to); ++slot) carries.push_back({cell, slot, to});
+            };
+            send(cell);
+            tile_->for_neighbours(cell, [&](int neighbour, bool diagonal) {
+                if (!diagonal || table_.count(neighbour) < table_.count(cell)) send(neighbour);
+            });
+        }
+        senders.clear();
+        for (std::size_t first = 0; first < carries.size(); first += lane_count) {
+            carry(std::span(carries).subspan(first, std::min<std::size_t>(lane_count, carries.size() - first)), senders);
+        }
+        changed |= !senders.empty();
+        std::ranges::sort(senders);
+        senders.erase(std::ranges::unique(senders).begin(), senders.end());
+    }
+    return changed;
+}
+
+void FaceSweep::carry(std::span<const Carry> batch, std::vector<int>& changed) {
+    LaneNewton& lanes = newton();
+    for (int lane = 0; lane < lane_count; ++lane) {
+        const Carry& job = batch[std::min<std::size_t>(lane, batch.size() - 1)];
+        for (int i = 0; i < n_; ++i) lanes.careful_guess()[i].at[lane] = table_.value(job.from, job.slot, i);
+        lanes.careful_parameter(tile_->column_parameter).at[lane] = tile_->column_values[Tile::column_of(job.to)];
+        if (tile_->row_parameter >= 0) lanes.careful_parameter(tile_->row_parameter).at[lane] = tile_->row_values[Tile::row_of(job.to)];
+    }
+    const LaneNewton::Result& found = lanes.careful();
+    Point x{};
+    for (int lane = 0; lane < std::ssize(batch); ++lane) {
+        const Carry& job = batch[lane];
+        if (contains(found.doubtful, lane) || (job.from == job.to && !contains(found.inside, lane))) {
+            suspect_cell(job.to);
+            continue;
+        }
+        if (!contains(found.settled & found.smooth, lane)) note_loss(job, contains(found.settled, lane));
+        if (!contains(found.inside, lane)) continue;
+        for (int i = 0; i < n_; ++i) x[i] = found.x[i].at[lane];
+        const int slot = table_.find(job.to, x);
+        if (slot < 0) {
+            const int before = table_.count(job.to);
+            table_.add(job.to, x, found.trait[lane]);
+            if (table_.count(job.to) > before) changed.push_back(job.to);
+        } else if (table_.trait(job.to, slot) != found.trait[lane] && job.from == job.to) {
+            table_.set_trait(job.to, slot, found.trait[lane]);
+            changed.push_back(job.to);
+        }
+    }
+}
+
+void FaceSweep::note_loss(const Carry& carry, bool settled) {
+    const Point x = table_.root(carry.from, carry.slot);
+    for (int other = 0; other < table_.count(carry.from); ++other) {
+        if (other != carry.slot && table_.distance(carry.from, other, x) < fold_pair_distance) return;
+    }
+    if (settled) {
+        jumps_.push_back(carry);
+    } else {
+        suspect_cell(carry.to);
+    }
+}
+
+void FaceSweep::suspect_cell(int cell) {
+    if ((marks_[cell] & suspect) == 0) suspects_.push_back(cell);
+    marks_[cell] |= suspect;
+}
+
+std::vector<int> FaceSweep::unexplained_cells(const std::vector<std::uint8_t>& parities, std::size_t limit) {
+    for (const Carry& jump : std::exchange(jumps_, {})) {
+        // Beside a fold a root moves fast, and may leave the face for a negative species.
+        if (table_.count(jump.to) + 1 < table_.count(jump.from)) suspect_cell(jump.to);
+    }
+    const std::int32_t* classes = census_->classes().data();
+    const std::uint64_t* pattern = table_.patterns().data();
+    std::size_t conflicts = 0;
+    const auto compare = [&](int a, int b) {
+        if (classes[a] < 0 || classes[b] < 0 || conflicts >= limit || (!is_open(a) && !is_open(b))) return;
+        if (((parities[classes[a]] + table_.count(a)) ^ (parities[classes[b]] + table_.count(b))) % 2 == 0) return;
+        suspect_cell(a);
+        suspect_cell(b);
+        ++conflicts;
+    };
+    for (int row = 0; row < tile_->rows(); ++row) {
+        const int first = Tile::cell(row, 0);
+        const int end = first + tile_->columns();
+        const int up = row > 0 ? Tile::side : 0;
+        std::uint64_t differences = 0;
+        for (int cell = first; cell < end; ++cell) {
+            differences |= (pattern[cell] ^ pattern[first]) | (pattern[cell - up] ^ pattern[first]) |
+                           static_cast<std::uint32_t>((classes[cell] ^ classes[first]) | (classes[cell - up] ^ classes[first]));
+        }
+        for (int cell = first; cell < end && differences != 0; ++cell) {
+            if (cell > first && (classes[cell] != classes[cell - 1] || pattern[cell] != pattern[cell - 1])) compare(cell - 1, cell);
+            if (classes[cell] != classes[cell - up] || pattern[cell] != pattern[cell - up]) compare(cell - up, cell);
+        }
+    }
+    std::vector<int> cells = std::exchange(suspects_, {});
+    std::erase_if(cells, [&](int cell) { return !is_open(cell); });
+    return cells;
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "steady/equilibria.hpp"
+#include "sweep/census.hpp"
+#include "sweep/marcher.hpp"
+
+namespace chemosweep {
+
+// Finds the roots of one face at every cell of a tile. One per thread.
+//
+// The skeleton's roots are marched across the tile. Then each cell that differs from a neighbour
+// carries its roots to itself and to those around it, this time weighing rounding errors, until
+// nothing changes. Whatever that leaves unexplained gets a global search, and the cycle repeats.
+class FaceSweep {
+public:
+    FaceSweep(const System& system, const Monitor& monitor);
+
+    // Adds the face's steady states to the census.
+    void run(const Tile& tile, int face, Census& census);
+
+private:
+    enum Mark : std::uint8_t { searched = 1, suspect = 2 };
+
+    struct Carry {
+        int from, slot, to;
+    };
+
+    std::vector<int> skeleton_cells() const;
+    std::vector<SteadyStates> search(std::vector<int>& cells);
+    void adopt(const std::vector<int>& cells, const std::vector<SteadyStates>& found);
+    std::vector<int> unsettled_cells();
+    bool exchange(std::vector<int> senders);
+    void carry(std::span<const Carry> batch, std::vector<int>& changed);
+    void note_loss(const Carry& carry, bool settled);
+    void suspect_cell(int cell);
+    void suspect_around_failures(std::size_t first);
+    bool give_up(std::size_t first_failure, std::size_t attempts);
+    std::vector<int> unexplained_cells(const std::vector<std::uint8_t>& parities, std::size_t limit);
+    bool is_open(int cell) const { return !census_->failed(cell) && (marks_[cell] & searched) == 0; }
+    LaneNewton& newton();
+
+    const System* system_;
+    const Monitor* monitor_;
+    SteadySolver solver_;
+    std::vector<std::unique_ptr<LaneNewton>> newtons_;
+
+    const Tile* tile_ = nullptr;
+    Census* census_ = nullptr;
+    int face_ = 0;
+    int n_ = 0;
+    RootTable table_;
+    std::vector<std::uint8_t> marks_;
+    std::vector<std::uint64_t> sent_;  // the pattern that each cell had when it last sent its roots
+    std::vector<std::pair<int, SteadyStates>> answers_;  // of the global search, by cell
+    std::vector<int> suspects_;
+    std::vector<Carry> jumps_;  // carries that landed far from where they started
+};
+
+}  // namespace chemosweep

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace chemosweep {
+
+struct Axis {
+    int variable = -1;  // the parameter, or in a basin map the state or parameter; -1 for none
+    std::vector<double> values{0.0};
+    std::int64_t stride = 0;  // between neighbouring cells in the result
+
+    int size() const { return static_cast<int>(values.size()); }
+};
+
+// Sets the strides of a row-major array with these axes, and returns its size.
+inline std::int64_t lay_out(std::vector<Axis>& axes) {
+    std::int64_t size = 1;
+    for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
+        axis->stride = size;
+        size *= axis->size();
+    }
+    return size;
+}
+
+// A rectangle of cells in a plane of two parameters.
+struct Tile {
+    static constexpr int side = 128;
+
+    std::vector<double> parameters;  // for those that are not the two axes
+    int row_parameter = -1;
+    int column_parameter = -1;
+    std::span<const double> row_values, column_values;
+    std::vector<int> skeleton;  // the cells that get a global search
+
+    int rows() const { return static_cast<int>(row_values.size()); }
+    int columns() const { return static_cast<int>(column_values.size()); }
+    // Cells are numbered as if every tile had the full width.
+    int cell_count() const { return rows() * side; }
+    static int cell(int row, int column) { return (row * side) + column; }
+    static int row_of(int cell) { return cell / side; }
+    static int column_of(int cell) { return cell % side; }
+
+    std::vector<double> parameters_at(int cell) const {
+        std::vector<double> values = parameters;
+        if (row_parameter >= 0) values[row_parameter] = row_values[row_of(cell)];
+        if (column_parameter >= 0) values[column_parameter] = column_values[column_of(cell)];
+        return values;
+    }
+
+    // Calls visit(neighbour, is_diagonal) for up to eight cells.
+    template <class Visit>
+    void for_neighbours(int of, const Visit& visit) const {
+        for (int row = std::max(row_of(of) - 1, 0); row <= std::min(row_of(of) + 1, rows() - 1); ++row) {
+            for (int column = std::max(column_of(of) - 1, 0); column <= std::min(column_of(of) + 1, columns() - 1); ++column) {
+                if (cell(row, column) != of) visit(cell(row, column), row != row_of(of) && column != column_of(of));
+            }
+        }
+    }
+};
+
+}  // namespace chemosweep

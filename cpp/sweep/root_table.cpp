@@ -1,0 +1,133 @@
+#include "sweep/root_table.hpp"
+
+#include <bit>
+
+namespace chemosweep {
+namespace {
+
+// Roots closer than this are taken for one. Two such are at a fold, where the cell is searched.
+constexpr double same_root = 1e-6;
+constexpr int max_slots = 250;
+
+// A step of SplitMix64, so that different sums of traits collide with a chance near 2^-64.
+std::uint64_t scramble(Trait trait) {
+    std::uint64_t bits = (trait + 1ULL) * 0x9e3779b97f4a7c15ULL;
+    bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9ULL;
+    return bits ^ (bits >> 27U);
+}
+
+}  // namespace
+
+void RootTable::reset(const FaceEquations& equations, int cells) {
+    equations_ = &equations;
+    n_ = equations.size;
+    counts_.assign(cells, 0);
+    patterns_.assign(cells, 0);
+    fingerprints_.assign(cells, 0);
+}
+
+void RootTable::set_scale(const Point& scale) {
+    // Unequal factors, so that a conserved sum does not cancel the changes of its terms.
+    for (int i = 0; i < n_; ++i) weights_[i] = std::sqrt(1.0 + (3 * i)) / (scale[i] > 1e-100 ? scale[i] : 1);
+}
+
+RootTable::Layer& RootTable::layer(int slot) {
+    if (slot >= static_cast<int>(layers_.size())) layers_.resize(slot + 1);
+    Layer& found = layers_[slot];
+    if (static_cast<int>(found.x.size()) < n_ * plane) found.x.resize(static_cast<std::size_t>(n_) * plane);
+    found.traits.resize(plane);
+    return found;
+}
+
+Point RootTable::root(int cell, int slot) const {
+    Point x{};
+    for (int i = 0; i < n_; ++i) x[i] = value(cell, slot, i);
+    return x;
+}
+
+double RootTable::distance(int cell, int slot, const Point& x) const {
+    const double norm = max_norm(n_, x) + 1e-30;
+    double farthest = 0;
+    for (int i = 0; i < n_; ++i) {
+        const double stored = value(cell, slot, i);
+        const double size = std::max(std::fabs(x[i]), std::fabs(stored)) + (equations_->floor[i] * norm);
+        farthest = std::max(farthest, std::fabs(stored - x[i]) / size);
+    }
+    return farthest;
+}
+
+int RootTable::find(int cell, const Point& x) const {
+    for (int slot = 0; slot < count(cell); ++slot) {
+        if (distance(cell, slot, x) <= same_root) return slot;
+    }
+    return -1;
+}
+
+void RootTable::add(int cell, const Point& x, Trait trait) {
+    if (counts_[cell] == max_slots) return;
+    Layer& into = layer(counts_[cell]++);
+    for (int i = 0; i < n_; ++i) {
+        into.x[(i * plane) + cell] = x[i];
+        fingerprints_[cell] += weights_[i] * x[i];
+    }
+    into.traits[cell] = trait;
+    patterns_[cell] += scramble(trait);
+}
+
+std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& found, std::uint32_t mask) {
+    std::uint8_t* counts = &counts_[first_cell];
+    const int slot = counts[0];
+    int differences = 0;
+    for (int lane = 0; lane < lane_count; ++lane) differences |= (counts[lane] ^ slot) | static_cast<int>(found.trait[lane] ^ found.trait[0]);
+    // The usual case: a full block of like cells, whose roots so far differ clearly from these.
+    bool plain = mask == ~0U && differences == 0 && slot < max_slots && n_ > 0;
+    for (int other = 0; other < slot && plain; ++other) {
+        const double* stored = &layers_[other].x[((n_ - 1) * plane) + first_cell];
+        const Lanes& last = found.x[n_ - 1];
+        const double floor = equations_->floor[n_ - 1];
+        for (int lane = 0; lane < lane_count; ++lane) {
+            plain &= std::fabs(stored[lane] - last.at[lane]) > 2 * same_root * (std::fabs(last.at[lane]) + (floor * found.norm->at[lane]));
+        }
+    }
+    if (plain) {
+        Layer& into = layer(slot);
+        double* fingerprints = &fingerprints_[first_cell];
+        for (int i = 0; i < n_; ++i) {
+            const Lanes x = found.x[i];
+            const double weight = weights_[i];
+            std::copy_n(x.at, lane_count, &into.x[(i * plane) + first_cell]);
+            for (int lane = 0; lane < lane_count; ++lane) fingerprints[lane] += weight * x.at[lane];
+        }
+        std::fill_n(&into.traits[first_cell], lane_count, found.trait[0]);
+        std::fill_n(counts, lane_count, slot + 1);
+        const std::uint64_t pattern = scramble(found.trait[0]);
+        std::uint64_t* patterns = &patterns_[first_cell];
+        for (int lane = 0; lane < lane_count; ++lane) patterns[lane] += pattern;
+        return mask;
+    }
+    Point x{};
+    for (std::uint32_t rest = mask; rest != 0; rest &= rest - 1) {
+        const int lane = std::countr_zero(rest);
+        for (int i = 0; i < n_; ++i) x[i] = found.x[i].at[lane];
+        if (find(first_cell + lane, x) < 0) {
+            add(first_cell + lane, x, found.trait[lane]);
+        } else {
+            mask &= ~(1U << lane);
+        }
+    }
+    return mask;
+}
+
+void RootTable::set_trait(int cell, int slot, Trait trait) {
+    Trait& stored = layers_[slot].traits[cell];
+    patterns_[cell] += scramble(trait) - scramble(stored);
+    stored = trait;
+}
+
+void RootTable::clear(int cell) {
+    counts_[cell] = 0;
+    patterns_[cell] = 0;
+    fingerprints_[cell] = 0;
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,102 @@
+#include "tape/calculus.hpp"
+
+#include <limits>
+
+namespace chemosweep {
+namespace {
+
+using Triple = std::array<Expr, 3>;
+
+Expr seed_of(Expr variable, const Exprs& variables, const Exprs& seeds) {
+    for (std::size_t i = 0; i < variables.size(); ++i) {
+        if (variables[i] == variable) return seeds[i];
+    }
+    return variable.graph->zero();
+}
+
+// The chain rule for one node z, given the derivatives d of its operands.
+Expr chain(Expr z, const Triple& d) {
+    Graph& graph = *z.graph;
+    const Expr a = z.operand(0);
+    const Expr b = z.operand(1);
+    const Expr c = z.operand(2);
+    switch (z.node().op) {
+        case Op::add: return d[0] + d[1];
+        case Op::sub: return d[0] - d[1];
+        case Op::mul: return (d[0] * b) + (a * d[1]);
+        case Op::div: return (d[0] - (z * d[1])) / b;
+        case Op::neg: return -d[0];
+        case Op::square: return (2 * a) * d[0];
+        case Op::pow: return (b * apply(Op::pow, a, b - graph.one()) * d[0]) + (z * apply(Op::log, a) * d[1]);
+        case Op::exp: return z * d[0];
+        case Op::log: return d[0] / a;
+        case Op::sqrt: return d[0] / (2 * z);
+        case Op::abs: return apply(Op::branch, a, d[0], -d[0]);
+        case Op::min: return apply(Op::branch, b - a, d[0], d[1]);
+        case Op::max: return apply(Op::branch, a - b, d[0], d[1]);
+        case Op::tanh: return (graph.one() - (z * z)) * d[0];
+        case Op::sin: return apply(Op::cos, a) * d[0];
+        case Op::cos: return -(apply(Op::sin, a) * d[0]);
+        case Op::saturate: {
+            // Written so that nothing cancels when the ratio is close to its limit.
+            const Expr unsaturated = apply(Op::saturate, c, graph.one(), b * a);
+            return ((d[0] * unsaturated) - (z * (d[2] + (a * d[1])))) / ((b * a) + c);
+        }
+        default: return apply(z.node().op, a, d[1], d[2]);
+    }
+}
+
+// The error that a node z inherits from the errors e of its operands.
+Expr inherited_error(Expr z, const Triple& e) {
+    Graph& graph = *z.graph;
+    const Op op = z.node().op;
+    if (op == Op::select || op == Op::branch) {
+        const Expr either = abs(z.operand(1) - z.operand(2)) + e[1] + e[2];
+        return apply(Op::select, e[0] - abs(z.operand(0)), either, apply(Op::select, z.operand(0), e[1], e[2]));
+    }
+    if (op == Op::min || op == Op::max) return apply(Op::max, e[0], e[1]);
+    if (op == Op::abs) return e[0];
+    Expr total = graph.zero();
+    for (int k = 0; k < arity(op); ++k) {
+        if (e[k].is_zero()) continue;
+        Triple unit{graph.zero(), graph.zero(), graph.zero()};
+        unit[k] = graph.one();
+        total = total + (abs(chain(z, unit)) * e[k]);
+    }
+    return total;
+}
+
+}  // namespace
+
+Exprs derivative(const Exprs& functions, const Exprs& variables, const Exprs& direction) {
+    return transform<Expr>(functions, [&](Expr z, const Triple& d) {
+        const Op op = z.node().op;
+        if (op == Op::variable) return seed_of(z, variables, direction);
+        if (d[0].is_zero() && d[1].is_zero() && d[2].is_zero()) return z.graph->zero();
+        return chain(z, d);
+    });
+}
+
+Exprs jacobian(const Exprs& functions, const Exprs& variables) {
+    Exprs entries(functions.size() * variables.size());
+    for (std::size_t column = 0; column < variables.size(); ++column) {
+        const Exprs slopes = derivative(functions, {variables[column]}, {variables[column].graph->one()});
+        for (std::size_t row = 0; row < functions.size(); ++row) {
+            entries[(row * variables.size()) + column] = slopes[row];
+        }
+    }
+    return entries;
+}
+
+Exprs error_bounds(const Exprs& functions, const Exprs& variables, const Exprs& errors) {
+    // Covers the few roundings of the compound operations and of the lanes' elementary functions.
+    constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
+    return transform<Expr>(functions, [&](Expr z, const Triple& e) {
+        const Node node = z.node();
+        if (node.op == Op::variable) return seed_of(z, variables, errors);
+        if (node.op == Op::constant) return node.tag == 0 ? z.graph->zero() : rounding * abs(z);
+        return node.op == Op::neg ? e[0] : inherited_error(z, e) + (rounding * abs(z));
+    });
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,95 @@
+#include "tape/evaluator.hpp"
+
+#include <type_traits>
+
+namespace chemosweep {
+namespace {
+
+inline double evaluate(Op op, double a, double b, double c) {
+    switch (op) {
+        case Op::add: return a + b;
+        case Op::sub: return a - b;
+        case Op::mul: return a * b;
+        case Op::div: return a / b;
+        case Op::neg: return -a;
+        case Op::square: return a * a;
+        case Op::pow: return std::pow(a, b);
+        case Op::exp: return std::exp(a);
+        case Op::log: return std::log(a);
+        case Op::sqrt: return std::sqrt(a);
+        case Op::abs: return std::fabs(a);
+        case Op::min: return std::min(a, b);
+        case Op::max: return std::max(a, b);
+        case Op::tanh: return std::tanh(a);
+        case Op::sin: return std::sin(a);
+        case Op::cos: return std::cos(a);
+        case Op::saturate: return a / ((b * a) + c);
+        default: return a >= 0 ? b : c;
+    }
+}
+
+}  // namespace
+
+Interval evaluate(Op op, Interval a, Interval b, Interval c, Hazards& hazards) {
+    switch (op) {
+        case Op::add: return a + b;
+        case Op::sub: return a - b;
+        case Op::mul: return a * b;
+        case Op::div: hazards.discontinuous |= b.contains(0.0); return a / b;
+        case Op::neg: return -a;
+        case Op::square: return square(a);
+        case Op::pow:
+            hazards.discontinuous |= (a.lo < 0 && !(b.width() < 1e-9 && std::ceil(b.lo) <= b.hi)) || (a.contains(0.0) && b.lo < 0);
+            return pow(a, b);
+        case Op::exp: return exp(a);
+        case Op::log: hazards.discontinuous |= a.lo <= 0; return log(a);
+        case Op::sqrt: hazards.discontinuous |= a.lo < 0; return sqrt(a);
+        case Op::abs: return abs(a);
+        case Op::min: return min(a, b);
+        case Op::max: return max(a, b);
+        case Op::tanh: return tanh(a);
+        case Op::sin: return sin(a);
+        case Op::cos: return cos(a);
+        case Op::saturate:
+            if (!(a.lo >= 0 && b.lo >= 0 && c.lo > 0)) hazards.discontinuous |= ((b * a) + c).contains(0.0);
+            return saturate(a, b, c);
+        case Op::select:
+            if (a.lo >= 0 || a.hi < 0) return a.lo >= 0 ? b : c;
+            hazards.discontinuous = true;
+            return hull(b, c);
+        default:
+            // At a kink, the hull of the two slopes is the generalised derivative.
+            if (!a.contains(0.0)) return a.lo > 0 ? b : c;
+            hazards.kinked = true;
+            return hull(b, c);
+    }
+}
+
+template <class Number>
+Evaluator<Number>::Evaluator(const Tape& tape) : tape_(&tape), slots_(tape.slots) {
+    for (const Tape::Constant& constant : tape.constants) {
+        if constexpr (std::is_same_v<Number, Interval>) {
+            slots_[constant.slot] = constant.enclosure();
+        } else {
+            slots_[constant.slot] = constant.value;
+        }
+    }
+}
+
+template <class Number>
+void Evaluator<Number>::execute(const std::vector<Instruction>& instructions) {
+    Number* slot = slots_.data();
+    for (const Instruction& step : instructions) {
+        if constexpr (std::is_same_v<Number, Interval>) {
+            const Interval value = evaluate(step.op, slot[step.a], slot[step.b], slot[step.c], hazards_);
+            slot[step.result] = value.empty() ? Interval::entire() : value;
+        } else {
+            slot[step.result] = evaluate(step.op, slot[step.a], slot[step.b], slot[step.c]);
+        }
+    }
+}
+
+template class Evaluator<double>;
+template class Evaluator<Interval>;
+
+}  // namespace chemosweep

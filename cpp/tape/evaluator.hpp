@@ -1,0 +1,56 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "tape/tape.hpp"
+
+namespace chemosweep {
+
+// What an evaluation over intervals may have met somewhere in its box.
+struct Hazards {
+    bool discontinuous = false;  // a pole, a jump, or the edge of a function's domain
+    bool kinked = false;
+
+    bool any() const { return discontinuous || kinked; }
+};
+
+// One operation. The interval result may be empty, where it is defined nowhere.
+Interval evaluate(Op op, Interval a, Interval b, Interval c, Hazards& hazards);
+
+// Runs a tape at one point (double) or over one box (Interval). The tape must outlive it.
+template <class Number>
+class Evaluator {
+public:
+    explicit Evaluator(const Tape& tape);
+
+    template <class Value>
+    void set_parameters(std::span<const Value> values) {
+        std::copy_n(values.begin(), tape_->parameters, slots_.begin() + tape_->inputs);
+        hazards_ = {};
+        execute(tape_->prologue);
+        prologue_hazards_ = hazards_;
+    }
+    void set_parameters(const std::vector<double>& values) { set_parameters(std::span<const double>(values)); }
+
+    template <class Value>
+    void run(const Value* inputs) {
+        std::copy_n(inputs, tape_->inputs, slots_.begin());
+        hazards_ = prologue_hazards_;
+        execute(tape_->body);
+    }
+
+    Number operator[](int output) const { return slots_[tape_->outputs[output]]; }
+    Hazards hazards() const { return hazards_; }
+    const std::vector<Number>& slots() const { return slots_; }
+
+private:
+    void execute(const std::vector<Instruction>& instructions);
+
+    const Tape* tape_;
+    std::vector<Number> slots_;
+    Hazards hazards_;
+    Hazards prologue_hazards_;
+};
+
+}  // namespace chemosweep

@@ -1,0 +1,36 @@
+#include "tape/tape.hpp"
+
+#include <stdexcept>
+
+namespace chemosweep {
+
+Tape::Tape(const Exprs& results, const Exprs& input_variables, const Exprs& parameter_variables)
+    : inputs(static_cast<int>(input_variables.size())),
+      parameters(static_cast<int>(parameter_variables.size())),
+      slots(inputs + parameters) {
+    struct Place {
+        int slot = 0;
+        bool varies = false;
+    };
+    const Exprs variables = joined(input_variables, parameter_variables);
+    const auto places = transform<Place>(results, [&](Expr expr, const std::array<Place, 3>& operands) {
+        const Node node = expr.node();
+        if (node.op == Op::variable) {
+            const auto found = std::ranges::find(variables, expr);
+            if (found == variables.end()) throw std::invalid_argument("an expression reads a variable that it may not");
+            const int slot = static_cast<int>(found - variables.begin());
+            return Place{slot, slot < inputs};
+        }
+        const Place place{slots++, operands[0].varies || operands[1].varies || operands[2].varies};
+        if (node.op == Op::constant) {
+            constants.push_back({place.slot, node.value, node.tag == 0});
+        } else {
+            (place.varies ? body : prologue)
+                .push_back({node.op, place.slot, operands[0].slot, operands[1].slot, operands[2].slot});
+        }
+        return place;
+    });
+    for (const Place& place : places) outputs.push_back(place.slot);
+}
+
+}  // namespace chemosweep
