@@ -7,6 +7,8 @@ from support.checks import assert_spectrum, assert_steady_states
 from support.maps import cell_signatures
 
 SIGNED = (None, None)
+# The search reaches a little past a bound, so that a root on it can be proved.
+MARGIN = 1e-5
 
 
 @pytest.mark.parametrize("ends", [(-5, 5), SIGNED, (-np.inf, np.inf), ("-a", "a")])
@@ -47,14 +49,14 @@ def test_bounds_follow_the_parameters_and_include_their_ends():
     model = cs.Model({"x": "(1 - x)*(2 - x)*(3 - x)"}, {}, {"top": 2}, {"x": (0, "top")})
     found = cs.equilibria(model)
     assert_steady_states(found, [([1], True), ([2], False)])
-    assert found.box == {"x": (0, 2)}
+    assert found.box["x"] == pytest.approx((0, 2), rel=MARGIN)
     diagram = cs.operating_diagram(model, {"top": [0.5, 1.5, 2.5, 3.5]})
     assert [len(signature.split()) for signature in cell_signatures(diagram)] == [0, 1, 2, 3]
 
 
 def test_the_default_box_is_the_stated_one():
     model = cs.Model({"x": "a - x"}, parameters={"a": 9e14})
-    assert cs.equilibria(model).box == {"x": (0, 1e15)}
+    assert cs.equilibria(model).box["x"] == pytest.approx((0, 1e15), rel=MARGIN)
     assert_steady_states(cs.equilibria(model), [([9e14], True)])
     for outside in (-1e-9, 2e15):
         assert len(cs.equilibria(model.with_parameters(a=outside))) == 0

@@ -47,28 +47,31 @@ def test_one_axis_changes_signature_at_each_bifurcation(name, sweep):
     np.testing.assert_array_equal(cell_signatures(diagram), signatures[points.searchsorted(values)])
 
 
-def random_variant(name, random):
+def random_diagram(name, scale, seed):
     model = cs.load(name)
-    return model.with_parameters(
-        {key: value * 3 ** random.uniform(-1, 1) for key, value in model.parameters.items()}
-    )
+    random = np.random.default_rng([seed, BUILTIN.index(name), scale == "log"])
+    values = {key: value * 3 ** random.uniform(-1, 1) for key, value in model.parameters.items()}
+    rows, columns = random.integers(80, 130, 2)
+    if scale == "linear":
+        feeds = np.linspace(0, max(model.window["Sin"].high, 10), rows)
+        rates = np.linspace(0, model.window["D"].high, columns)
+    else:
+        feeds, rates = np.geomspace(1e-3, 1e4, rows), np.geomspace(1e-4, 10, columns)
+    return cs.operating_diagram(model.with_parameters(values), {"Sin": feeds, "D": rates})
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("scale", ["linear", "log"])
 @pytest.mark.parametrize("name", BUILTIN)
 def test_whole_grids_at_random_parameters(name, scale, seed):
-    random = np.random.default_rng([seed, BUILTIN.index(name), scale == "log"])
-    model = random_variant(name, random)
-    rows, columns = random.integers(80, 130, 2)
-    if scale == "linear":
-        feeds = np.linspace(0, model.window["Sin"].high, rows)
-        rates = np.linspace(0, model.window["D"].high, columns)
-    else:
-        feeds, rates = np.geomspace(1e-3, 1e4, rows), np.geomspace(1e-4, 10, columns)
-    diagram = cs.operating_diagram(model, {"Sin": feeds, "D": rates})
+    diagram = random_diagram(name, scale, seed)
     assert_matches_algebra(diagram)
     assert len(diagram.regions) > 1
+
+
+@pytest.mark.parametrize("seed", [14, 16])
+def test_a_pair_of_roots_in_a_region_thinner_than_a_cell(seed):
+    assert_matches_algebra(random_diagram("virus", "linear", seed))
 
 
 @pytest.mark.parametrize("seed", range(2))

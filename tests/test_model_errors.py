@@ -38,6 +38,7 @@ def test_a_model_error_is_a_value_error():
         ("np.exp(x)", ["'np'"]),
         ("1e99999*x", ["1e99999"]),
         pytest.param("(" * 500 + "x" + ")" * 500, ["nested"], id="deep"),
+        pytest.param("x + " * 1500 + "1", ["too large", "400"], id="chain"),
         pytest.param("x + " * 6000 + "1", ["limit is 20000"], id="long"),
     ],
 )

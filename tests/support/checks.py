@@ -4,19 +4,16 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 
-def state_of(result):
-    return list(result.state.values())
-
-
 def assert_steady_states(found, expected, rtol=1e-9, atol=0.0):
     """`expected` holds every (state, stable), in any order. Returns those found, in that order.
 
     With the default `atol`, a zero must be exact.
     """
     assert len(found) == len(expected), found
-    matches = []
+    states, matches = np.array([list(steady.state.values()) for steady in found]), []
     for state, stable in expected:
-        close = [e for e in found if np.allclose(state_of(e), state, rtol=rtol, atol=atol)]
+        is_close = np.isclose(states, state, rtol=rtol, atol=atol).all(axis=1)
+        close = [found[index] for index in np.flatnonzero(is_close)]
         assert len(close) == 1, f"{state} is listed {len(close)} times in\n{found}"
         assert close[0].stable is stable, f"{state} in\n{found}"
         matches += close
