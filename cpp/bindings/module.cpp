@@ -9,4 +9,5 @@ PYBIND11_MODULE(_core, module) {
     module.def("use_instruction_set", &use_instruction_set);
     bindings::register_model(module);
     bindings::register_steady(module);
+    bindings::register_dynamics(module);
 }

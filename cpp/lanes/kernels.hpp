@@ -58,6 +58,31 @@ struct RelativeScale {
     const double* floor;
 };
 
+// Trajectories in flight, each with its own time and step size. Arrays have one row per coordinate.
+struct LaneFlight {
+    int size;
+    const double* relative_tolerance;
+    const double* lowest;  // a step that ends below this is rejected
+    double switch_after;   // this many steps that suit the other method ask for attention
+    Lanes* absolute_tolerance;
+    Lanes* u;      // the coordinates
+    Lanes* slope;  // their rates
+    Lanes* x;      // the states that they stand for
+    Lanes* stages;   // 7 blocks of rows, kept for dense output
+    Lanes* inverse;  // size * size rows of work space
+    Lanes t, h;
+    Lanes t_end;       // no step passes it
+    Lanes steps;       // tried so far
+    Lanes checkpoint;  // this many steps ask for attention
+    Lanes last_error;  // the binary logarithm of the squared error of the last accepted step
+    Lanes unsuited;    // how many recent steps would have suited the other method
+    Lanes taken;       // the step just made, or 0 if it was rejected
+};
+
+// Beyond these a state has diverged, or the step size has collapsed.
+constexpr double runaway_state = 1e30;
+constexpr double stalled_step = 1e-80;
+
 struct Kernels {
     const char* name;
 
@@ -65,6 +90,8 @@ struct Kernels {
 
     // A bit for each lane whose value exceeds the threshold.
     std::uint32_t (*above)(const Lanes& values, double threshold);
+
+    void (*logarithm)(Lanes& values);
 
     // result = sum of weights[k] * terms[k], over `size` consecutive rows of each term.
     void (*combine)(int size, int count, const double* weights, const Lanes* const* terms, Lanes* result);
@@ -75,6 +102,14 @@ struct Kernels {
 
     // With outputs as above: bound = |Jacobian^-1| g.
     void (*inverse_bound)(const LaneCode& code, int size, Lanes* bound);
+
+    // One attempted step in every lane. The rates' code maps u to the slopes and then the states.
+    // Both return a bit for each lane that asks for attention.
+    std::uint32_t (*dormand_prince)(const LaneCode& rates, LaneFlight& flight);
+    std::uint32_t (*rosenbrock)(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight);
+
+    // The lanes with |T (x - c)| < 1. `shape` holds c, then the lower triangle of T by rows.
+    std::uint32_t (*in_ellipsoid)(int size, const Lanes* x, const Lanes* shape);
 };
 
 }  // namespace chemosweep

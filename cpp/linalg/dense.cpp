@@ -79,6 +79,30 @@ Vector least_squares(const Matrix& a, const Vector& b, double cutoff) {
     return {x.begin(), x.end()};
 }
 
+// By the Kronecker form, which is small enough at these sizes.
+Matrix solve_lyapunov(const Matrix& a) {
+    const int n = a.rows();
+    const auto index = [](int i, int j) { return (std::max(i, j) * (std::max(i, j) + 1) / 2) + std::min(i, j); };
+    const int unknowns = index(n, 0);
+    Eigen::MatrixXd system = Eigen::MatrixXd::Zero(unknowns, unknowns);
+    Eigen::VectorXd right = Eigen::VectorXd::Zero(unknowns);
+    for (int i = 0; i < n; ++i) {
+        right(index(i, i)) = -1;
+        for (int j = 0; j <= i; ++j) {
+            for (int k = 0; k < n; ++k) {
+                system(index(i, j), index(k, j)) += a(k, i);
+                system(index(i, j), index(i, k)) += a(k, j);
+            }
+        }
+    }
+    const Eigen::VectorXd entries = system.partialPivLu().solve(right);
+    Matrix p(n, n);
+    for (int i = 0; i < n; ++i) {
+        for (int j = 0; j < n; ++j) p(i, j) = entries(index(i, j));
+    }
+    return p;
+}
+
 Vector null_direction(const Matrix& a) {
     const Svd svd(to_eigen(a), Eigen::ComputeFullV);
     if (svd.info() != Eigen::Success) return Vector(a.columns(), std::numeric_limits<double>::quiet_NaN());

@@ -40,6 +40,9 @@ std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertai
 // count as zero.
 Vector least_squares(const Matrix& a, const Vector& b, double cutoff);
 
+// The P with A'P + PA = -I. Not finite if two eigenvalues sum to zero.
+Matrix solve_lyapunov(const Matrix& a);
+
 // The right singular vector of the smallest singular value.
 Vector null_direction(const Matrix& a);
 

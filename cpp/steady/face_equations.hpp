@@ -21,6 +21,8 @@ public:
     std::vector<Block> blocks();
     // The model's Jacobian within the face, with the states that totals determine taken out.
     Exprs inner_jacobian();
+    // The Jacobian of the absent states among themselves, which are appended to `absent`.
+    Exprs outer_jacobian(std::vector<int>& absent);
     // The search box, as the lower and then the upper end of each unknown.
     Exprs limits();
 
@@ -28,8 +30,6 @@ public:
     Exprs slopes;  // their Jacobian
 
 private:
-    Exprs outer_jacobian(std::vector<int>& absent);
-
     const System* system_;
     const FaceDescription* face_;
 };

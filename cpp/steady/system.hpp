@@ -44,6 +44,7 @@ public:
     StateSet all_states() const { return (1U << states()) - 1; }
     StateSet species() const { return species_; }
     StateSet present_on(int face) const { return description_.faces[face].present; }
+    StateSet signed_states() const { return signed_; }
     bool is_signed(int state) const { return contains(signed_, state); }
 
     // The face on which exactly these states are present, or -1.

@@ -7,7 +7,8 @@ except ImportError as error:
         "chemosweep's compiled core is missing: install the package with `pip install .`"
     ) from error
 
-from chemosweep.analysis.basins import Attractor, Basins, basins
+from chemosweep.analysis.attractor import Attractor
+from chemosweep.analysis.basins import Basins, basins
 from chemosweep.analysis.diagram import OperatingDiagram, Region, operating_diagram
 from chemosweep.analysis.equilibria import Equilibria, Equilibrium, equilibria
 from chemosweep.analysis.simulate import Trajectory, simulate

@@ -50,24 +50,4 @@ template <class Function>
     }
 }
 
-inline std::uint32_t above(const Lanes& values, double threshold) {
-    Bits place{};
-    for (int i = 0; i < width; ++i) place[i] = 1 << i;
-    Bits found{};
-    for (int v = 0; v < vectors; ++v) found |= parts(values)[v] > threshold ? place << (v * width) : Bits{};
-    std::uint32_t mask = 0;
-    for (int i = 0; i < width; ++i) mask |= static_cast<std::uint32_t>(found[i]);
-    return mask;
-}
-
-inline void combine(int size, int count, const double* weights, const Lanes* const* terms, Lanes* result) {
-    for (int i = 0; i < size; ++i) {
-        for (int v = 0; v < vectors; ++v) {
-            Vec sum{};
-            for (int k = 0; k < count; ++k) sum += weights[k] * parts(terms[k][i])[v];
-            parts(result[i])[v] = sum;
-        }
-    }
-}
-
 }  // namespace chemosweep::CHEMOSWEEP_ISA

@@ -3,6 +3,10 @@
 // One hardware vector of doubles, through the vector extension of GCC and Clang. The build defines
 // CHEMOSWEEP_ISA, the namespace of this instruction set, and CHEMOSWEEP_VECTOR_BYTES.
 
+#if CHEMOSWEEP_VECTOR_BYTES > 16
+#include <immintrin.h>
+#endif
+
 #include "lanes/kernels.hpp"
 
 namespace chemosweep::CHEMOSWEEP_ISA {
@@ -22,6 +26,18 @@ inline Vec from_bits(Bits x) { return __builtin_bit_cast(Vec, x); }
 inline Vec abs(Vec x) { return from_bits(bits_of(x) & INT64_MAX); }
 inline Vec min(Vec a, Vec b) { return a < b ? a : b; }
 inline Vec max(Vec a, Vec b) { return a > b ? a : b; }
+
+// A bit for each element with a > b.
+inline std::uint32_t bits_above(Vec a, Vec b) {
+#if CHEMOSWEEP_VECTOR_BYTES == 64
+    return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);
+#elif CHEMOSWEEP_VECTOR_BYTES == 32
+    return _mm256_movemask_pd(from_bits(a > b));
+#else
+    const Bits greater = a > b;
+    return (greater[0] & 1) | (greater[1] & 2);
+#endif
+}
 
 template <class Function>
 Vec each_element(Vec x, Function function) {

@@ -51,6 +51,11 @@ def shape_of(axes: Axes) -> tuple[int, ...]:
     return tuple(len(values) for values in axes.values())
 
 
+def indexed(axes: Axes, names: Sequence[str]) -> list[tuple[int, NDArray[np.float64]]]:
+    """The axes as the core takes them."""
+    return [(names.index(name), values) for name, values in axes.items()]
+
+
 def point_at(axes: Axes, cell: int) -> dict[str, float]:
     indices = np.unravel_index(cell, shape_of(axes))
     return {name: float(axes[name][index]) for name, index in zip(axes, indices, strict=True)}

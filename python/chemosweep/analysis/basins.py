@@ -2,37 +2,42 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from chemosweep.analysis.axes import Axes
-from chemosweep.analysis.equilibria import Equilibria
+from chemosweep import _core
+from chemosweep.analysis.attractor import FAILURES, Attractor, attractor_table, attractors_of
+from chemosweep.analysis.axes import Axes, checked_axes, indexed, point_at, require_memory, shape_of
+from chemosweep.analysis.equilibria import Equilibria, search_steady_states
+from chemosweep.analysis.execution import progress_bar, thread_count
+from chemosweep.analysis.integration import Integration, Method
 from chemosweep.model.model import Model
+from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.status import Status
 
 if TYPE_CHECKING:
     import matplotlib.axes
 
+# What the core keeps for each set of parameter values until the attractors have their identities.
+BYTES_PER_SITE = 500
 
-@dataclass(frozen=True, eq=False)
-class Attractor:
-    """Where trajectories end.
+
+@dataclass(frozen=True)
+class Shock:
+    """The smallest change of state on the map that tips the reactor out of an attractor.
 
     Attributes:
-        kind: "equilibrium", "cycle" or "other".
-        label: the species present.
-        state: the steady state, or a point on the attractor.
-        period: of a cycle; otherwise None.
-        stable: False for one that attracts only starts which lack some species.
+        distance: Euclidean, in all the states; infinite if every start has this fate.
+        start: the axes' values at the nearest start with another fate, if there is one.
+        fate: that start's entry in `Basins.attractor`.
     """
 
-    kind: str
-    label: str
-    state: dict[str, float]
-    period: float | None
-    stable: bool | None
+    distance: float
+    start: dict[str, float] | None
+    fate: int | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +50,9 @@ class Basins:
         attractor: for each start an index into `attractors`, or a negative `Status`.
         fractions: for each attractor, its share of the starts inside the domain.
         unresolved: the share of all starts that has each negative code.
-        equilibria: the model's steady states; None if a parameter is an axis.
+        time: with `time=True`, when each start was seen to arrive; NaN if it never was.
+        steps, switches: integration steps and changes of method, over all starts.
+        options: rtol, atol, method, and the largest t_max that was used.
     """
 
     model: Model
@@ -55,7 +62,40 @@ class Basins:
     attractors: tuple[Attractor, ...]
     fractions: NDArray[np.float64]
     unresolved: dict[Status, float]
-    equilibria: Equilibria | None
+    time: NDArray[np.float32] | None
+    steps: int
+    switches: int
+    options: dict[str, float | str]
+
+    @cached_property
+    def equilibria(self) -> Equilibria | None:
+        """The model's steady states; None if a parameter is an axis."""
+        return search_steady_states(self.model) if self._has_one_site else None
+
+    @cached_property
+    def shocks(self) -> tuple[Shock, ...]:
+        """For each attractor, the nearest start with another fate. All axes must be states."""
+        if not self._has_one_site:
+            raise ValueError("Shocks need a map whose axes are all states")
+        model = self.model
+        nearest = _core.shocks(
+            model._structure.system,
+            model._values(),
+            indexed(self.axes, model.states),
+            start_formulas(model, self.start, self.axes),
+            self.attractor,
+            [attractor.orbit.T.ravel().tolist() for attractor in self.attractors],
+        )
+        return tuple(
+            Shock(distance, point_at(self.axes, cell), int(self.attractor.flat[cell]))
+            if cell >= 0
+            else Shock(distance, None, None)
+            for distance, cell in nearest
+        )
+
+    @property
+    def _has_one_site(self) -> bool:
+        return all(name in self.model.states for name in self.axes)
 
     def plot(
         self, ax: "matplotlib.axes.Axes | None" = None, *, at: Mapping[str, float] | None = None
@@ -64,6 +104,11 @@ class Basins:
         from chemosweep.plot.basins import plot_basins
 
         return plot_basins(self, ax, at)
+
+    def __repr__(self) -> str:
+        grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
+        table = attractor_table(self.attractors, self.fractions, self.unresolved)
+        return f"Basins over {grid}\n{table}"
 
 
 def basins(
@@ -74,8 +119,58 @@ def basins(
     rtol: float = 1e-6,
     atol: float = 1e-9,
     t_max: float | None = None,
+    method: Method = "auto",
+    time: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Basins:
-    """Follow the trajectory from each start of a grid to its attractor."""
-    raise NotImplementedError
+    """Follow the trajectory from each start of a grid to its attractor.
+
+    Args:
+        axes: one to three states or parameters, each with strictly monotone values.
+        start: the other states, as numbers or as expressions of the axes and the parameters.
+            States left out follow from the totals, or take the model's `initial` value.
+        rtol, atol, method: as in `simulate`.
+        t_max: when a start is given up as undecided. Default: 1000 times the slowest time scale of
+            any steady state.
+        time: also record when each start arrives.
+        threads, progress: as in `operating_diagram`.
+    """
+    names = [*model.states, *model.parameters]
+    grid = checked_axes(axes, names, "state or parameter")
+    shape = shape_of(grid)
+    require_memory(shape, 6 if time else 2)
+    require_memory([len(grid[name]) for name in grid if name in model.parameters], BYTES_PER_SITE)
+    settings, workers = Integration(rtol, atol, t_max, method).settings(), thread_count(threads)
+    model._structure.require_isolated()
+    given = checked_start(model, start)
+    formulas = start_formulas(model, given, grid)
+    fate, times = np.empty(shape, np.int16), np.empty(shape if time else 0, np.float32)
+    with progress_bar(progress, "basins") as report:
+        fates = _core.basins(
+            model._structure.flows,
+            model._values(),
+            indexed(grid, names),
+            formulas,
+            settings,
+            fate,
+            times,
+            workers,
+            report,
+        )
+    attractors = attractors_of(model, fates, grid)
+    reached, failed = np.split(fates.counts[0], [len(attractors)])
+    inside = fate.size - failed[FAILURES.index(Status.OUTSIDE_DOMAIN)]
+    return Basins(
+        model=model,
+        axes=grid,
+        start=given,
+        attractor=fate,
+        attractors=attractors,
+        fractions=reached / max(inside, 1),
+        unresolved={s: int(n) / fate.size for s, n in zip(FAILURES, failed, strict=True) if n},
+        time=times if time else None,
+        steps=fates.steps,
+        switches=fates.switches,
+        options={"rtol": rtol, "atol": atol, "t_max": fates.t_max, "method": method},
+    )

@@ -11,6 +11,7 @@ from chemosweep import _core
 from chemosweep.analysis.axes import (
     Axes,
     checked_axes,
+    indexed,
     point_at,
     require_memory,
     shape_of,
@@ -110,7 +111,7 @@ def operating_diagram(
     require_memory(shape_of(grid), 2)
     structure = model._structure
     structure.require_isolated()
-    swept = [(names.index(name), values) for name, values in grid.items()]
+    swept = indexed(grid, names)
     workers = thread_count(threads)
     region = np.empty(shape_of(grid), np.int16)
     with progress_bar(progress, "diagram") as report:

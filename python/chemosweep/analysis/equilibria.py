@@ -95,15 +95,20 @@ def equilibria(model: Model) -> Equilibria:
 
     Warns when the list cannot be complete: see `Equilibria.status`.
     """
+    found = search_steady_states(model)
+    if found.status in (Status.NOT_ISOLATED, Status.UNFINISHED):
+        message = f"The list is incomplete: {found.status.description}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return found
+
+
+def search_steady_states(model: Model) -> Equilibria:
     structure = model._structure
     structure.require_isolated()
     found = _core.equilibria(structure.system, model._values())
-    status = Status(found.status)
-    if status in (Status.NOT_ISOLATED, Status.UNFINISHED):
-        warnings.warn(f"The list is incomplete: {status.description}", RuntimeWarning, stacklevel=2)
     states = tuple(describe(model, steady) for steady in found.steady_states)
     box = dict(zip(model.states, found.box, strict=True))
-    return Equilibria(model, states, found.proved, status, box)
+    return Equilibria(model, states, found.proved, Status(found.status), box)
 
 
 def describe(model: Model, steady: _core.SteadyState) -> Equilibrium:

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from chemosweep import _core
 from chemosweep.analysis.axes import monotone, require_memory
-from chemosweep.analysis.integration import integration_settings, start_formulas
+from chemosweep.analysis.integration import Integration, Method
 from chemosweep.analysis.text import assignments
-from chemosweep.model.model import Model, find_name
+from chemosweep.model.model import Model
+from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.status import Status
 
 if TYPE_CHECKING:
@@ -26,13 +27,16 @@ class Trajectory:
     Attributes:
         y: one row per state and one column per time; NaN after a failure.
         steps: the steps tried, rejected ones included.
-        status: OK, DIVERGED, or UNDECIDED if the limit on steps was reached.
+        switches: how often the method changed.
+        status: OK; DIVERGED; OUTSIDE_DOMAIN if the equations became undefined; UNDECIDED if the
+            limit on steps was reached.
     """
 
     model: Model
     t: NDArray[np.float64]
     y: NDArray[np.float64]
     steps: int
+    switches: int
     status: Status
 
     def __getitem__(self, state: str) -> NDArray[np.float64]:
@@ -65,6 +69,7 @@ def simulate(
     t_max: float | None = None,
     rtol: float = 1e-8,
     atol: float = 1e-12,
+    method: Method = "auto",
 ) -> Trajectory:
     """Integrate the model from `start`.
 
@@ -73,22 +78,31 @@ def simulate(
             model's `initial` value, or follow from its totals.
         t: the times to report, increasing; the first is the time of `start`.
         t_max: instead of `t`, report 1001 times from 0 to this.
+        rtol, atol: the error allowed in a step. A species that starts positive has no `atol`.
+        method: "rk45" (Dormand-Prince), "stiff" (Rosenbrock), or "auto" to switch as needed.
     """
     if t is not None and np.ndim(t) == 0:
         t, t_max = None, float(np.asarray(t))
     if (t is None) == (t_max is None):
         raise ValueError("Give either the times t or the end t_max")
-    settings = integration_settings(rtol, atol, t_max)
-    times = monotone("t", np.linspace(0, settings.t_max, 1001) if t is None else t)
+    settings = Integration(rtol, atol, t_max, method).settings()
+    times = monotone("t", np.linspace(0, t_max or 0, 1001) if t is None else t)
     if times[-1] < times[0]:
         raise ValueError("t must increase")
     require_memory((len(model.states), len(times)), 8)
-    given = {find_name(name, model.states, "state"): v for name, v in (start or {}).items()}
+    structure = model._structure
+    formulas = start_formulas(model, checked_start(model, start))
+    first = _core.start_at(structure.system, model._values(), formulas)
+    if first is None:
+        totals = ", and the totals must be met" if model.totals else ""
+        raise ValueError(
+            "The start is outside the domain: a state cannot be undefined, nor negative unless "
+            f"its bounds make it signed{totals}"
+        )
     y = np.empty((len(model.states), len(times)))
-    report = _core.simulate(
-        model._structure.system, model._values(), start_formulas(model, given, ()), times, settings, y
-    )
+    report = _core.simulate(structure.flows, model._values(), first, times, settings, y)
     status = Status(report.status)
     if status is not Status.OK:
-        warnings.warn(f"The integration stopped early: {status.description}", RuntimeWarning, 2)
-    return Trajectory(model, times, y, report.steps, status)
+        message = f"The integration stopped early: {status.description}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return Trajectory(model, times, y, report.steps, report.switches, status)

@@ -1,6 +1,7 @@
 """Conserved sums: finding those a model has, and solving the declared ones for some of the states."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import partial, reduce
 from typing import NamedTuple
 
@@ -82,6 +83,14 @@ def undeclared_sum(
             factor = "(a weight)*" if weight is None else "" if abs(weight) == 1 else f"{abs(weight)}*"
             text += f" {'-' if weight is not None and weight < 0 else '+'} {factor}{names[state]}"
     return text[3:]
+
+
+def mismatch(graph: Graph, total: Total, states: Sequence[int]) -> int:
+    """By what share of its terms these values of the states miss the total."""
+    apply = graph.apply
+    sizes = [[apply(Op.ABS, node) for node in nodes] for nodes in (total.weights, states)]
+    scale = apply(Op.MAX, _dot(graph, *sizes), graph.constant(Fraction(1, 10**100)))
+    return apply(Op.DIV, apply(Op.SUB, _dot(graph, total.weights, states), total.value), scale)
 
 
 def _dot(graph: Graph, left: Sequence[int], right: Sequence[int]) -> int:

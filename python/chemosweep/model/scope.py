@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
 from chemosweep.errors import ModelError, suggest
@@ -36,8 +37,10 @@ class Scope:
             with blame(f"the definition of {name}"):
                 self._nodes[canonical(name)] = self.parse(definitions[name])
 
-    def parse(self, text: str) -> int:
-        return parse(text, self.graph, self.resolve)
+    def parse(self, expression: str | float) -> int:
+        if isinstance(expression, str):
+            return parse(expression, self.graph, self.resolve)
+        return self.graph.constant(Fraction(expression))
 
     def resolve(self, name: str) -> int:
         node = self._nodes.get(canonical(name))

@@ -1,7 +1,6 @@
 """Everything about a model that does not depend on parameter values, and its form for the core."""
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from functools import cached_property
 
 from chemosweep import _core
@@ -80,19 +79,22 @@ class Structure:
             [(*masks, [place[node] for node in equations]) for *masks, equations in faces],
         )
 
-    def formulas(self, expressions: Mapping[str, Bound]) -> tuple[_core.Formulas, list[int]]:
-        """Expressions of the model's names, keyed by what to call them in an error.
+    @cached_property
+    def flows(self) -> _core.Flows:
+        return _core.Flows(self.system)
 
-        Also returns, for each, the bit set of the states and parameters that it reads.
-        """
-        scope = Scope(self.states, self.parameters, self._definitions)
-        roots = []
-        for place, expression in expressions.items():
-            with blame(place):
-                roots.append(_node(scope, expression))
+    def scope(self) -> Scope:
+        """The model's names in a graph of their own, for expressions that a user adds."""
+        return Scope(self.states, self.parameters, self._definitions)
+
+    def totals_in(self, scope: Scope) -> list[Total]:
+        roots = [node for total in self._totals for node in (*total.weights, total.value)]
+        moved = self._scope.graph.rewrite(roots, lambda _: None, scope.graph)
+        return [Total(tuple(moved[w] for w in weights), moved[value]) for weights, value in self._totals]
+
+    def formulas(self, scope: Scope, roots: Sequence[int]) -> _core.Formulas:
         core_graph, moved = self._emit(scope.graph, roots)
-        formulas = _core.Formulas(core_graph, [moved[root] for root in roots])
-        return formulas, [scope.graph.variables[root] for root in roots]
+        return _core.Formulas(core_graph, [moved[root] for root in roots])
 
     def _emit(self, graph: Graph, roots: Sequence[int]) -> tuple[_core.Graph, dict[int, int]]:
         target, place = conditioned(graph, roots, self._scope.state_bits)
@@ -104,7 +106,7 @@ class Structure:
 
     def _bound(self, state: str, end: Bound) -> int:
         with blame(f"the bounds of {state}"):
-            node = _node(self._scope, end)
+            node = self._scope.parse(end)
             if self._scope.graph.variables[node] & self._scope.state_bits:
                 raise ModelError("a bound can depend on parameters, but not on states")
         return node
@@ -152,9 +154,3 @@ class Structure:
     def _undeclared_sum(self) -> str | None:
         eliminated = list(self._eliminations[0])
         return undeclared_sum(self._scope.graph, self._rates, self.states, eliminated)
-
-
-def _node(scope: Scope, expression: Bound) -> int:
-    if isinstance(expression, str):
-        return scope.parse(expression)
-    return scope.graph.constant(Fraction(expression))

@@ -1,0 +1,39 @@
+#include "basin/attractor.hpp"
+
+namespace chemosweep {
+
+Point Attractor::point() const {
+    Point x{};
+    std::ranges::copy(state, x.begin());
+    return x;
+}
+
+double Attractor::distance(const Attractor& other) const {
+    const auto range = [](const Attractor& of, int i) {
+        return of.extent ? Interval(of.extent->minimum[i], of.extent->maximum[i]) : Interval(of.state[i]);
+    };
+    const int n = static_cast<int>(state.size());
+    double norm = 1e-30;
+    for (int i = 0; i < n; ++i) norm = std::max(norm, range(*this, i).magnitude());
+    double farthest = 0;
+    for (int i = 0; i < n; ++i) {
+        const Interval a = range(*this, i);
+        const Interval b = range(other, i);
+        const double size = std::max(a.magnitude(), b.magnitude()) + (1e-12 * norm);
+        farthest = std::max({farthest, std::fabs(a.lo - b.lo) / size, std::fabs(a.hi - b.hi) / size});
+    }
+    return farthest;
+}
+
+int enrol(std::vector<Attractor>& list, const Attractor& attractor) {
+    // Each kind is known to a different accuracy: the last only from a finite sample.
+    constexpr std::array<double, 3> tolerance{1e-7, 1e-5, 0.15};
+    const auto same = std::ranges::find_if(list, [&](const Attractor& known) {
+        return known.alike(attractor) && known.distance(attractor) <= tolerance[static_cast<int>(attractor.kind)];
+    });
+    if (same != list.end()) return static_cast<int>(same - list.begin());
+    list.push_back(attractor);
+    return static_cast<int>(list.size()) - 1;
+}
+
+}  // namespace chemosweep

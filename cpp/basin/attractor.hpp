@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "linalg/small.hpp"
+
+namespace chemosweep {
+
+enum class AttractorKind : std::uint8_t { equilibrium, cycle, other };
+
+// Where trajectories end. All points are states of the whole model.
+struct Attractor {
+    struct Extent {
+        double period = 0;
+        Point minimum{}, maximum{};
+        std::vector<Point> points;  // along a cycle, or scattered over another attractor
+    };
+
+    AttractorKind kind = AttractorKind::equilibrium;
+    StateSet present = 0;
+    std::optional<bool> stable;
+    std::vector<double> state;
+    std::shared_ptr<const Extent> extent;  // none for an equilibrium
+
+    Point point() const;
+    bool alike(const Attractor& other) const { return kind == other.kind && present == other.present && stable == other.stable; }
+    // The largest relative difference between the extremes of the two.
+    double distance(const Attractor& other) const;
+};
+
+// The index of the attractor in the list, after adding it unless it is there already.
+int enrol(std::vector<Attractor>& list, const Attractor& attractor);
+
+}  // namespace chemosweep

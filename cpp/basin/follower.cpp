@@ -1,0 +1,253 @@
+#include "basin/follower.hpp"
+
+#include <bit>
+#include <utility>
+
+#include "basin/neighbourhood.hpp"
+
+namespace chemosweep {
+namespace {
+
+constexpr int trap_slots = 6;  // any further traps wait for a checkpoint
+constexpr double first_checkpoint = 128;
+constexpr double checkpoint_interval = 48;
+constexpr double most_steps = 300000;
+// With no trapping region, a trajectory must come this close, as a share of each state's scale.
+constexpr double strict_distance = 1e-7;
+
+}  // namespace
+
+struct Follower::Block {
+    Block(const Flow& flow, const IntegrationSettings& settings, bool stiff, std::span<const Interval> parameters)
+        : stepper(flow, settings, stiff, parameters),
+          shape_size(flow.size + (flow.size * (flow.size + 1) / 2)),
+          shapes(static_cast<std::size_t>(trap_slots) * shape_size) {}
+
+    int load() const { return std::popcount(busy) + static_cast<int>(waiting.size()); }
+    Lanes* shape(int slot) { return &shapes[static_cast<std::size_t>(slot) * shape_size]; }
+
+    Stepper stepper;
+    std::uint32_t busy = 0;
+    std::array<Job*, lane_count> jobs{};
+    std::vector<Job*> waiting;
+    std::array<std::pair<const Site*, int>, lane_count> loaded{};  // the site and its version
+    int shape_size;
+    std::vector<Lanes> shapes;
+    std::array<std::uint32_t, trap_slots> has_trap{};
+    std::array<std::array<int, lane_count>, trap_slots> trap_attractor{};
+};
+
+struct Follower::Pool {
+    Pool(const Flow& of, const IntegrationSettings& settings, std::span<const Interval> parameters)
+        : flow(&of), launcher(of, settings, false, parameters), gentle(of, settings, false, parameters), stiff(of, settings, true, parameters) {}
+
+    const Flow* flow;
+    Stepper launcher;
+    std::array<const Site*, lane_count> launched{};
+    Block gentle, stiff;
+};
+
+Follower::Follower(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameters, Surveyor& surveyor, const Monitor& monitor)
+    : flows_(&flows),
+      settings_(settings),
+      parameters_(std::move(parameters)),
+      surveyor_(&surveyor),
+      monitor_(&monitor),
+      kernels_(&active_kernels()),
+      recurrence_(flows, settings, monitor) {}
+
+Follower::~Follower() = default;
+
+WorkCounts Follower::follow(std::span<Start> starts) {
+    counts_ = {};
+    std::map<int, std::vector<Start*>> by_face;
+    for (Start& start : starts) {
+        if (start.site != nullptr) by_face[start.face].push_back(&start);
+    }
+    for (const auto& [face, own] : by_face) {
+        const Flow& flow = flows_->on(face);
+        if (flow.size > 0) {
+            if (!pools_.contains(face)) pools_[face] = std::make_unique<Pool>(flow, settings_, parameters_);
+            follow_face(*pools_[face], own);
+            continue;
+        }
+        // Every state is absent, so the start is itself the steady state of its face.
+        for (Start* start : own) {
+            if (!start->site->surveyed) surveyor_->survey(*start->site);
+            start->fate = static_cast<std::int16_t>(surveyor_->targets(*start->site, face).traps.at(0).second);
+        }
+    }
+    return counts_;
+}
+
+void Follower::follow_face(Pool& pool, std::span<Start* const> starts) {
+    // A site at an address seen in an earlier call may be another site.
+    pool.launched = {};
+    pool.gentle.loaded = pool.stiff.loaded = {};
+    while (true) {
+        monitor_->check();
+        if (!starts.empty() && pool.gentle.load() < lane_count && pool.stiff.load() < lane_count) {
+            const std::size_t count = std::min<std::size_t>(lane_count, starts.size());
+            launch(pool, starts.first(count));
+            starts = starts.subspan(count);
+        } else if (pool.stiff.load() > pool.gentle.load()) {
+            advance(pool.stiff, pool.gentle);
+        } else if (pool.gentle.load() > 0) {
+            advance(pool.gentle, pool.stiff);
+        } else {
+            return;
+        }
+    }
+}
+
+void Follower::launch(Pool& pool, std::span<Start* const> starts) {
+    Block& block = settings_.method == Method::stiff_only ? pool.stiff : pool.gentle;
+    std::array<Motion*, lane_count> motions{};
+    for (int lane = 0; lane < std::ssize(starts); ++lane) {
+        if (spare_.empty()) spare_.push_back(&jobs_.emplace_back());
+        Job& job = *spare_.back();
+        spare_.pop_back();
+        job.start = starts[lane];
+        job.candidate = -1;
+        job.motion.t_end = job.start->site->t_max;
+        job.motion.checkpoint = first_checkpoint;
+        for (int i = 0; i < pool.flow->size; ++i) job.motion.x[i] = job.start->states[pool.flow->states[i]];
+        if (std::exchange(pool.launched[lane], job.start->site) != job.start->site) {
+            pool.launcher.set_parameters(lane, job.start->site->parameters);
+        }
+        motions[lane] = &job.motion;
+        block.waiting.push_back(&job);
+    }
+    pool.launcher.launch(std::span(motions).first(starts.size()));
+}
+
+void Follower::refill(Block& block) {
+    while (block.busy != ~0U && !block.waiting.empty()) {
+        const int lane = std::countr_one(block.busy);
+        Job* job = block.jobs[lane] = block.waiting.back();
+        block.waiting.pop_back();
+        block.busy |= 1U << lane;
+        block.stepper.load(lane, job->motion);
+        load_site(block, lane, *job->start->site, job->start->face);
+    }
+}
+
+void Follower::load_site(Block& block, int lane, Site& site, int face) {
+    const std::pair<const Site*, int> wanted(&site, site.version);
+    if (std::exchange(block.loaded[lane], wanted) == wanted) return;
+    block.stepper.set_parameters(lane, site.parameters);
+    const auto& traps = surveyor_->targets(site, face).traps;
+    for (int slot = 0; slot < trap_slots; ++slot) {
+        block.has_trap[slot] &= ~(1U << lane);
+        if (slot >= std::ssize(traps)) continue;
+        block.has_trap[slot] |= 1U << lane;
+        block.trap_attractor[slot][lane] = traps[slot].second;
+        for (int k = 0; k < block.shape_size; ++k) block.shape(slot)[k].at[lane] = traps[slot].first.shape[k];
+    }
+}
+
+void Follower::advance(Block& block, Block& other) {
+    refill(block);
+    const std::uint32_t attention = block.stepper.step();
+    const LaneFlight& flight = block.stepper.flight();
+    for (int slot = 0; slot < trap_slots && (block.has_trap[slot] & block.busy) != 0; ++slot) {
+        std::uint32_t trapped = kernels_->in_ellipsoid(flight.size, flight.x, block.shape(slot)) & block.has_trap[slot] & block.busy;
+        for (; trapped != 0; trapped &= trapped - 1) {
+            finish(block, std::countr_zero(trapped), block.trap_attractor[slot][std::countr_zero(trapped)]);
+        }
+    }
+    for (std::uint32_t rest = attention & block.busy; rest != 0; rest &= rest - 1) attend(block, other, std::countr_zero(rest));
+}
+
+void Follower::attend(Block& block, Block& other, int lane) {
+    const Status fault = block.stepper.fault(lane);
+    if (fault != Status::ok) return finish(block, lane, code_of(fault));
+    Job& job = *block.jobs[lane];
+    Motion& motion = job.motion;
+    block.stepper.store(lane, motion);
+    if (motion.t >= motion.t_end || motion.steps >= motion.checkpoint) {
+        if (const std::optional<int> fate = examine(job)) return finish(block, lane, *fate);
+        motion.checkpoint = motion.steps + std::max(checkpoint_interval, motion.steps / 16);
+        block.stepper.flight().checkpoint.at[lane] = motion.checkpoint;
+        block.stepper.flight().t_end.at[lane] = motion.t_end;
+        load_site(block, lane, *job.start->site, job.start->face);
+    }
+    if (block.stepper.wants_other_method(lane)) {
+        block.busy &= ~(1U << lane);
+        other.waiting.push_back(&job);
+        ++counts_.switches;
+    }
+}
+
+void Follower::finish(Block& block, int lane, int fate) {
+    Job* job = block.jobs[lane];
+    job->start->fate = static_cast<std::int16_t>(fate);
+    job->start->time = static_cast<float>(block.stepper.flight().t.at[lane]);
+    counts_.steps += static_cast<std::int64_t>(block.stepper.flight().steps.at[lane]);
+    block.busy &= ~(1U << lane);
+    spare_.push_back(job);
+}
+
+// The job's fate, or nothing if it must go on.
+std::optional<int> Follower::examine(Job& job) {
+    Site& site = *job.start->site;
+    Motion& motion = job.motion;
+    const int face = job.start->face;
+    if (!site.surveyed) surveyor_->survey(site);
+    motion.t_end = site.t_max;
+    const bool last = motion.t >= motion.t_end || motion.steps >= most_steps;
+    if (const std::optional<int> fate = recognise(job, last)) return fate;
+
+    const bool last_chance = last && motion.steps >= first_checkpoint && site.last_chances > 0;
+    if (job.candidate < 0 && (motion.steps >= site.patience || last_chance)) {
+        site.last_chances -= last_chance ? 1 : 0;
+        if (!recurrence_.investigate(site, surveyor_->targets(site, face), face, motion)) site.patience *= 2;
+        if (const std::optional<int> fate = recognise(job, last)) return fate;
+    }
+    if (!last) return std::nullopt;
+    const Box box = search_box(flows_->system(), site.parameters);
+    const Flow& flow = flows_->on(face);
+    for (int i = 0; i < flow.size; ++i) {
+        if (!box[flow.states[i]].contains(motion.x[i])) return code_of(Status::outside_domain);
+    }
+    return code_of(Status::undecided);
+}
+
+std::optional<int> Follower::recognise(Job& job, bool last) {
+    Site& site = *job.start->site;
+    const Targets& targets = surveyor_->targets(site, job.start->face);
+    const int size = flows_->on(job.start->face).size;
+    for (const auto& [trap, attractor] : targets.traps) {
+        if (trap.contains(size, job.motion.x)) return attractor;
+    }
+    const auto seen_at = [&](int attractor, int sightings) {
+        job.streak = std::exchange(job.candidate, attractor) == attractor ? job.streak + 1 : 1;
+        return job.streak >= sightings ? std::optional(attractor) : std::nullopt;
+    };
+    for (const int attractor : targets.untrapped) {
+        if (has_converged(job, site.attractors[attractor])) return seen_at(attractor, last ? 1 : 2);
+    }
+    for (const auto& [neighbourhood, attractor] : targets.recurrent) {
+        if (neighbourhood->contains(job.motion)) return seen_at(attractor, neighbourhood->sightings_needed());
+    }
+    job.candidate = -1;
+    return std::nullopt;
+}
+
+// Close, far closer than it started, and with no absent species on the rise.
+bool Follower::has_converged(const Job& job, const Attractor& attractor) const {
+    const Flow& flow = flows_->on(job.start->face);
+    double now = 0;
+    double at_start = 0;
+    for (int i = 0; i < flow.size; ++i) {
+        const int state = flow.states[i];
+        const double scale = job.start->site->scale[state];
+        now = std::max(now, std::fabs(job.motion.x[i] - attractor.state[state]) / scale);
+        at_start = std::max(at_start, std::fabs(job.start->states[state] - attractor.state[state]) / scale);
+        if (!contains(attractor.present, state) && job.motion.slope[i] > 0) return false;
+    }
+    const double reachable = std::max(strict_distance, 5 * settings_.rtol);
+    return now <= reachable && (attractor.stable == true || now <= 1e-3 * at_start);
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,123 @@
+#include "basin/site.hpp"
+
+namespace chemosweep {
+namespace {
+
+// In units of the slowest time scale: enough for a species to grow from 1e-300, and then settle.
+constexpr double default_horizon = 1000;
+constexpr double horizon_without_scale = 1e6;
+// Starts on a smaller face are few, so their traps are not worth much work.
+constexpr int face_trap_budget = 100;
+
+}  // namespace
+
+Surveyor::Surveyor(const System& system, const IntegrationSettings& settings, int trap_budget, const Monitor& monitor)
+    : system_(&system), monitor_(&monitor), t_max_(settings.t_max), trap_budget_(trap_budget), solver_(system, monitor) {}
+
+void Surveyor::survey(Site& site) {
+    site.steady_states = solver_.solve(site.parameters).states;
+    site.surveyed = true;
+    ++site.version;
+    site.targets.clear();
+    set_scales(site);
+    double slowest = infinity;
+    for (const auto& [face, root, verdict] : site.steady_states) {
+        if (t_max_ > 0) break;
+        const std::vector<Complex> spectrum = solver_.judge(face, site.parameters).spectrum(root.x, root.enclosure).eigenvalues;
+        double fastest = 0;
+        for (const Complex value : spectrum) fastest = std::max(fastest, std::abs(value));
+        for (const Complex value : spectrum) {
+            // A mode that neither grows nor decays sets a scale by its frequency, if it has one.
+            const double rate = std::fabs(value.real()) > 1e-13 * fastest ? std::fabs(value.real()) : std::fabs(value.imag());
+            if (rate > 1e-13 * fastest) slowest = std::min(slowest, rate);
+        }
+    }
+    const double horizon = slowest < infinity ? default_horizon / slowest : horizon_without_scale;
+    site.t_max = t_max_ > 0 ? t_max_ : horizon;
+}
+
+void Surveyor::set_scales(Site& site) {
+    site.scale = {};
+    for (const SteadyState& steady : site.steady_states) {
+        const Point x = system_->equations(steady.face).to_states(steady.root.x);
+        for (int i = 0; i < system_->states(); ++i) site.scale[i] = std::max(site.scale[i], std::fabs(x[i]));
+    }
+    const double any = max_norm(system_->states(), site.scale);
+    for (double& scale : site.scale) {
+        if (scale == 0) scale = any > 0 ? any : 1;
+    }
+}
+
+IntervalNewton& Surveyor::newton(int face, std::span<const double> parameters) {
+    IntervalNewton& found = newtons_.try_emplace(face, system_->equations(face)).first->second;
+    found.set_parameters(parameters);
+    return found;
+}
+
+void Surveyor::continue_from(const Site& neighbour, Site& site) {
+    site.scale = neighbour.scale;
+    site.t_max = neighbour.t_max;
+    for (SteadyState steady : neighbour.steady_states) {
+        if (steady.verdict.stable != true) continue;
+        IntervalNewton& solver = newton(steady.face, site.parameters);
+        const std::optional<Box> enclosure = solver.converge(steady.root.x) ? solver.enclose(steady.root.x) : std::nullopt;
+        if (!enclosure) continue;
+        const FaceEquations& equations = system_->equations(steady.face);
+        bool physical = true;
+        for (int i = 0; i < equations.size; ++i) physical &= system_->is_signed(equations.states[i]) || (*enclosure)[i].lo > 0;
+        steady.root.enclosure = *enclosure;
+        steady.verdict = solver_.judge(steady.face, site.parameters).judge(*enclosure);
+        if (physical && steady.verdict.stable == true) site.steady_states.push_back(steady);
+    }
+    if (site.steady_states.empty()) survey(site);
+}
+
+Targets& Surveyor::targets(Site& site, int face) {
+    const auto [entry, fresh] = site.targets.try_emplace(face);
+    Targets& found = entry->second;
+    if (!fresh) return found;
+    const PlainField& field = fields_.try_emplace(face, *system_, face).first->second;
+    TrapBuilder& builder = builders_.try_emplace(face, field, *monitor_).first->second;
+    const StateSet present = system_->present_on(face);
+    const int budget = present == system_->all_states() ? trap_budget_ : std::min(trap_budget_, face_trap_budget);
+    for (const auto& [own_face, root, verdict] : site.steady_states) {
+        const StateSet own = system_->present_on(own_face);
+        if ((own & ~present) != 0 || (verdict.invaders & present) != 0) continue;
+        const Point x = system_->equations(own_face).to_states(root.x);
+        Point scale = site.scale;
+        for (int i = 0; i < system_->states(); ++i) {
+            if (!system_->is_signed(i) && x[i] > 0) scale[i] = std::sqrt(x[i] * scale[i]);
+        }
+        const bool may_attract = verdict.stable != false || verdict.invaders != 0;
+        const std::optional<Ellipsoid> trap = may_attract ? builder.build(site.parameters, x, scale, budget) : std::nullopt;
+        if (!trap && verdict.stable == false) continue;
+        const int index = enrol(site.attractors, {AttractorKind::equilibrium, own, verdict.stable, {x.begin(), x.begin() + system_->states()}, {}});
+        if (trap) {
+            found.traps.emplace_back(*trap, index);
+        } else {
+            found.untrapped.push_back(index);
+        }
+    }
+    return found;
+}
+
+bool Surveyor::connected(const Attractor& from, std::span<const double> here, const Attractor& to, std::span<const double> there) {
+    constexpr int substeps = 8;
+    const int face = system_->face_with(from.present);
+    const FaceEquations& equations = system_->equations(face);
+    const double gap = from.distance(to);
+    Attractor moving = from;
+    Point x = equations.to_unknowns(from.point());
+    std::vector<double> between(here.size());
+    for (int step = 1; step <= substeps; ++step) {
+        for (std::size_t i = 0; i < here.size(); ++i) between[i] = std::lerp(here[i], there[i], static_cast<double>(step) / substeps);
+        const Attractor before = moving;
+        if (!newton(face, between).converge(x)) return false;
+        std::copy_n(equations.to_states(x).begin(), system_->states(), moving.state.begin());
+        // Most of the way in one substep is a jump past a fold, not a steep branch.
+        if (moving.distance(before) > 0.95 * gap) return false;
+    }
+    return moving.distance(to) < 1e-6;
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <map>
+
+#include "basin/attractor.hpp"
+#include "basin/trapping_region.hpp"
+#include "ode/stepper.hpp"
+#include "steady/equilibria.hpp"
+
+namespace chemosweep {
+
+class Neighbourhood;
+
+// How to recognise arrival among the trajectories of one face. Each entry names an attractor.
+struct Targets {
+    std::vector<std::pair<Ellipsoid, int>> traps;
+    std::vector<int> untrapped;  // equilibria that may attract, with no trapping region confirmed
+    std::vector<std::pair<std::shared_ptr<const Neighbourhood>, int>> recurrent;
+};
+
+// One set of parameter values, and what is known so far about its attractors.
+struct Site {
+    std::vector<double> parameters;
+    bool surveyed = false;  // by the global search, not only by continuation from a neighbour
+    int version = 0;        // rises whenever the traps change
+    std::vector<SteadyState> steady_states;
+    Point scale{};  // the typical size of each state
+    double t_max = 0;
+    std::vector<Attractor> attractors;
+    std::map<int, Targets> targets;  // by face
+
+    // Looking for a cycle is dear, so each failure doubles the steps that a trajectory must have made.
+    double patience = 300;
+    int last_chances = 2;
+};
+
+// Finds the steady states of sites and builds their trapping regions. One per thread.
+class Surveyor {
+public:
+    // `trap_budget` is the number of boxes to spend on widening each trap of the whole space.
+    Surveyor(const System& system, const IntegrationSettings& settings, int trap_budget, const Monitor& monitor);
+
+    void survey(Site& site);
+    // Far cheaper: takes over the attracting steady states of a site with nearly equal parameters.
+    void continue_from(const Site& neighbour, Site& site);
+
+    Targets& targets(Site& site, int face);
+    // Whether a steady state of one site turns into a given one of another along a straight path.
+    bool connected(const Attractor& from, std::span<const double> here, const Attractor& to, std::span<const double> there);
+
+private:
+    IntervalNewton& newton(int face, std::span<const double> parameters);
+    void set_scales(Site& site);
+
+    const System* system_;
+    const Monitor* monitor_;
+    double t_max_;
+    int trap_budget_;
+    SteadySolver solver_;
+    std::map<int, IntervalNewton> newtons_;
+    std::map<int, PlainField> fields_;
+    std::map<int, TrapBuilder> builders_;
+};
+
+}  // namespace chemosweep

@@ -1,0 +1,107 @@
+#pragma once
+
+// RODAS, the L-stable and stiffly accurate Rosenbrock pair of order 4(3), in the transformed
+// variables of Hairer and Wanner (1996, IV.7 and VI.4).
+
+#include "lanes/simd/linear.hpp"
+#include "lanes/simd/step_control.hpp"
+
+namespace chemosweep::CHEMOSWEEP_ISA {
+
+constexpr double rodas_gamma = 0.25;
+constexpr double rodas_a[6][6] = {
+    {1.544},
+    {0.9466785280815826, 0.2557011698983284},
+    {3.314825187068521, 2.896124015972201, 0.9986419139977817},
+    {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950},
+    {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950, 1},
+    {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950, 1, 1},
+};
+constexpr double rodas_c[6][5] = {
+    {},
+    {-5.6688},
+    {-2.430093356833875, -0.2063599157091915},
+    {-0.1073529058151375, -9.594562251023355, -20.47028614809616},
+    {7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160},
+    {8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054},
+};
+// Below this h*|lambda| the explicit method would take the same step for less.
+constexpr double mild_step = 1.5;
+
+// Stores the inverse of I/(h gamma) - J, and returns the square of an estimate of h*|lambda| that
+// does not depend on the units of the states.
+template <int Fixed>
+Vec invert_step_matrix(Order<Fixed> order, const LaneCode& jacobian, LaneFlight& flight, int v, Vec inverse_h) {
+    constexpr int capacity = Order<Fixed>::capacity;
+    const int n = order();
+    Vec a[capacity][2 * capacity];
+    load_matrix(n, jacobian.outputs, v, a);
+    Vec rate{};
+    for (int i = 0; i < n; ++i) {
+        for (int j = 0; j < n; ++j) {
+            rate += abs(a[i][j] * a[j][i]);
+            a[i][n + j] = splat(i == j ? -1 : 0);
+        }
+    }
+    for (int i = 0; i < n; ++i) a[i][i] -= inverse_h * (1 / rodas_gamma);
+    solve(n, n, a);
+    for (int i = 0; i < n; ++i) {
+        for (int j = 0; j < n; ++j) parts(flight.inverse[i * n + j])[v] = a[i][n + j];
+    }
+    return rate * parts(flight.taken)[v] * parts(flight.taken)[v];
+}
+
+// Solves for one stage, then evaluates the rates where the next needs them.
+template <int Stage, int Fixed>
+[[gnu::always_inline]] inline void rodas_stage(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight, const Lanes& inverse_h) {
+    const int n = order();
+    Lanes* const stages = flight.stages;
+    for (int v = 0; v < vectors; ++v) {
+        Vec right[Order<Fixed>::capacity];
+        for (int i = 0; i < n; ++i) {
+            right[i] = parts(Stage == 0 ? flight.slope[i] : *rates.outputs[i])[v];
+            if constexpr (Stage > 0) right[i] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], stages + i, n, v);
+        }
+        for (int i = 0; i < n; ++i) {
+            Vec sum{};
+            for (int j = 0; j < n; ++j) sum += parts(flight.inverse[i * n + j])[v] * right[j];
+            parts(stages[Stage * n + i])[v] = sum;
+            parts(rates.registers[i])[v] = parts(flight.u[i])[v] + stage_sum<Stage + 1>(rodas_a[Stage], stages + i, n, v);
+        }
+    }
+    run(rates);
+}
+
+inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight) {
+    clamp_steps(flight);
+    for (int i = 0; i < flight.size; ++i) copy_row(flight.u[i], jacobian.registers[i]);
+    run(jacobian);
+    Lanes inverse_h;
+    Lanes stiffness;
+    with_order(flight.size, [&](auto order) {
+        for (int v = 0; v < vectors; ++v) {
+            parts(inverse_h)[v] = 1 / parts(flight.taken)[v];
+            parts(stiffness)[v] = invert_step_matrix(order, jacobian, flight, v, parts(inverse_h)[v]);
+        }
+        rodas_stage<0>(order, rates, flight, inverse_h);
+        rodas_stage<1>(order, rates, flight, inverse_h);
+        rodas_stage<2>(order, rates, flight, inverse_h);
+        rodas_stage<3>(order, rates, flight, inverse_h);
+        rodas_stage<4>(order, rates, flight, inverse_h);
+        rodas_stage<5>(order, rates, flight, inverse_h);
+    });
+    const int n = flight.size;
+    std::uint32_t attention = 0;
+    for (int v = 0; v < vectors; ++v) {
+        Vec error{};
+        for (int i = 0; i < n; ++i) {
+            const Vec own = parts(flight.stages[5 * n + i])[v] * error_weight(flight, i, v, parts(rates.registers[i])[v]);
+            error += own * own;
+        }
+        const Bits mild = ~(parts(stiffness)[v] >= mild_step * mild_step);
+        attention |= conclude_step(rates, flight, v, error * (1.0 / n), mild, 0.25, 0);
+    }
+    return attention;
+}
+
+}  // namespace chemosweep::CHEMOSWEEP_ISA

@@ -1,0 +1,104 @@
+#include "ode/flow.hpp"
+
+#include "tape/calculus.hpp"
+#include "tape/evaluator.hpp"
+
+namespace chemosweep {
+
+FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced) : Workbench(system, system.present_on(face)) {
+    const SystemDescription& model = system.description();
+    const FaceDescription& description = model.faces[face];
+    const Exprs equations = import(description.equations);
+    Exprs solved(system.states());
+    Exprs exponentials(system.states());
+    for (std::size_t i = 0; i < states.size(); ++i) {
+        const int state = states[i];
+        const bool eliminated = contains(description.eliminated, state);
+        if (eliminated && reduced) {
+            Exprs itself_zero(system.states());
+            itself_zero[state] = graph.zero();
+            solved[state] = substitute({equations[i]}, graph, itself_zero).front();
+            continue;
+        }
+        const Expr per_capita = eliminated ? model.per_capita[state] : description.equations[i];
+        const bool factored = eliminated ? per_capita.graph != nullptr : contains(description.factored, state);
+        const Expr slope = import({factored ? per_capita : model.rates[state]}).front();
+        if (factored) {
+            logarithmic |= 1U << coordinates.size();
+            exponentials[state] = apply(Op::exp, unknowns[i]);
+        }
+        coordinates.push_back(state);
+        variables.push_back(unknowns[i]);
+        slopes.push_back(slope);
+        plain_slopes.push_back(factored ? unknowns[i] * slope : slope);
+    }
+    for (int state = 0; state < system.states(); ++state) {
+        all_states.push_back(contains(description.present, state) ? graph.variable(state) : graph.zero());
+    }
+    plain_slopes = substitute(plain_slopes, graph, solved);
+    slopes = substitute(substitute(slopes, graph, solved), graph, exponentials);
+    all_states = substitute(substitute(all_states, graph, solved), graph, exponentials);
+}
+
+Point Coordinates::from_states(const Point& all) const {
+    Point u{};
+    for (int i = 0; i < size; ++i) u[i] = contains(logarithmic, i) ? std::log(all[states[i]]) : all[states[i]];
+    return u;
+}
+
+Point Coordinates::from(const Coordinates& other, const Point& u, const Point& all) const {
+    Point result{};
+    for (int i = 0; i < size; ++i) {
+        const auto j = static_cast<int>(std::ranges::find(other.states, states[i]) - other.states.begin());
+        const double value = j < other.size ? u[j] : all[states[i]];
+        if (contains(other.logarithmic, j) == contains(logarithmic, i)) {
+            result[i] = value;
+        } else {
+            result[i] = contains(logarithmic, i) ? std::log(value) : std::exp(value);
+        }
+    }
+    return result;
+}
+
+Flow::Flow(const System& system, FlowAlgebra&& algebra) : Coordinates(algebra) {
+    Exprs outputs = algebra.slopes;
+    Exprs at_zero;
+    for (int i = 0; i < size; ++i) {
+        outputs.push_back(algebra.all_states[states[i]]);
+        species |= contains(system.species(), states[i]) ? 1U << i : 0;
+        nonnegative |= system.is_signed(states[i]) ? 0 : 1U << i;
+        Exprs zero(system.states());
+        zero[states[i]] = algebra.graph.zero();
+        at_zero.push_back(substitute({algebra.plain_slopes[i]}, algebra.graph, zero).front());
+    }
+    rates = LaneProgram(outputs, algebra.variables, algebra.parameters);
+    jacobian = LaneProgram(chemosweep::jacobian(algebra.slopes, algebra.variables), algebra.variables, algebra.parameters);
+    rates_at_zero_ = Tape(at_zero, algebra.variables, algebra.parameters);
+}
+
+Point Flow::to_states(const Point& u) const {
+    Point all{};
+    for (int i = 0; i < size; ++i) all[states[i]] = contains(logarithmic, i) ? std::exp(u[i]) : u[i];
+    return all;
+}
+
+StateSet Flow::never_negative(std::span<const Interval> parameters) const {
+    Evaluator<Interval> rate(rates_at_zero_);
+    rate.set_parameters(parameters);
+    for (StateSet kept = nonnegative;;) {
+        Box box;
+        for (int i = 0; i < size; ++i) box[i] = {contains(kept, i) ? 0 : -infinity, infinity};
+        rate.run(box.data());
+        const StateSet before = kept;
+        for (int i = 0; i < size; ++i) kept &= rate[i].lo < 0 ? ~(1U << i) : ~0U;
+        if (kept == before) return kept & ~logarithmic;
+    }
+}
+
+int Flows::face_of(const Point& x) const {
+    StateSet present = 0;
+    for (int state = 0; state < system_->states(); ++state) present |= x[state] != 0 ? 1U << state : 0;
+    return present == system_->all_states() ? system_->faces() - 1 : system_->face_around(present);
+}
+
+}  // namespace chemosweep

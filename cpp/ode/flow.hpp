@@ -1,0 +1,77 @@
+#pragma once
+
+#include "lanes/program.hpp"
+#include "steady/face_equations.hpp"
+
+namespace chemosweep {
+
+// The differential equations on one face as expressions of the integration coordinates.
+//
+// A species with a per-capita rate is carried as its logarithm. It then cannot turn negative or be
+// rounded to extinction, and its error is relative however rare it becomes.
+class FlowAlgebra : public Workbench {
+public:
+    // With `reduced`, the states that totals determine are not coordinates.
+    FlowAlgebra(const System& system, int face, bool reduced);
+
+    std::vector<int> coordinates;  // the state of each
+    StateSet logarithmic = 0;      // by coordinate
+    Exprs variables;
+    Exprs slopes;
+    Exprs all_states;  // of the whole model
+    // The rates of the same coordinates when all of them are plain states.
+    Exprs plain_slopes;
+};
+
+// A choice of coordinates, and the way from states to them.
+struct Coordinates {
+    explicit Coordinates(const FlowAlgebra& algebra)
+        : size(static_cast<int>(algebra.coordinates.size())), states(algebra.coordinates), logarithmic(algebra.logarithmic) {}
+
+    Point from_states(const Point& all) const;
+    // From other coordinates, without a detour through a state that might underflow. The states
+    // that those lack are taken from `all`.
+    Point from(const Coordinates& other, const Point& u, const Point& all = {}) const;
+
+    int size;
+    std::vector<int> states;
+    StateSet logarithmic;
+};
+
+// The flow compiled for the integrators. Totals are left to conserve themselves.
+class Flow : public Coordinates {
+public:
+    Flow(const System& system, int face) : Flow(system, FlowAlgebra(system, face, false)) {}
+
+    Point to_states(const Point& u) const;
+
+    // The coordinates that the equations keep from turning negative, for parameters in these ranges.
+    StateSet never_negative(std::span<const Interval> parameters) const;
+
+    StateSet species = 0;  // by coordinate
+    StateSet nonnegative = 0;
+    LaneProgram rates;     // the slopes, then the states
+    LaneProgram jacobian;
+
+private:
+    Flow(const System& system, FlowAlgebra&& algebra);
+
+    Tape rates_at_zero_;  // of each state, where that state is 0
+};
+
+// The flows of a system, built on demand from any thread.
+class Flows {
+public:
+    explicit Flows(const System& system) : system_(&system), flows_(system.faces()) {}
+
+    const System& system() const { return *system_; }
+    const Flow& on(int face) const { return flows_[face].get(*system_, face); }
+    // The smallest invariant face that holds the point.
+    int face_of(const Point& x) const;
+
+private:
+    const System* system_;
+    std::vector<Lazy<Flow>> flows_;
+};
+
+}  // namespace chemosweep

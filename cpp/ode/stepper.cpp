@@ -1,0 +1,169 @@
+#include "ode/stepper.hpp"
+
+#include <utility>
+
+namespace chemosweep {
+namespace {
+
+// As in Hairer's DOPRI5, one odd step is not evidence of stiffness.
+constexpr double steps_before_switch = 15;
+
+// Dense output of order 4 and 3 (Hairer, Norsett and Wanner 1993, II.6; Hairer and Wanner 1996, VI.4).
+constexpr std::array<double, 7> dormand_prince_dense{-12715105075.0 / 11282082432,  0, 87487479700.0 / 32700410799,
+    -10690763975.0 / 1880347072, 701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423};
+constexpr std::array<double, 5> rodas_quadratic{10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662};
+constexpr std::array<double, 5> rodas_cubic{-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872};
+
+}  // namespace
+
+Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff, std::span<const Interval> parameters)
+    : flow_(&flow),
+      kernels_(&active_kernels()),
+      settings_(settings),
+      stiff_(stiff),
+      first_step_share_(1.5 * std::pow(settings.rtol, 0.2)),
+      rates_(flow.rates, *kernels_),
+      jacobian_(flow.jacobian, *kernels_),
+      rows_(static_cast<std::size_t>(flow.size) * (11 + flow.size)) {
+    const int n = flow.size;
+    const StateSet guarded = flow.never_negative(parameters);
+    for (int i = 0; i < n; ++i) {
+        relative_tolerance_[i] = contains(flow.logarithmic, i) ? 0 : settings.rtol;
+        lowest_[i] = contains(guarded, i) ? 0 : -infinity;
+    }
+    flight_.size = n;
+    flight_.relative_tolerance = relative_tolerance_.data();
+    flight_.lowest = lowest_.data();
+    flight_.switch_after = settings.method == Method::automatic ? steps_before_switch : infinity;
+    Lanes* next = rows_.data();
+    for (Lanes** rows : {&flight_.absolute_tolerance, &flight_.u, &flight_.slope, &flight_.x, &flight_.stages}) {
+        *rows = next;
+        next += n;
+    }
+    flight_.inverse = flight_.stages + (7 * static_cast<std::ptrdiff_t>(n));
+    for (int lane = 0; lane < lane_count; ++lane) idle(lane);
+}
+
+void Stepper::set_parameters(std::span<const double> values) {
+    rates_.set_parameters(values);
+    if (stiff_) jacobian_.set_parameters(values);
+    stale_ = false;
+}
+
+void Stepper::set_parameters(int lane, std::span<const double> values) {
+    for (int i = 0; i < std::ssize(values); ++i) {
+        rates_.parameter(i).at[lane] = values[i];
+        if (stiff_) jacobian_.parameter(i).at[lane] = values[i];
+    }
+    stale_ = true;
+}
+
+void Stepper::prepare() {
+    if (!std::exchange(stale_, false)) return;
+    rates_.prepare();
+    if (stiff_) jacobian_.prepare();
+}
+
+void Stepper::launch(std::span<Motion* const> motions) {
+    const int n = flow_->size;
+    const int count = static_cast<int>(motions.size());
+    for (int i = 0; i < n; ++i) {
+        Lanes& input = rates_.inputs()[i];
+        for (int lane = 0; lane < lane_count; ++lane) input.at[lane] = motions[lane < count ? lane : 0]->x[i];
+        if (contains(flow_->logarithmic, i)) kernels_->logarithm(input);
+    }
+    prepare();
+    rates_.run();
+    for (int lane = 0; lane < count; ++lane) {
+        Motion& motion = *motions[lane];
+        motion.t = motion.steps = 0;
+        motion.relative_only = 0;
+        // A first step that changes no coordinate by more than a few percent. The controller
+        // corrects a poor guess within a step or two.
+        double fastest = 1e-6;
+        for (int i = 0; i < n; ++i) {
+            const double u = motion.u[i] = rates_.inputs()[i].at[lane];
+            motion.slope[i] = rates_.output(i).at[lane];
+            motion.relative_only |= contains(flow_->species, i) && u > 0 ? 1U << i : 0;
+            const double size = contains(flow_->logarithmic, i) ? 1 : std::fabs(u) + (1e3 * settings_.atol) + 1e-12;
+            fastest = std::max(fastest, std::fabs(motion.slope[i]) / size);
+        }
+        motion.h = first_step_share_ / fastest;
+    }
+}
+
+void Stepper::load(int lane, const Motion& motion) {
+    for (int i = 0; i < flow_->size; ++i) {
+        flight_.u[i].at[lane] = motion.u[i];
+        flight_.slope[i].at[lane] = motion.slope[i];
+        flight_.x[i].at[lane] = motion.x[i];
+        const double absolute = contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
+        flight_.absolute_tolerance[i].at[lane] = contains(flow_->logarithmic, i) ? settings_.rtol : absolute;
+    }
+    flight_.t.at[lane] = motion.t;
+    flight_.h.at[lane] = motion.h;
+    flight_.t_end.at[lane] = motion.t_end;
+    flight_.steps.at[lane] = motion.steps;
+    flight_.checkpoint.at[lane] = motion.checkpoint;
+    flight_.last_error.at[lane] = 0;
+    flight_.unsuited.at[lane] = 0;
+}
+
+void Stepper::store(int lane, Motion& motion) const {
+    for (int i = 0; i < flow_->size; ++i) {
+        motion.u[i] = flight_.u[i].at[lane];
+        motion.slope[i] = flight_.slope[i].at[lane];
+        motion.x[i] = flight_.x[i].at[lane];
+    }
+    motion.t = flight_.t.at[lane];
+    motion.h = flight_.h.at[lane];
+    motion.steps = flight_.steps.at[lane];
+}
+
+void Stepper::idle(int lane) {
+    Motion rest{};
+    rest.u.fill(1);
+    load(lane, rest);
+}
+
+std::uint32_t Stepper::step() {
+    prepare();
+    return stiff_ ? kernels_->rosenbrock(rates_.body(), jacobian_.body(), flight_) : kernels_->dormand_prince(rates_.body(), flight_);
+}
+
+Status Stepper::fault(int lane) const {
+    for (int i = 0; i < flow_->size; ++i) {
+        if (std::fabs(flight_.x[i].at[lane]) >= runaway_state) return Status::diverged;
+    }
+    if (flight_.h.at[lane] > stalled_step) return Status::ok;
+    // The step collapses either because the rates grow without bound or because they are undefined.
+    for (int i = 0; i < flow_->size; ++i) {
+        if (std::fabs(flight_.slope[i].at[lane]) >= runaway_state) return Status::diverged;
+    }
+    return Status::outside_domain;
+}
+
+Point Stepper::interpolate(int lane, const Point& before, double theta) const {
+    const int n = flow_->size;
+    const double h = flight_.taken.at[lane];
+    Point u{};
+    for (int i = 0; i < n; ++i) {
+        const auto stage = [&](int s) { return flight_.stages[(s * n) + i].at[lane]; };
+        const double change = flight_.u[i].at[lane] - before[i];
+        double bend = 0;
+        if (stiff_) {
+            for (int s = 0; s < 5; ++s) bend += (rodas_quadratic[s] + (theta * rodas_cubic[s])) * stage(s);
+        } else {
+            double quartic = 0;
+            for (int s = 0; s < 7; ++s) quartic += h * dormand_prince_dense[s] * stage(s);
+            const double quadratic = (h * stage(0)) - change;
+            bend = quadratic + (theta * (change - (h * stage(6)) - quadratic + ((1 - theta) * quartic)));
+        }
+        u[i] = std::max(before[i] + (theta * (change + ((1 - theta) * bend))), lowest_[i]);
+    }
+    return u;
+}
+
+std::vector<Interval> as_ranges(std::span<const double> values) { return {values.begin(), values.end()}; }
+
+}  // namespace chemosweep

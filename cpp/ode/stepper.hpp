@@ -1,0 +1,72 @@
+#pragma once
+
+#include "base/status.hpp"
+#include "ode/flow.hpp"
+
+namespace chemosweep {
+
+enum class Method : std::uint8_t { automatic, explicit_only, stiff_only };
+
+struct IntegrationSettings {
+    double rtol = 1e-6;
+    double atol = 1e-9;
+    double t_max = 0;  // 0: from the model's own time scales
+    Method method = Method::automatic;
+};
+
+// All that is needed to take a trajectory out of a lane and continue it in another. Only the
+// first rows of the arrays are set: clearing the rest would cost as much as several steps.
+struct Motion {
+    Point u, slope, x;
+    double t, h, t_end, steps, checkpoint;
+    StateSet relative_only;  // coordinates that have no absolute tolerance
+};
+
+// A block of lanes that all use one method on one face. One per thread.
+class Stepper {
+public:
+    // `parameters` spans every value that a lane will be given.
+    Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff, std::span<const Interval> parameters);
+
+    void set_parameters(std::span<const double> values);
+    void set_parameters(int lane, std::span<const double> values);
+
+    // Readies up to lane_count motions whose x holds their starting states, the k-th with the
+    // parameters of lane k. Trajectories in flight are not disturbed.
+    void launch(std::span<Motion* const> motions);
+
+    void load(int lane, const Motion& motion);
+    void store(int lane, Motion& motion) const;
+    // Leaves a lane making steps of length zero.
+    void idle(int lane);
+
+    // Attempts one step in every lane, and returns those that ask for attention.
+    std::uint32_t step();
+
+    Status fault(int lane) const;
+    bool wants_other_method(int lane) const { return flight_.unsuited.at[lane] >= flight_.switch_after; }
+    // The coordinates at share `theta` of the step that the lane has just made from `before`.
+    Point interpolate(int lane, const Point& before, double theta) const;
+
+    LaneFlight& flight() { return flight_; }
+    const LaneFlight& flight() const { return flight_; }
+
+private:
+    void prepare();
+
+    const Flow* flow_;
+    const Kernels* kernels_;
+    IntegrationSettings settings_;
+    bool stiff_;
+    double first_step_share_;
+    bool stale_ = true;  // parameters have changed since the prologues ran
+    LaneMachine rates_;
+    LaneMachine jacobian_;
+    Point relative_tolerance_{}, lowest_{};
+    std::vector<Lanes> rows_;
+    LaneFlight flight_{};
+};
+
+std::vector<Interval> as_ranges(std::span<const double> values);
+
+}  // namespace chemosweep

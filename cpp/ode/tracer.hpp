@@ -1,0 +1,56 @@
+#pragma once
+
+#include "base/monitor.hpp"
+#include "ode/stepper.hpp"
+
+namespace chemosweep {
+
+// Follows one trajectory step by step, with dense output, changing method as it goes.
+class Tracer {
+public:
+    Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<const double> parameters, const Monitor& monitor);
+
+    // From these states of the whole model, at time 0.
+    void start(const Point& states, double t_end = largest);
+    // From these coordinates, in which a species may be rarer than a double can say.
+    void resume(const Motion& motion, double t_end = largest);
+
+    // Makes one accepted step. False once the end is reached, or after a fault.
+    bool advance();
+
+    Status status() const { return status_; }
+    double time() const { return now_.t; }
+    double last_step() const { return last_step_; }
+    const Motion& motion() const { return now_; }
+    std::int64_t steps() const { return static_cast<std::int64_t>(now_.steps); }
+    std::int64_t switches() const { return switches_; }
+    // The coordinates at share `theta` of the last step.
+    Point within_step(double theta) const { return active().interpolate(0, before_, theta); }
+
+private:
+    Stepper& active() { return stiff_ ? implicit_ : explicit_; }
+    const Stepper& active() const { return stiff_ ? implicit_ : explicit_; }
+
+    const Flow* flow_;
+    const Monitor* monitor_;
+    Stepper explicit_, implicit_;
+    bool stiff_;
+    Motion now_{};
+    Point before_{};
+    double last_step_ = 0;
+    std::int64_t switches_ = 0;
+    Status status_ = Status::ok;
+};
+
+struct SimulationReport {
+    std::int64_t steps = 0;
+    std::int64_t switches = 0;
+    Status status = Status::ok;
+};
+
+// Fills `states`, one row per state and one column per time; NaN beyond a failure.
+SimulationReport simulate(const Flows& flows, std::span<const double> parameters, const Point& start,
+                          std::span<const double> times, const IntegrationSettings& settings, std::span<double> states,
+                          const Monitor& monitor);
+
+}  // namespace chemosweep
