@@ -1,0 +1,1 @@
+"""Drawing. Only the `plot` methods import these modules, so Matplotlib loads on demand."""

@@ -1,0 +1,98 @@
+"""Colours that mean the same in every figure of a model."""
+
+import colorsys
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from matplotlib.colors import to_hex, to_rgb
+
+from chemosweep.analysis.label import face_of
+from chemosweep.status import Status
+
+INK = "#222222"
+
+# Neutral, so that a cell without an answer is not taken for an outcome.
+STATUS_COLOURS = {
+    Status.ON_BIFURCATION: "#000000",
+    Status.NOT_ISOLATED: "#444444",
+    Status.UNFINISHED: "#888888",
+    Status.UNDECIDED: "#808080",
+    Status.DIVERGED: "#111111",
+    Status.OUTSIDE_DOMAIN: "#FFFFFF",
+}
+
+# Keyed by the faces of the stable steady states: light for one, dark for several. Each colour was
+# chosen to lie far in CIELAB from those above it, in normal vision and in the three dichromacies
+# (simulated after Machado, Oliveira and Fernandes, 2009), so the common outcomes come first.
+_OUTCOME_COLOURS: dict[tuple[int, ...], str] = {
+    (0,): "#EEEEEE",
+    (1,): "#88CCEE",
+    (2,): "#EE9944",
+    (): "#EEDD55",
+    (3,): "#66AA66",
+    (1, 2): "#8855AA",
+    (5,): "#9999FF",
+    (7,): "#BBFFBB",
+    (1, 3): "#227744",
+    (2, 5): "#BB4422",
+    (2, 7): "#662266",
+    (2, 5, 7): "#332288",
+    (0, 1): "#667799",
+    (2, 3): "#BB6611",
+    (5, 7): "#1177DD",
+    (4,): "#AACCAA",
+    (1, 2, 3): "#772222",
+    (1, 1): "#BB77CC",
+    (3, 3): "#CC3344",
+    (6,): "#CCAABB",
+    (0, 2): "#AA2266",
+    (0, 3): "#5544AA",
+    (8,): "#55DD88",
+    (1, 4): "#663388",
+    (2, 4): "#229966",
+    (1, 2, 4): "#AA8844",
+    (1, 7): "#CC4499",
+    (16,): "#BBCC66",
+    (15,): "#CCEECC",
+    (1, 1, 1): "#446677",
+    (0, 0): "#992211",
+    (32,): "#88FF99",
+    (64,): "#EE88CC",
+    (128,): "#88AA88",
+}
+
+# Okabe and Ito's palette without its yellow, which is too pale for a line.
+LINE_COLOURS = ("#000000", "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+
+
+def outcome_colour(species: Sequence[str], stable: Iterable[str]) -> str:
+    """The colour of the outcome in which the steady states with these labels are stable."""
+    # Without species every label is "interior", which must not look like washout.
+    faces = tuple(sorted(face_of(species, label) if species else 1 for label in stable))
+    if faces in _OUTCOME_COLOURS:
+        return _OUTCOME_COLOURS[faces]
+    # Outcomes are too many to list, and a colour must not depend on which others are in view.
+    hue, light, vivid = (byte / 256 for byte in hashlib.sha256(repr(faces).encode()).digest()[:3])
+    lightness = (0.58 if len(faces) == 1 else 0.25) + 0.24 * light
+    return to_hex(colorsys.hls_to_rgb(hue, lightness, 0.4 + 0.4 * vivid))
+
+
+def label_colours(species: Sequence[str], labels: Iterable[str]) -> list[str]:
+    """For each label, the colour of its being the only stable state; darker at each repeat."""
+    seen: Counter[str] = Counter()
+    colours = []
+    for label in labels:
+        red, green, blue = to_rgb(outcome_colour(species, [label]))
+        shade = 0.2 + 0.8 * 0.62 ** seen[label]
+        colours.append(to_hex((red * shade, green * shade, blue * shade)))
+        seen[label] += 1
+    return colours
+
+
+def ink_on(background: str) -> str:
+    """The colour of text that is readable on this background."""
+    red, green, blue = to_rgb(background)
+    return (
+        "black" if 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2 > 0.2 else "white"
+    )

@@ -1,0 +1,98 @@
+"""The two-dimensional view of a result over one, two or three axes."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chemosweep.analysis.axes import Axes
+from chemosweep.model.model import find_name, finite
+from chemosweep.plot.scale import Scale
+
+_CELLS_AT_ONCE = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """A view of the result's array, never a copy, indexed [horizontal, vertical], both rising.
+
+    Attributes:
+        strip: the result has one axis, and `vertical` is a single nameless cell.
+        fixed: where a third axis was cut.
+    """
+
+    horizontal: Scale
+    vertical: Scale
+    cells: NDArray[Any]
+    strip: bool
+    fixed: dict[str, float]
+
+    def sample(self, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[Any]:
+        """The cells on the grid of these positions; beyond an edge, the nearest cell."""
+        columns = self.horizontal.cells_at(x).clip(0, self.cells.shape[0] - 1)
+        rows = self.vertical.cells_at(y).clip(0, self.cells.shape[1] - 1)
+        return np.asarray(self.cells[np.ix_(columns, rows)])
+
+    def locate(self, codes: Collection[int]) -> dict[int, tuple[float, float]]:
+        """The position of one cell for each of `codes` that occurs."""
+        found: dict[int, tuple[float, float]] = {}
+        step = max(1, _CELLS_AT_ONCE // self.cells.shape[1])
+        for first in range(0, len(self.cells), step):
+            missing = [code for code in codes if code not in found]
+            if not missing:
+                break
+            block = self.cells[first : first + step]
+            # Only the first cell of a run can bring a new code, and there are few of those.
+            starts = np.ones(block.shape, bool)
+            starts[:, 1:] = block[:, 1:] != block[:, :-1]
+            columns, rows = np.divmod(np.flatnonzero(starts), block.shape[1])
+            met = block[columns, rows]
+            for code in np.intersect1d(met, missing).tolist():
+                matches = np.flatnonzero(met == code)
+                middle = matches[len(matches) // 2]
+                found[code] = (
+                    float(self.horizontal.values[first + columns[middle]]),
+                    float(self.vertical.values[rows[middle]]),
+                )
+        return found
+
+
+def plane_of(axes: Axes, array: NDArray[Any], at: Mapping[str, float] | None) -> Plane:
+    """With three axes, the slice nearest to `at`; by default the middle of the last axis."""
+    shown, fixed = dict(axes), {}
+    if (cut := slice_of(axes, at)) is not None:
+        name, index = cut
+        array = np.moveaxis(array, list(axes).index(name), 0)[index]
+        fixed[name] = float(shown.pop(name)[index])
+    if len(axes) == 1:
+        shown[""], array = np.zeros(1), array[:, np.newaxis]
+    scales = []
+    for dimension, (name, values) in enumerate(shown.items()):
+        if values[0] > values[-1]:
+            values, array = values[::-1], np.flip(array, dimension)
+        scales.append(Scale(name, values))
+    return Plane(scales[0], scales[1], array, len(axes) == 1, fixed)
+
+
+def slice_of(axes: Axes, at: Mapping[str, float] | None) -> tuple[str, int] | None:
+    """The axis to cut and the index along it; None if there are too few axes to need a cut."""
+    if len(axes) < 3:
+        if at:
+            raise ValueError(f"'at' picks a slice of three axes, but there are only {len(axes)}")
+        return None
+    if not at:
+        name = list(axes)[-1]
+        return name, len(axes[name]) // 2
+    if len(at) != 1:
+        raise ValueError(f"'at' must fix one of {', '.join(axes)}, not {len(at)} names")
+    [(given, wanted)] = at.items()
+    name = find_name(given, axes, "axis")
+    value, values = finite(f"the slice at {name}", wanted), axes[name]
+    scale = Scale(name, np.sort(values))
+    if not scale.edges[0] <= value <= scale.edges[-1]:
+        raise ValueError(
+            f"{name}={value:g} is outside its axis, from {values[0]:g} to {values[-1]:g}"
+        )
+    return name, int(np.abs(values - value).argmin())

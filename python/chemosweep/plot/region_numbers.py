@@ -1,0 +1,84 @@
+"""The number of each region: inside it, or on a leader line where it has no room."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from numpy.typing import NDArray
+
+from chemosweep.plot.colours import INK, ink_on
+from chemosweep.plot.figure import figure_of
+from chemosweep.plot.grid import positions_in_view
+from chemosweep.plot.leaders import Sample, place_leaders
+from chemosweep.plot.plane import Plane
+
+Position = tuple[float, float]  # in data coordinates
+
+# All in points.
+_FONT_SIZE = 7.5
+_RADIUS = 4.5  # of the disc that holds a number
+
+_MAX_SAMPLES = 400
+
+
+def number_regions(
+    ax: Axes, plane: Plane, cells: Mapping[int, Position], colours: Mapping[int, str]
+) -> None:
+    """`cells` has a position in each region, for those too small to show in a coarse raster."""
+    size = [side * 72 / figure_of(ax).dpi for side in ax.bbox.size]
+    spacing = max(1.0, max(size) / _MAX_SAMPLES)
+    columns, rows = (max(3, round(side / spacing)) for side in size)
+    x, y = positions_in_view(ax, columns, rows)
+    codes = plane.sample(x, y)
+    room = _depth(codes) * spacing
+
+    inside: dict[int, Sample] = {}
+    cramped: dict[int, Sample] = {}
+    targets = dict(cells)
+    for code, cell in cells.items():
+        own = np.where(codes == code, room, 0)
+        if own.any():
+            deepest = np.argwhere(own == own.max())
+            column, row = deepest[np.square(deepest - deepest.mean(axis=0)).sum(axis=1).argmin()]
+            targets[code] = (x[column], y[row])
+        else:
+            column, row = np.searchsorted(x, cell[0]), np.searchsorted(y, cell[1])
+        (inside if own.max() >= _RADIUS else cramped)[code] = (int(column), int(row))
+
+    for code in inside:
+        _write(ax, code, colours[code], targets[code], None)
+    for code, (column, row) in place_leaders(cramped, inside.values(), room, spacing).items():
+        _write(ax, code, colours[code], targets[code], (x[column], y[row]))
+
+
+def _write(ax: Axes, code: int, colour: str, target: Position, aside: Position | None) -> None:
+    style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": ink_on(colour)}
+    if aside is not None:
+        style["bbox"] = {"boxstyle": "round,pad=0.18", "fc": colour, "ec": INK, "lw": 0.4}
+        x, y = zip(target, aside, strict=True)
+        ax.add_artist(Line2D(x, y, color="black", linewidth=0.5, in_layout=False))
+    ax.annotate(str(code), target, aside or target, fontsize=_FONT_SIZE, in_layout=False, **style)
+
+
+def _depth(codes: NDArray[Any]) -> NDArray[np.int32]:
+    """For each sample, 1 plus the erosions that it survives: about its distance to a boundary."""
+    depth = np.ones(codes.shape, np.int32)
+    inner = codes[1:-1, 1:-1]
+    inside = np.zeros(codes.shape, bool)
+    inside[1:-1, 1:-1] = (
+        (inner == codes[:-2, 1:-1])
+        & (inner == codes[2:, 1:-1])
+        & (inner == codes[1:-1, :-2])
+        & (inner == codes[1:-1, 2:])
+    )
+    square = True
+    while inside.any():
+        depth += inside
+        # Eroding by a square and a cross in turn makes an octagon, which is nearly a disc.
+        wide = inside[:-2] & inside[1:-1] & inside[2:]
+        tall = wide if square else inside[1:-1]
+        inside[1:-1, 1:-1] = wide[:, 1:-1] & tall[:, :-2] & tall[:, 2:]
+        square = not square
+    return depth
