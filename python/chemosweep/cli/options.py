@@ -1,0 +1,105 @@
+"""The options that several commands share."""
+
+import functools
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from chemosweep.cli.output import check_output
+from chemosweep.cli.values import by_name, parse_axis, parse_number, parse_number_or_expression
+from chemosweep.io.load import load
+
+Function = Callable[..., None]
+Decorator = Callable[[Function], Function]
+
+
+def _named(
+    *declarations: str, parse: Callable[[str], object], metavar: str, help: str
+) -> Decorator:
+    """A repeatable option NAME=..., which arrives as a list of names and parsed values."""
+
+    def split(_context: object, _option: object, texts: Sequence[str]) -> list[tuple[str, object]]:
+        pairs = []
+        for text in texts:
+            name, _, value = (part.strip() for part in text.partition("="))
+            if not name or not value:
+                raise click.BadParameter(f"'{text}' is not of the form {metavar}")
+            try:
+                pairs.append((name, parse(value)))
+            except ValueError as error:
+                raise click.BadParameter(f"in '{text}', {error}") from None
+        return pairs
+
+    return click.option(*declarations, multiple=True, callback=split, metavar=metavar, help=help)
+
+
+def model(command: Function) -> Function:
+    """MODEL, --preset and --set, which reach the command as one loaded `model`."""
+
+    @click.argument("source", metavar="MODEL")
+    @click.option("--preset", metavar="NAME", help="A set of values from the model file.")
+    @_named(
+        "--set",
+        "changes",
+        parse=parse_number,
+        metavar="NAME=VALUE",
+        help="Change a parameter, after the preset. May repeat.",
+    )
+    @functools.wraps(command)
+    def with_model(
+        source: str, preset: str | None, changes: list[tuple[str, float]], **others: Any
+    ) -> None:
+        loaded = load(source, preset)
+        values = by_name(changes, loaded.parameters, "parameter", "--set")
+        command(model=loaded.with_parameters(values), **others)
+
+    return with_model
+
+
+def axis(help: str) -> Decorator:
+    return _named("--axis", "axes", parse=parse_axis, metavar="NAME=LO:HI[:N][:log]", help=help)
+
+
+def start(help: str) -> Decorator:
+    return _named("--start", parse=parse_number_or_expression, metavar="NAME=VALUE", help=help)
+
+
+def output(suffixes: Sequence[str]) -> Decorator:
+    """-o, checked before anything is computed."""
+
+    def check(_context: object, _option: object, texts: Sequence[str]) -> list[Path]:
+        return [check_output(text, suffixes) for text in texts]
+
+    return click.option(
+        "-o",
+        "--output",
+        "outputs",
+        multiple=True,
+        callback=check,
+        metavar="FILE",
+        help=f"Write a file, in the format of its suffix: {' '.join(suffixes)}. May repeat.",
+    )
+
+
+at = _named(
+    "--at",
+    parse=parse_number,
+    metavar="NAME=VALUE",
+    help="With three axes, the slice to draw. Default: the middle of the last axis.",
+)
+threads = click.option(
+    "--threads", type=int, metavar="N", help="Default: the CPUs this process may use."
+)
+rtol = click.option("--rtol", type=float, metavar="X", help="Relative tolerance of each step.")
+atol = click.option("--atol", type=float, metavar="X", help="Absolute tolerance of each step.")
+
+
+def t_max(help: str) -> Decorator:
+    return click.option("--t-max", type=float, metavar="T", help=help)
+
+
+def only_given(**values: float | None) -> dict[str, Any]:
+    """Keyword arguments without the options left out, so that the library's defaults apply."""
+    return {name: value for name, value in values.items() if value is not None}

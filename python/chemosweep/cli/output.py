@@ -1,0 +1,93 @@
+"""Writing a result to the files that -o names."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from chemosweep.analysis.axes import Axes
+from chemosweep.analysis.basins import Basins
+from chemosweep.analysis.diagram import OperatingDiagram
+from chemosweep.analysis.equilibria import Equilibria
+from chemosweep.analysis.simulate import Trajectory
+from chemosweep.cli.trajectory_csv import csv_lines
+from chemosweep.cli.values import by_name
+from chemosweep.plot.plane import slice_of
+
+Result = OperatingDiagram | Basins | Equilibria | Trajectory
+
+FIGURES = (".png", ".pdf", ".svg")
+TABLES = (".tex", ".html", ".txt")
+
+_PNG_DPI = 200
+
+
+def check_output(text: str, suffixes: Sequence[str]) -> Path:
+    path = Path(text)
+    if path.suffix.lower() not in suffixes:
+        reason = f"the name must end in one of {' '.join(suffixes)}"
+    elif not path.parent.is_dir():
+        reason = f"there is no folder '{path.parent}'"
+    elif path.is_dir():
+        reason = "it is a folder"
+    elif not os.access(path if path.exists() else path.parent, os.W_OK):
+        reason = "permission denied"
+    else:
+        return path
+    raise ValueError(f"Cannot write '{text}': {reason}")
+
+
+def check_slice(axes: Axes, at: Sequence[tuple[str, float]]) -> dict[str, float]:
+    """The value of --at, refused now if the figure could not be drawn later."""
+    fixed = by_name(at, axes, "axis", "--at")
+    slice_of(axes, fixed)
+    return fixed
+
+
+def write_outputs(
+    result: Result, paths: Sequence[Path], at: Mapping[str, float] | None = None
+) -> None:
+    figures = [path for path in paths if path.suffix.lower() in FIGURES]
+    for path in paths:
+        if path not in figures:
+            with _writing(path), path.open("w", encoding="utf-8") as file:
+                file.writelines(f"{line}\n" for line in _lines(result, path.suffix.lower()))
+    if figures:
+        _write_figures(result, figures, at)
+
+
+def _lines(result: Result, suffix: str) -> Iterator[str]:
+    match result, suffix:
+        case Trajectory() as run, ".csv":
+            yield from csv_lines(run)
+        case OperatingDiagram() as diagram, ".tex":
+            yield diagram.table().to_latex()
+        case OperatingDiagram() as diagram, ".html":
+            yield '<!DOCTYPE html>\n<meta charset="utf-8">\n<title>Operating diagram</title>'
+            yield diagram._repr_html_()
+        case _, ".txt":
+            yield str(result)
+        case _:
+            raise ValueError(f"This result cannot be written as {suffix}")
+
+
+def _write_figures(result: Result, paths: Sequence[Path], at: Mapping[str, float] | None) -> None:
+    from chemosweep.plot.figure import figure_of, freeze_layout, new_axes
+
+    ax = new_axes(pyplot=False, dpi=_PNG_DPI)
+    if isinstance(result, OperatingDiagram | Basins):
+        result.plot(ax, at=at)
+    else:
+        result.plot(ax)
+    freeze_layout(figure_of(ax))
+    for path in paths:
+        with _writing(path):
+            figure_of(ax).savefig(path, dpi=_PNG_DPI)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ValueError(f"Cannot write '{path}': {error.strerror or error}") from None

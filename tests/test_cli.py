@@ -1,0 +1,158 @@
+"""The command line, as a user meets it."""
+
+import io
+import json
+import shlex
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import chemosweep as cs
+import numpy as np
+import pytest
+from chemosweep.cli.main import main
+from chemosweep.io.load import builtin_names
+
+SMALL = "--axis Sin=0.1:20:24 --axis D=0.01:1:24:log"
+MODEL_FILES = {
+    "logistic": '[equations]\nx = "x*(1 - x)"\n[initial]\nx = 0.25',
+    "signed": '[equations]\nx = "x - x^3"\n[bounds]\nx = [-5, 5]',
+    "conserved": '[equations]\nS = "I - 2*S*I"\nI = "2*S*I - I"\n'
+    '[parameters]\nN = 1\n[totals]\nN = "S + I"',
+}
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in MODEL_FILES.items():
+        Path(f"{name}.toml").write_text(text)
+
+    def run(line, status=0):
+        returned = main(shlex.split(line))
+        captured = capsys.readouterr()
+        assert returned == status, captured.err
+        return captured
+
+    return run
+
+
+def test_diagram_writes_every_format(run):
+    starts = {
+        "d.png": b"\x89PNG",
+        "d.PDF": b"%PDF",
+        "d.svg": b"<?xml",
+        "d.tex": rb"\begin{tabular}",
+        "d.html": b"<!DOCTYPE html>",
+        "d.txt": b"Operating diagram",
+    }
+    out, err = run(f"diagram virus {SMALL} --set L2=10 -o " + " -o ".join(starts))
+    axes = {"Sin": np.linspace(0.1, 20, 24), "D": np.geomspace(0.01, 1, 24)}
+    assert out == f"{cs.operating_diagram(cs.load('virus').with_parameters(L2=10), axes)}\n"
+    assert not err
+    for name, start in starts.items():
+        assert Path(name).read_bytes().startswith(start)
+
+
+def test_equilibria_as_json(run):
+    document = json.loads(run("equilibria predator_prey --preset fig5c --set D=0.5 --json").out)
+    found = cs.equilibria(cs.load("predator_prey", "fig5c").with_parameters(D=0.5))
+    assert document["signature"] == found.signature
+    assert [steady["state"] for steady in document["equilibria"]] == [e.state for e in found]
+    assert document["equilibria"][0]["eigenvalues"][-1] == pytest.approx([-0.5, 0])
+
+
+@pytest.mark.parametrize(("option", "start"), [("", 0.25), ("--start x=1/8", 0.125)])
+def test_simulate_prints_csv(run, option, start):
+    out = run(f"simulate logistic.toml --t-max 4 --points 9 {option}").out
+    assert out.startswith("t,x\n")
+    t, x = np.loadtxt(io.StringIO(out), delimiter=",", skiprows=1).T
+    np.testing.assert_array_equal(t, np.linspace(0, 4, 9))
+    np.testing.assert_allclose(x, 1 / (1 + (1 / start - 1) * np.exp(-t)), rtol=1e-6)
+
+
+@pytest.mark.parametrize("command", ["basins", "simulate"])
+@pytest.mark.parametrize("model", ["virus", *(f"{name}.toml" for name in MODEL_FILES)])
+def test_the_stated_defaults_repeat_the_run(run, command, model):
+    out, err = run(f"{command} {model} -o a.png")
+    assert Path("a.png").stat().st_size
+    stated = " ".join(line.removeprefix("Using ") for line in err.splitlines())
+    assert tuple(run(f"{command} {model} {stated} -o b.svg")) == (out, "")
+
+
+def test_models(run):
+    assert [line.split()[0] for line in run("models").out.splitlines()] == builtin_names()
+    out = run("models predator_prey").out
+    assert "x1' = (f1 - D)*x1" in out
+    assert "Sin=200, D=0.7, L2=10" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("diagramm virus", "Did you mean 'diagram'?"),
+        ("diagram virrus", "Did you mean 'virus'?"),
+        ("diagram virus --axes D=0:1", "--axis"),
+        ("diagram virus --preset mian", "Did you mean 'main'?"),
+        ("diagram virus --set kapa=1", "Did you mean 'kappa'?"),
+        ("diagram virus --set D", "NAME=VALUE"),
+        ("diagram virus --set D=nan", "not a finite number"),
+        ("diagram virus --axis sin=0:1", "Did you mean 'Sin'?"),
+        ("diagram virus --axis D=1", "LO:HI"),
+        ("diagram virus --axis D=0:1:log", "must be positive"),
+        ("diagram virus --axis D=0:1:0", "number of points"),
+        ("diagram virus --axis D=1:1", "must differ"),
+        ("diagram virus --axis D=0:1 --axis D=0:2", "twice"),
+        ("diagram virus --axis D=0:1:99999999999999", "too large"),
+        ("diagram virus --at D=1", "three axes"),
+        ("diagram virus --threads 0", "threads"),
+        ("diagram virus -o v.jpeg", ".png"),
+        ("diagram virus -o missing/v.png", "no folder"),
+        ("diagram logistic.toml", "--axis"),
+        ("diagram missing.toml", "cannot read"),
+        ("basins logistic.toml --start x=1", "no state to vary"),
+        ("basins virus -o b.tex", ".svg"),
+        ("simulate virus --start x11=1", "Did you mean 'x1'?"),
+        ("simulate logistic.toml --start x=1+ --t-max 1", "x"),
+        ("simulate virus --t-max -1", "--t-max"),
+        ("equilibria", "MODEL"),
+    ],
+)
+def test_a_mistake_ends_with_one_message(run, line, message):
+    out, err = run(line, status=2)
+    assert not out
+    assert err.startswith("Error: ")
+    assert err.count("\n") == 1
+    assert message in err
+
+
+def test_an_interrupt_is_quiet(run, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("chemosweep.cli.diagram.operating_diagram", interrupt)
+    assert not "".join(run("diagram virus", status=130)).strip()
+
+
+def test_a_warning_is_one_line(run, monkeypatch):
+    def warn(model):
+        warnings.warn("take\ncare", RuntimeWarning, stacklevel=1)
+        return cs.equilibria(model)
+
+    monkeypatch.setattr("chemosweep.cli.equilibria.equilibria", warn)
+    assert run("equilibria virus").err == "Warning: take care\n"
+
+
+@pytest.mark.parametrize("command", ["", "diagram", "basins", "equilibria", "simulate", "models"])
+def test_help_has_examples(run, command):
+    assert f"  chemosweep {command}" in run(f"{command} --help").out
+
+
+def test_running_as_a_module_draws_without_pyplot(tmp_path):
+    arguments = f"-X importtime -m chemosweep diagram virus {SMALL} -o v.png".split()
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    assert (tmp_path / "v.png").exists()
+    assert "pyplot" not in done.stderr
