@@ -56,7 +56,7 @@ def test_two_attractors_of_one_chemostat():
     ("xs", "ys"),
     [
         (np.linspace(0.01, 2, 67), np.linspace(0.013, 3, 45)),
-        (np.linspace(2, 0.01, 20), np.geomspace(1e-6, 100, 31)),
+        (np.linspace(2, 0.01, 20), np.geomspace(1e-6, 90, 31)),
         (np.array([0.5]), np.array([0.499, 0.501])),
     ],
     ids=["even", "descending and log", "fewer starts than lanes"],

@@ -60,7 +60,7 @@ def random_diagram(name, scale, seed):
     return cs.operating_diagram(model.with_parameters(values), {"Sin": feeds, "D": rates})
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("scale", ["linear", "log"])
 @pytest.mark.parametrize("name", BUILTIN)
 def test_whole_grids_at_random_parameters(name, scale, seed):

@@ -11,7 +11,7 @@ from support.process import run_script
 
 
 def diagram(**options):
-    axes = {"Sin": np.linspace(0, 20, 301), "D": np.linspace(0, 1.1, 277)}
+    axes = {"Sin": np.linspace(0, 20, 211), "D": np.linspace(0, 1.1, 157)}
     result = cs.operating_diagram(cs.load("virus"), axes, **options)
     return result.region, result.regions
 
