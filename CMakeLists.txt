@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20...4.0)
 project(chemosweep LANGUAGES CXX)
 
 option(CHEMOSWEEP_WERROR "Treat compiler warnings as errors" OFF)
+option(CHEMOSWEEP_UNITY "Faster full builds, slower partial ones" ON)
 option(CHEMOSWEEP_BASELINE_ONLY "Build as on a machine that is not x86" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -26,7 +27,15 @@ add_library(chemosweep_core STATIC ${core_sources})
 target_compile_options(chemosweep_core PUBLIC -ffp-contract=off)
 target_link_libraries(chemosweep_core PUBLIC Threads::Threads PRIVATE Eigen3::Eigen)
 
-# Eigen's templates are most of the build time, and the matrices are tiny.
+# Parsing headers is most of the build time, so each folder is compiled as one unit.
+set_target_properties(chemosweep_core PROPERTIES UNITY_BUILD ${CHEMOSWEEP_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS core_sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME folder)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+
+# Eigen's templates are slow to optimise, and the matrices are tiny.
 set_source_files_properties(cpp/linalg/dense.cpp PROPERTIES COMPILE_OPTIONS "-O1;-DEIGEN_DONT_VECTORIZE")
 
 # The lane kernels, once per instruction set; cpp/lanes/dispatch.cpp chooses at run time.
@@ -44,7 +53,7 @@ check_cxx_symbol_exists(__x86_64__ "" target_is_x86)
 if(target_is_x86 AND NOT CHEMOSWEEP_BASELINE_ONLY)
   add_kernels(avx2 32 -mavx2 -mfma)
   add_kernels(avx512 64 -mavx512f -mavx512dq -mfma)
-  set_source_files_properties(cpp/lanes/dispatch.cpp PROPERTIES COMPILE_DEFINITIONS CHEMOSWEEP_X86)
+  target_compile_definitions(chemosweep_core PRIVATE CHEMOSWEEP_X86)
 endif()
 
 if(SKBUILD)

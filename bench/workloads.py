@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import chemosweep as cs
 import numpy as np
 from numpy.typing import NDArray
+
+import chemosweep as cs
 
 Floats = NDArray[np.float64]
 # rates(state, Sin, D), in plain arithmetic so that it takes numbers and symbols alike.

@@ -1,8 +1,9 @@
 """Basin maps against SciPy, the papers and symmetry."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.maps import end_states, fates
 from support.models import HALDANE, chemostat, rivals
 from support.python_model import scipy_trajectory

@@ -1,8 +1,9 @@
 """Bounds of the search, and signed states."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.checks import assert_spectrum, assert_steady_states
 from support.maps import cell_signatures
 

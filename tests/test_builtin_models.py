@@ -1,8 +1,9 @@
 """The built-in model files say what the reference says."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support import judge
 from support.python_model import python_rates
 from support.reference import BUILTIN, document

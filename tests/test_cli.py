@@ -8,9 +8,10 @@ import sys
 import warnings
 from pathlib import Path
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from chemosweep.cli.main import main
 from chemosweep.io.load import builtin_names
 

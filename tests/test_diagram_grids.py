@@ -1,8 +1,9 @@
 """The answer in a cell does not depend on the grid around it."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.judge import assert_matches_algebra
 from support.maps import cell_signatures
 from support.models import HALDANE, chemostat, haldane_roots, isola

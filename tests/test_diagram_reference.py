@@ -1,8 +1,9 @@
 """Operating diagrams against the reference regions, against algebra and against `equilibria`."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.judge import assert_matches_algebra
 from support.maps import cell_signatures
 from support.reference import BUILTIN, OUTSIDE, builtin_model, document, outside_model, records

@@ -1,8 +1,9 @@
 """What a diagram says about its regions."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support import judge
 
 

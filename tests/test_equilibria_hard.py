@@ -1,9 +1,10 @@
 """Steady states of the kinds on which root finders fail, each against a closed form."""
 
-import chemosweep as cs
 import mpmath
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.checks import assert_spectrum, assert_steady_states
 from support.models import HALDANE, chemostat, haldane_roots, isola
 from support.reference import outside_model

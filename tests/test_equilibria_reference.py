@@ -1,8 +1,9 @@
 """`equilibria` against the reference values, and against algebra at random parameters."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support import judge
 from support.checks import assert_spectrum, assert_steady_states
 from support.reference import BUILTIN, builtin_model, outside_model, records

@@ -4,9 +4,10 @@ import multiprocessing
 import os
 from concurrent.futures import ThreadPoolExecutor
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.process import run_script
 
 

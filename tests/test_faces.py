@@ -1,9 +1,10 @@
 """Species and the faces on which they are absent, found by algebra."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
 from scipy.optimize import brentq
+
+import chemosweep as cs
 from support.checks import assert_spectrum, assert_steady_states
 from support.maps import cell_signatures
 

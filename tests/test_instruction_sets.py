@@ -2,11 +2,12 @@
 
 from functools import cache
 
-import chemosweep as cs
 import numpy as np
 import pytest
-from chemosweep import _core
 from scipy.integrate import solve_ivp
+
+import chemosweep as cs
+from chemosweep import _core
 from support.judge import assert_matches_algebra
 from support.maps import cell_signatures, end_states, fates
 from support.models import ELEMENTARY, rivals

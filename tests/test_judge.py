@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support import judge
 from support.reference import document, records
 

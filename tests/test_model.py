@@ -3,9 +3,10 @@
 import copy
 import pickle
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.checks import assert_steady_states
 from support.models import chemostat
 

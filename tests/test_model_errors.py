@@ -3,8 +3,9 @@
 import math
 import re
 
-import chemosweep as cs
 import pytest
+
+import chemosweep as cs
 from support.models import chemostat
 
 

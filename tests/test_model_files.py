@@ -1,7 +1,8 @@
 """Model files in TOML."""
 
-import chemosweep as cs
 import pytest
+
+import chemosweep as cs
 
 TEXT = """\
 # Débit and µ are not ASCII.

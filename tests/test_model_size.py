@@ -2,9 +2,10 @@
 
 from itertools import product
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.checks import assert_steady_states
 from support.maps import cell_signatures
 from support.models import four_reactors

@@ -1,8 +1,9 @@
 """Any name a modeller would use, even one that Python or a computer algebra system has taken."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.checks import assert_steady_states
 
 NAMES = ["lambda", "N", "in", "\u03bc", "S_in", "E", "I", "e", "pi", "t", "None", "self", "values"]

@@ -2,9 +2,10 @@
 
 import math
 
-import chemosweep as cs
 import mpmath
 import pytest
+
+import chemosweep as cs
 from support.models import ELEMENTARY
 
 

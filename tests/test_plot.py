@@ -6,17 +6,18 @@ import subprocess
 import sys
 import tracemalloc
 
-import chemosweep as cs
 import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+import chemosweep as cs
 from chemosweep.analysis.signature import outcome_of, stable_labels
 from chemosweep.io.load import builtin_names
 from chemosweep.plot.colours import STATUS_COLOURS, label_colours, outcome_colour
 from chemosweep.plot.figure import new_axes
-from matplotlib.colors import to_hex
-from matplotlib.figure import Figure
 
 VIRUS = cs.load("virus")
 SIGNATURES = ["washout:S", "washout:U x1:S", "washout:U x1:S x2:U", "washout:U x1:S x2:S"]

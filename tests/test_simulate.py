@@ -1,8 +1,9 @@
 """Trajectories against closed forms, the papers and SciPy."""
 
-import chemosweep as cs
 import numpy as np
 import pytest
+
+import chemosweep as cs
 from support.models import ELEMENTARY, chemostat
 from support.python_model import scipy_trajectory
 from support.reference import BUILTIN, OUTSIDE, builtin_model, outside_model, records

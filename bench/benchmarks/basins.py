@@ -2,10 +2,10 @@
 
 from functools import partial
 
-import chemosweep as cs
 import numpy as np
 from numpy.typing import NDArray
 
+import chemosweep as cs
 from bench.peers.heyoka_batch import Setting, nearest, settings
 from bench.report import Table, require
 from bench.timing import REPEATS, best_cpu_time

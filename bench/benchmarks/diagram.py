@@ -1,8 +1,8 @@
 """Operating diagrams on one thread, against multi-start Newton and the closed form."""
 
-import chemosweep as cs
 import numpy as np
 
+import chemosweep as cs
 from bench.peers.closed_form import ClosedForm
 from bench.peers.newton import STARTS_PER_FACE, newton_solver
 from bench.peers.steady_states import NO_SIGNATURE, Codes, diagram_codes

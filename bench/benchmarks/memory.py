@@ -7,9 +7,9 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-import chemosweep as cs
 import numpy as np
 
+import chemosweep as cs
 from bench.peers.steady_states import diagram_codes
 from bench.report import Table, at_most, require
 from bench.timing import wall_time

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import chemosweep as cs
 import numpy as np
 from numpy.typing import NDArray
 
+import chemosweep as cs
 from bench.workloads import Floats
 
 EMPTY, UNSTABLE, STABLE = 0, 1, 2

@@ -29,7 +29,8 @@ int enrol(std::vector<Attractor>& list, const Attractor& attractor) {
     // Each kind is known to a different accuracy: the last only from a finite sample.
     constexpr std::array<double, 3> tolerance{1e-7, 1e-5, 0.15};
     const auto same = std::ranges::find_if(list, [&](const Attractor& known) {
-        return known.alike(attractor) && known.distance(attractor) <= tolerance[static_cast<int>(attractor.kind)];
+        return known.alike(attractor) &&
+               known.distance(attractor) <= tolerance[static_cast<int>(attractor.kind)];
     });
     if (same != list.end()) return static_cast<int>(same - list.begin());
     list.push_back(attractor);

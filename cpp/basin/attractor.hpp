@@ -25,7 +25,9 @@ struct Attractor {
     std::shared_ptr<const Extent> extent;  // none for an equilibrium
 
     Point point() const;
-    bool alike(const Attractor& other) const { return kind == other.kind && present == other.present && stable == other.stable; }
+    bool alike(const Attractor& other) const {
+        return kind == other.kind && present == other.present && stable == other.stable;
+    }
     // The largest relative difference between the extremes of the two.
     double distance(const Attractor& other) const;
 };

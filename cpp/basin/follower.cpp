@@ -12,13 +12,15 @@ constexpr int trap_slots = 6;  // any further traps wait for a checkpoint
 constexpr double first_checkpoint = 128;
 constexpr double checkpoint_interval = 48;
 constexpr double most_steps = 300000;
-// With no trapping region, a trajectory must come this close, as a share of each state's scale.
+// Where no trapping region is confirmed, or one narrower than the integration error, a trajectory must come
+// this close, as a share of each state's scale.
 constexpr double strict_distance = 1e-7;
 
 }  // namespace
 
 struct Follower::Block {
-    Block(const Flow& flow, const IntegrationSettings& settings, bool stiff, std::span<const Interval> parameters)
+    Block(const Flow& flow, const IntegrationSettings& settings, bool stiff,
+          std::span<const Interval> parameters)
         : stepper(flow, settings, stiff, parameters),
           shape_size(flow.size + (flow.size * (flow.size + 1) / 2)),
           shapes(static_cast<std::size_t>(trap_slots) * shape_size) {}
@@ -39,7 +41,10 @@ struct Follower::Block {
 
 struct Follower::Pool {
     Pool(const Flow& of, const IntegrationSettings& settings, std::span<const Interval> parameters)
-        : flow(&of), launcher(of, settings, false, parameters), gentle(of, settings, false, parameters), stiff(of, settings, true, parameters) {}
+        : flow(&of),
+          launcher(of, settings, false, parameters),
+          gentle(of, settings, false, parameters),
+          stiff(of, settings, true, parameters) {}
 
     const Flow* flow;
     Stepper launcher;
@@ -47,7 +52,8 @@ struct Follower::Pool {
     Block gentle, stiff;
 };
 
-Follower::Follower(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameters, Surveyor& surveyor, const Monitor& monitor)
+Follower::Follower(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameters,
+                   Surveyor& surveyor, const Monitor& monitor)
     : flows_(&flows),
       settings_(settings),
       parameters_(std::move(parameters)),
@@ -74,7 +80,8 @@ WorkCounts Follower::follow(std::span<Start> starts) {
         // Every state is absent, so the start is itself the steady state of its face.
         for (Start* start : own) {
             if (!start->site->surveyed) surveyor_->survey(*start->site);
-            start->fate = static_cast<std::int16_t>(surveyor_->targets(*start->site, face).traps.at(0).second);
+            start->fate =
+                static_cast<std::int16_t>(surveyor_->targets(*start->site, face).traps.at(0).second);
         }
     }
     return counts_;
@@ -151,12 +158,14 @@ void Follower::advance(Block& block, Block& other) {
     const std::uint32_t attention = block.stepper.step();
     const LaneFlight& flight = block.stepper.flight();
     for (int slot = 0; slot < trap_slots && (block.has_trap[slot] & block.busy) != 0; ++slot) {
-        std::uint32_t trapped = kernels_->in_ellipsoid(flight.size, flight.x, block.shape(slot)) & block.has_trap[slot] & block.busy;
+        std::uint32_t trapped = kernels_->in_ellipsoid(flight.size, flight.x, block.shape(slot)) &
+                                block.has_trap[slot] & block.busy;
         for (; trapped != 0; trapped &= trapped - 1) {
             finish(block, std::countr_zero(trapped), block.trap_attractor[slot][std::countr_zero(trapped)]);
         }
     }
-    for (std::uint32_t rest = attention & block.busy; rest != 0; rest &= rest - 1) attend(block, other, std::countr_zero(rest));
+    for (std::uint32_t rest = attention & block.busy; rest != 0; rest &= rest - 1)
+        attend(block, other, std::countr_zero(rest));
 }
 
 void Follower::attend(Block& block, Block& other, int lane) {
@@ -224,7 +233,7 @@ std::optional<int> Follower::recognise(Job& job, bool last) {
         job.streak = std::exchange(job.candidate, attractor) == attractor ? job.streak + 1 : 1;
         return job.streak >= sightings ? std::optional(attractor) : std::nullopt;
     };
-    for (const int attractor : targets.untrapped) {
+    for (const int attractor : targets.equilibria) {
         if (has_converged(job, site.attractors[attractor])) return seen_at(attractor, last ? 1 : 2);
     }
     for (const auto& [neighbourhood, attractor] : targets.recurrent) {

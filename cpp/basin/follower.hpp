@@ -28,7 +28,8 @@ struct WorkCounts {
 class Follower {
 public:
     // `parameters` spans the values of every site.
-    Follower(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameters, Surveyor& surveyor, const Monitor& monitor);
+    Follower(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameters,
+             Surveyor& surveyor, const Monitor& monitor);
     Follower(const Follower&) = delete;
     Follower& operator=(const Follower&) = delete;
     ~Follower();

@@ -29,11 +29,14 @@ void for_site_and_neighbours(std::int64_t site, const std::vector<Axis>& axes, c
 
 }  // namespace
 
-Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const std::vector<Axis>& axes, const Continuity& continuous) {
+Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const std::vector<Axis>& axes,
+                       const Continuity& continuous) {
     first.push_back(0);
     for (const auto& list : by_site) first.push_back(first.back() + std::ssize(list));
     identity.assign(first.back(), -1);
-    const auto attractor = [&](Member member) -> const Attractor& { return by_site[member.first][member.second]; };
+    const auto attractor = [&](Member member) -> const Attractor& {
+        return by_site[member.first][member.second];
+    };
 
     // Each branch is flooded, and then takes the first identity that none of its rivals has.
     constexpr int in_branch = -2;
@@ -50,7 +53,9 @@ Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const
                     rivals.insert(known.begin(), known.end());
                     if (std::ranges::find(known, in_branch) != known.end()) return;
                     const int match = nearest_alike(by_site[site], attractor(member));
-                    if (match < 0 || known[match] != -1 || nearest_alike(by_site[member.first], by_site[site][match]) != member.second) return;
+                    if (match < 0 || known[match] != -1 ||
+                        nearest_alike(by_site[member.first], by_site[site][match]) != member.second)
+                        return;
                     if (!continuous(member.first, attractor(member), site, by_site[site][match])) return;
                     known[match] = in_branch;
                     branch.emplace_back(site, match);
@@ -60,7 +65,9 @@ Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const
             int chosen = -1;
             for (int id = 0; id < std::ssize(examples); ++id) {
                 if (rivals.contains(id) || !attractor(examples[id]).alike(attractor(example))) continue;
-                if (chosen < 0 || attractor(examples[id]).distance(attractor(example)) < attractor(examples[chosen]).distance(attractor(example))) chosen = id;
+                if (chosen < 0 || attractor(examples[id]).distance(attractor(example)) <
+                                      attractor(examples[chosen]).distance(attractor(example)))
+                    chosen = id;
             }
             if (chosen < 0) {
                 chosen = static_cast<int>(examples.size());
@@ -75,7 +82,8 @@ Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, {}, [&](int id) {
         const Attractor& example = attractor(examples[id]);
-        return std::tuple(example.present, example.kind, example.stable != true, example.extent ? example.extent->maximum : example.point());
+        return std::tuple(example.present, example.kind, example.stable != true,
+                          example.extent ? example.extent->maximum : example.point());
     });
     std::vector<int> rank(order.size());
     const std::vector<Member> unordered = examples;

@@ -14,7 +14,8 @@ using Continuity = std::function<bool(std::int64_t, const Attractor&, std::int64
 // to cell are one. Two such branches are also one if they are alike and never meet, in one cell or
 // across a jump. `axes` has the strides of the sites.
 struct Identities {
-    Identities(const std::vector<std::vector<Attractor>>& by_site, const std::vector<Axis>& axes, const Continuity& continuous);
+    Identities(const std::vector<std::vector<Attractor>>& by_site, const std::vector<Axis>& axes,
+               const Continuity& continuous);
 
     int of(std::int64_t site, int index) const { return identity[first[site] + index]; }
 

@@ -47,13 +47,15 @@ Chart::Chart(const Flow& flow, StateSet present, const std::vector<Point>& coord
     }
     // A coordinate that hardly moves on the attractor must not make every other point distant.
     for (int i = 0; i < size; ++i) {
-        unit[i] = contains(absent, i) ? 0.01 * swing * scale[flow.states[i]] : std::max(unit[i], 0.05 * swing * whole[i]);
+        unit[i] = contains(absent, i) ? 0.01 * swing * scale[flow.states[i]]
+                                      : std::max(unit[i], 0.05 * swing * whole[i]);
     }
 }
 
 Point Chart::place(const Point& u) const {
     Point z{};
-    for (int i = 0; i < size; ++i) z[i] = (contains(absent & logarithmic, i) ? std::exp(u[i]) : u[i]) / unit[i];
+    for (int i = 0; i < size; ++i)
+        z[i] = (contains(absent & logarithmic, i) ? std::exp(u[i]) : u[i]) / unit[i];
     return z;
 }
 
@@ -68,7 +70,8 @@ Tube::Tube(const Chart& chart, const std::vector<Point>& loop) : chart_(chart) {
     corners.push_back(corners.front());
     for (std::size_t k = 0; k + 1 < corners.size(); ++k) {
         const double pieces = std::ceil(separation(chart.size, corners[k], corners[k + 1]) / spacing_);
-        for (int piece = 0; piece < pieces; ++piece) nodes_.push_back(between(chart.size, corners[k], corners[k + 1], piece / pieces));
+        for (int piece = 0; piece < pieces; ++piece)
+            nodes_.push_back(between(chart.size, corners[k], corners[k + 1], piece / pieces));
     }
     nodes_.push_back(corners.front());
 }
@@ -89,7 +92,8 @@ Point Tube::probe(int k, double at_distance) const {
     random.discard(3);
     const Point& node = nodes_[random() % nodes_.size()];
     Point direction{};
-    for (int i = 0; i < chart_.size; ++i) direction[i] = (static_cast<double>(random() % 2000) - 999.5) / 1000;
+    for (int i = 0; i < chart_.size; ++i)
+        direction[i] = (static_cast<double>(random() % 2000) - 999.5) / 1000;
     const double length = separation(chart_.size, direction, {});
     Point x{};
     for (int i = 0; i < chart_.size; ++i) {
@@ -111,7 +115,8 @@ std::uint64_t Cloud::box_of(const Point& u) const {
     const Point z = chart_.place(u);
     std::uint64_t key = 0;
     for (int i = 0; i < chart_.size; ++i) {
-        key = (key * 0x9e3779b97f4a7c15ULL) + static_cast<std::uint64_t>(std::llround(std::clamp(z[i] * boxes_per_unit, -1e15, 1e15)));
+        key = (key * 0x9e3779b97f4a7c15ULL) +
+              static_cast<std::uint64_t>(std::llround(std::clamp(z[i] * boxes_per_unit, -1e15, 1e15)));
     }
     return key;
 }

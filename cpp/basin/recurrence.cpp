@@ -51,7 +51,9 @@ std::vector<Return> returns(const Coordinates& coordinates, const std::vector<Po
         return z;
     };
     const Point backwards = place(points.size() - 2);
-    const auto behind = [&](const Point& z) { return std::inner_product(z.begin(), z.begin() + n, backwards.begin(), 0.0); };
+    const auto behind = [&](const Point& z) {
+        return std::inner_product(z.begin(), z.begin() + n, backwards.begin(), 0.0);
+    };
     std::vector<Return> found{{points.size() - 1, {}}};
     Point later = backwards;
     for (std::size_t k = points.size() - 2; k > 0; --k) {
@@ -75,14 +77,17 @@ bool is_irregular(const Coordinates& coordinates, const std::vector<Point>& poin
     for (int i = 0; i < n; ++i) {
         const double whole = contains(coordinates.logarithmic, i) ? 1 : second[i].magnitude();
         const double allowed = (0.15 * second[i].width()) + (1e-4 * whole) + 1e-9;
-        if (std::fabs(first[i].lo - second[i].lo) > allowed || std::fabs(first[i].hi - second[i].hi) > allowed) return false;
+        if (std::fabs(first[i].lo - second[i].lo) > allowed ||
+            std::fabs(first[i].hi - second[i].hi) > allowed)
+            return false;
         moving |= second[i].width() > (1e-3 * whole) + 1e-8;
     }
     const std::vector<Return> passes = returns(coordinates, points);
     if (!moving || passes.size() < 20) return false;
     for (std::size_t period = 1; period <= std::min<std::size_t>(32, passes.size() / 3); ++period) {
         double widest = 0;
-        for (std::size_t k = 0; k < passes.size() / 2; ++k) widest = std::max(widest, gap(n, passes[k].place, passes[k + period].place));
+        for (std::size_t k = 0; k < passes.size() / 2; ++k)
+            widest = std::max(widest, gap(n, passes[k].place, passes[k + period].place));
         if (widest < 5e-3) return false;
     }
     return true;
@@ -105,9 +110,12 @@ struct RecurrenceFinder::Track {
         const std::vector<Interval> late = ranges(flow->size, std::span(points).subspan(points.size() / 2));
         StateSet kept = 0;
         for (int i = 0; i < flow->size; ++i) {
-            const auto logarithm = [&](double u) { return contains(flow->logarithmic, i) ? u : std::log(u + underflow); };
+            const auto logarithm = [&](double u) {
+                return contains(flow->logarithmic, i) ? u : std::log(u + underflow);
+            };
             const double peak = logarithm(late[i].hi);
-            const bool fading = peak < std::log(1e-3 * scale[flow->states[i]]) && (peak < logarithm(early[i].hi) - 0.05 || peak < -600);
+            const bool fading = peak < std::log(1e-3 * scale[flow->states[i]]) &&
+                                (peak < logarithm(early[i].hi) - 0.05 || peak < -600);
             if (!fading || !contains(flow->species, i)) kept |= 1U << flow->states[i];
         }
         return kept;
@@ -121,12 +129,14 @@ struct RecurrenceFinder::Track {
     }
 };
 
-RecurrenceFinder::RecurrenceFinder(const Flows& flows, const IntegrationSettings& settings, const Monitor& monitor)
+RecurrenceFinder::RecurrenceFinder(const Flows& flows, const IntegrationSettings& settings,
+                                   const Monitor& monitor)
     : flows_(&flows), settings_(settings), monitor_(&monitor) {
     settings_.rtol = std::min(settings.rtol, 1e-6);
 }
 
-RecurrenceFinder::Track RecurrenceFinder::record(const Site& site, int face, const Motion& motion, int steps) const {
+RecurrenceFinder::Track RecurrenceFinder::record(const Site& site, int face, const Motion& motion,
+                                                 int steps) const {
     Track track{face, &flows_->on(face), {0}, {motion.u}, motion, false};
     Tracer tracer(*track.flow, settings_, site.parameters, *monitor_);
     // The end is far enough for any cycle, and stops a trajectory at rest from overflowing its step.
@@ -168,7 +178,8 @@ bool RecurrenceFinder::investigate(Site& site, Targets& targets, int face, const
 }
 
 // Tries the latest returns in turn, each closer than the one before, as guesses for a period.
-std::optional<PeriodicOrbit> RecurrenceFinder::stable_cycle(const Site& site, const Track& track, const OrbitField& field) const {
+std::optional<PeriodicOrbit> RecurrenceFinder::stable_cycle(const Site& site, const Track& track,
+                                                            const OrbitField& field) const {
     const std::vector<Point> points = track.in(field);
     const std::vector<Return> passes = returns(field, points);
     Collocation solver(field, site.parameters, *monitor_);
@@ -178,28 +189,37 @@ std::optional<PeriodicOrbit> RecurrenceFinder::stable_cycle(const Site& site, co
         if (miss > closest) continue;
         closest = 0.3 * miss;
         const std::size_t first = passes[k].sample;
-        PeriodicOrbit orbit = orbit_through(field.size, std::span(track.times).subspan(first), std::span(points).subspan(first));
+        PeriodicOrbit orbit = orbit_through(field.size, std::span(track.times).subspan(first),
+                                            std::span(points).subspan(first));
         if (!solver.converge(orbit) || orbit.is_repeated()) continue;
         const Multipliers multipliers = floquet_multipliers(solver, orbit);
-        if (multipliers.largest_within() < 1 - multiplier_margin && (multipliers.invaders & flows_->system().present_on(track.face)) == 0) return orbit;
+        if (multipliers.largest_within() < 1 - multiplier_margin &&
+            (multipliers.invaders & flows_->system().present_on(track.face)) == 0)
+            return orbit;
     }
     return std::nullopt;
 }
 
-bool RecurrenceFinder::add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field, const PeriodicOrbit& orbit) const {
+bool RecurrenceFinder::add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field,
+                                 const PeriodicOrbit& orbit) const {
     Collocation solver(field, site.parameters, *monitor_);
     const Multipliers multipliers = floquet_multipliers(solver, orbit);
     const CycleShape shape = shape_of(solver, orbit);
-    const auto extent = std::make_shared<Attractor::Extent>(Attractor::Extent{orbit.period, shape.minimum, shape.maximum, shape.points});
+    const auto extent = std::make_shared<Attractor::Extent>(
+        Attractor::Extent{orbit.period, shape.minimum, shape.maximum, shape.points});
     const Point& point = shape.points.front();
-    const int index = enrol(site.attractors, {AttractorKind::cycle, field.present, multipliers.invaders == 0,
-                                              {point.begin(), point.begin() + flows_->system().states()}, extent});
+    const int index = enrol(site.attractors, {AttractorKind::cycle,
+                                              field.present,
+                                              multipliers.invaders == 0,
+                                              {point.begin(), point.begin() + flows_->system().states()},
+                                              extent});
     for (const auto& known : targets.recurrent) {
         if (known.second == index) return false;
     }
 
     std::vector<Point> loop;
-    for (const double phase : orbit.phases(8)) loop.push_back(track.flow->from(field, orbit.at(phase), solver.states(orbit.at(phase))));
+    for (const double phase : orbit.phases(8))
+        loop.push_back(track.flow->from(field, orbit.at(phase), solver.states(orbit.at(phase))));
     const auto tube = std::make_shared<Tube>(Chart(*track.flow, field.present, loop, site.scale), loop);
     const double periods = std::clamp(std::log(0.2) / std::log(multipliers.largest_within()), 2.0, 2000.0);
     tube->radius = strict_radius;
@@ -213,10 +233,12 @@ bool RecurrenceFinder::add_cycle(Site& site, Targets& targets, const Track& trac
 }
 
 // Whether probes from this radius, and from smaller ones, all come much closer to the cycle.
-bool RecurrenceFinder::attracts(const Site& site, const Track& track, const Tube& tube, double radius, double duration) const {
+bool RecurrenceFinder::attracts(const Site& site, const Track& track, const Tube& tube, double radius,
+                                double duration) const {
     for (const SteadyState& steady : site.steady_states) {
         const Point x = flows_->system().equations(steady.face).to_states(steady.root.x);
-        if (steady.verdict.stable != false && tube.distance(track.flow->from_states(x), radius) < radius) return false;
+        if (steady.verdict.stable != false && tube.distance(track.flow->from_states(x), radius) < radius)
+            return false;
     }
     IntegrationSettings settings = settings_;
     settings.method = track.stiff ? Method::stiff_only : Method::explicit_only;
@@ -248,7 +270,8 @@ bool RecurrenceFinder::attracts(const Site& site, const Track& track, const Tube
     return away == 0;
 }
 
-bool RecurrenceFinder::add_other(Site& site, Targets& targets, const Track& track, const OrbitField& field) const {
+bool RecurrenceFinder::add_other(Site& site, Targets& targets, const Track& track,
+                                 const OrbitField& field) const {
     Collocation solver(field, site.parameters, *monitor_);
     const std::vector<Point> points = track.in(field);
     const auto extent = std::make_shared<Attractor::Extent>();
@@ -268,9 +291,14 @@ bool RecurrenceFinder::add_other(Site& site, Targets& targets, const Track& trac
         if (growth[state] > 0) return false;
     }
     const Point& point = extent->points.back();
-    const int index = enrol(site.attractors, {AttractorKind::other, field.present, std::ranges::max(growth) <= 0,
-                                              {point.begin(), point.begin() + flows_->system().states()}, extent});
-    targets.recurrent.emplace_back(std::make_shared<Cloud>(Chart(*track.flow, field.present, track.points, site.scale), track.points), index);
+    const int index = enrol(site.attractors, {AttractorKind::other,
+                                              field.present,
+                                              std::ranges::max(growth) <= 0,
+                                              {point.begin(), point.begin() + flows_->system().states()},
+                                              extent});
+    targets.recurrent.emplace_back(
+        std::make_shared<Cloud>(Chart(*track.flow, field.present, track.points, site.scale), track.points),
+        index);
     return true;
 }
 

@@ -20,10 +20,13 @@ private:
     struct Track;
 
     Track record(const Site& site, int face, const Motion& motion, int steps) const;
-    std::optional<PeriodicOrbit> stable_cycle(const Site& site, const Track& track, const OrbitField& field) const;
-    bool add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field, const PeriodicOrbit& orbit) const;
+    std::optional<PeriodicOrbit> stable_cycle(const Site& site, const Track& track,
+                                              const OrbitField& field) const;
+    bool add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field,
+                   const PeriodicOrbit& orbit) const;
     bool add_other(Site& site, Targets& targets, const Track& track, const OrbitField& field) const;
-    bool attracts(const Site& site, const Track& track, const Tube& tube, double radius, double duration) const;
+    bool attracts(const Site& site, const Track& track, const Tube& tube, double radius,
+                  double duration) const;
 
     const Flows* flows_;
     IntegrationSettings settings_;

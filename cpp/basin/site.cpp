@@ -11,8 +11,13 @@ constexpr int face_trap_budget = 100;
 
 }  // namespace
 
-Surveyor::Surveyor(const System& system, const IntegrationSettings& settings, int trap_budget, const Monitor& monitor)
-    : system_(&system), monitor_(&monitor), t_max_(settings.t_max), trap_budget_(trap_budget), solver_(system, monitor) {}
+Surveyor::Surveyor(const System& system, const IntegrationSettings& settings, int trap_budget,
+                   const Monitor& monitor)
+    : system_(&system),
+      monitor_(&monitor),
+      t_max_(settings.t_max),
+      trap_budget_(trap_budget),
+      solver_(system, monitor) {}
 
 void Surveyor::survey(Site& site) {
     site.steady_states = solver_.solve(site.parameters).states;
@@ -23,12 +28,14 @@ void Surveyor::survey(Site& site) {
     double slowest = infinity;
     for (const auto& [face, root, verdict] : site.steady_states) {
         if (t_max_ > 0) break;
-        const std::vector<Complex> spectrum = solver_.judge(face, site.parameters).spectrum(root.x, root.enclosure).eigenvalues;
+        const std::vector<Complex> spectrum =
+            solver_.judge(face, site.parameters).spectrum(root.x, root.enclosure).eigenvalues;
         double fastest = 0;
         for (const Complex value : spectrum) fastest = std::max(fastest, std::abs(value));
         for (const Complex value : spectrum) {
             // A mode that neither grows nor decays sets a scale by its frequency, if it has one.
-            const double rate = std::fabs(value.real()) > 1e-13 * fastest ? std::fabs(value.real()) : std::fabs(value.imag());
+            const double rate =
+                std::fabs(value.real()) > 1e-13 * fastest ? std::fabs(value.real()) : std::fabs(value.imag());
             if (rate > 1e-13 * fastest) slowest = std::min(slowest, rate);
         }
     }
@@ -60,11 +67,13 @@ void Surveyor::continue_from(const Site& neighbour, Site& site) {
     for (SteadyState steady : neighbour.steady_states) {
         if (steady.verdict.stable != true) continue;
         IntervalNewton& solver = newton(steady.face, site.parameters);
-        const std::optional<Box> enclosure = solver.converge(steady.root.x) ? solver.enclose(steady.root.x) : std::nullopt;
+        const std::optional<Box> enclosure =
+            solver.converge(steady.root.x) ? solver.enclose(steady.root.x) : std::nullopt;
         if (!enclosure) continue;
         const FaceEquations& equations = system_->equations(steady.face);
         bool physical = true;
-        for (int i = 0; i < equations.size; ++i) physical &= system_->is_signed(equations.states[i]) || (*enclosure)[i].lo > 0;
+        for (int i = 0; i < equations.size; ++i)
+            physical &= system_->is_signed(equations.states[i]) || (*enclosure)[i].lo > 0;
         steady.root.enclosure = *enclosure;
         steady.verdict = solver_.judge(steady.face, site.parameters).judge(*enclosure);
         if (physical && steady.verdict.stable == true) site.steady_states.push_back(steady);
@@ -79,7 +88,8 @@ Targets& Surveyor::targets(Site& site, int face) {
     const PlainField& field = fields_.try_emplace(face, *system_, face).first->second;
     TrapBuilder& builder = builders_.try_emplace(face, field, *monitor_).first->second;
     const StateSet present = system_->present_on(face);
-    const int budget = present == system_->all_states() ? trap_budget_ : std::min(trap_budget_, face_trap_budget);
+    const int budget =
+        present == system_->all_states() ? trap_budget_ : std::min(trap_budget_, face_trap_budget);
     for (const auto& [own_face, root, verdict] : site.steady_states) {
         const StateSet own = system_->present_on(own_face);
         if ((own & ~present) != 0 || (verdict.invaders & present) != 0) continue;
@@ -89,19 +99,22 @@ Targets& Surveyor::targets(Site& site, int face) {
             if (!system_->is_signed(i) && x[i] > 0) scale[i] = std::sqrt(x[i] * scale[i]);
         }
         const bool may_attract = verdict.stable != false || verdict.invaders != 0;
-        const std::optional<Ellipsoid> trap = may_attract ? builder.build(site.parameters, x, scale, budget) : std::nullopt;
+        const std::optional<Ellipsoid> trap =
+            may_attract ? builder.build(site.parameters, x, scale, budget) : std::nullopt;
         if (!trap && verdict.stable == false) continue;
-        const int index = enrol(site.attractors, {AttractorKind::equilibrium, own, verdict.stable, {x.begin(), x.begin() + system_->states()}, {}});
-        if (trap) {
-            found.traps.emplace_back(*trap, index);
-        } else {
-            found.untrapped.push_back(index);
-        }
+        const int index = enrol(site.attractors, {AttractorKind::equilibrium,
+                                                  own,
+                                                  verdict.stable,
+                                                  {x.begin(), x.begin() + system_->states()},
+                                                  {}});
+        if (trap) found.traps.emplace_back(*trap, index);
+        found.equilibria.push_back(index);
     }
     return found;
 }
 
-bool Surveyor::connected(const Attractor& from, std::span<const double> here, const Attractor& to, std::span<const double> there) {
+bool Surveyor::connected(const Attractor& from, std::span<const double> here, const Attractor& to,
+                         std::span<const double> there) {
     constexpr int substeps = 8;
     const int face = system_->face_with(from.present);
     const FaceEquations& equations = system_->equations(face);
@@ -110,7 +123,8 @@ bool Surveyor::connected(const Attractor& from, std::span<const double> here, co
     Point x = equations.to_unknowns(from.point());
     std::vector<double> between(here.size());
     for (int step = 1; step <= substeps; ++step) {
-        for (std::size_t i = 0; i < here.size(); ++i) between[i] = std::lerp(here[i], there[i], static_cast<double>(step) / substeps);
+        for (std::size_t i = 0; i < here.size(); ++i)
+            between[i] = std::lerp(here[i], there[i], static_cast<double>(step) / substeps);
         const Attractor before = moving;
         if (!newton(face, between).converge(x)) return false;
         std::copy_n(equations.to_states(x).begin(), system_->states(), moving.state.begin());

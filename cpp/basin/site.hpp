@@ -14,7 +14,7 @@ class Neighbourhood;
 // How to recognise arrival among the trajectories of one face. Each entry names an attractor.
 struct Targets {
     std::vector<std::pair<Ellipsoid, int>> traps;
-    std::vector<int> untrapped;  // equilibria that may attract, with no trapping region confirmed
+    std::vector<int> equilibria;  // all that may attract, with or without a trap
     std::vector<std::pair<std::shared_ptr<const Neighbourhood>, int>> recurrent;
 };
 
@@ -38,7 +38,8 @@ struct Site {
 class Surveyor {
 public:
     // `trap_budget` is the number of boxes to spend on widening each trap of the whole space.
-    Surveyor(const System& system, const IntegrationSettings& settings, int trap_budget, const Monitor& monitor);
+    Surveyor(const System& system, const IntegrationSettings& settings, int trap_budget,
+             const Monitor& monitor);
 
     void survey(Site& site);
     // Far cheaper: takes over the attracting steady states of a site with nearly equal parameters.
@@ -46,7 +47,8 @@ public:
 
     Targets& targets(Site& site, int face);
     // Whether a steady state of one site turns into a given one of another along a straight path.
-    bool connected(const Attractor& from, std::span<const double> here, const Attractor& to, std::span<const double> there);
+    bool connected(const Attractor& from, std::span<const double> here, const Attractor& to,
+                   std::span<const double> there);
 
 private:
     IntervalNewton& newton(int face, std::span<const double> parameters);

@@ -12,9 +12,10 @@ template <class Visit>
 void unravel(const std::vector<Axis>& axes, std::int64_t index, const Visit& visit) {
     for (std::size_t k = 0; k < axes.size(); ++k) {
         // A 64-bit division would cost as much as an integration step.
-        const std::int64_t position = index <= UINT32_MAX && axes[k].stride <= UINT32_MAX
-                                          ? static_cast<std::uint32_t>(index) / static_cast<std::uint32_t>(axes[k].stride)
-                                          : index / axes[k].stride;
+        const std::int64_t position =
+            index <= UINT32_MAX && axes[k].stride <= UINT32_MAX
+                ? static_cast<std::uint32_t>(index) / static_cast<std::uint32_t>(axes[k].stride)
+                : index / axes[k].stride;
         index -= position * axes[k].stride;
         visit(k, position);
     }
@@ -22,9 +23,13 @@ void unravel(const std::vector<Axis>& axes, std::int64_t index, const Visit& vis
 
 }  // namespace
 
-StartGrid::StartGrid(int states, StateSet is_signed, std::vector<double> parameters, const std::vector<Axis>& axes, const Formulas& formulas,
-                     std::span<const double> samples)
-    : states_(states), signed_(is_signed), parameters_(std::move(parameters)), formulas_(&formulas), samples_(samples) {
+StartGrid::StartGrid(int states, StateSet is_signed, std::vector<double> parameters,
+                     const std::vector<Axis>& axes, const Formulas& formulas, std::span<const double> samples)
+    : states_(states),
+      signed_(is_signed),
+      parameters_(std::move(parameters)),
+      formulas_(&formulas),
+      samples_(samples) {
     for (const Axis& axis : axes) {
         (axis.variable < states ? state_axes_ : site_axes_).push_back(axis);
         (axis.variable < states ? state_strides_ : site_strides_).push_back(axis.stride);
@@ -35,13 +40,16 @@ StartGrid::StartGrid(int states, StateSet is_signed, std::vector<double> paramet
 
 std::vector<double> StartGrid::parameters_at(std::int64_t site) const {
     std::vector<double> values = parameters_;
-    unravel(site_axes_, site, [&](std::size_t k, std::int64_t at) { values[site_axes_[k].variable - states_] = site_axes_[k].values[at]; });
+    unravel(site_axes_, site, [&](std::size_t k, std::int64_t at) {
+        values[site_axes_[k].variable - states_] = site_axes_[k].values[at];
+    });
     return values;
 }
 
 std::vector<Interval> StartGrid::parameter_ranges() const {
     std::vector<Interval> ranges(parameters_.begin(), parameters_.end());
-    for (const Axis& axis : site_axes_) ranges[axis.variable - states_] = hull(axis.values.front(), axis.values.back());
+    for (const Axis& axis : site_axes_)
+        ranges[axis.variable - states_] = hull(axis.values.front(), axis.values.back());
     return ranges;
 }
 
@@ -52,7 +60,8 @@ std::int64_t StartGrid::offset(std::int64_t site, std::int64_t start) const {
     return sum;
 }
 
-StartGrid::Reader::Reader(const StartGrid& grid) : grid_(&grid), formulas_(grid.formulas_->tape), inputs_(grid.formulas_->tape.inputs) {
+StartGrid::Reader::Reader(const StartGrid& grid)
+    : grid_(&grid), formulas_(grid.formulas_->tape), inputs_(grid.formulas_->tape.inputs) {
     formulas_.set_parameters(std::span<const double>());
     set_site(grid.parameters_);
 }
@@ -60,7 +69,8 @@ StartGrid::Reader::Reader(const StartGrid& grid) : grid_(&grid), formulas_(grid.
 bool StartGrid::Reader::read(std::int64_t start, double* x) {
     const int n = grid_->states_;
     const std::vector<Axis>& axes = grid_->state_axes_;
-    unravel(axes, start, [&](std::size_t k, std::int64_t at) { inputs_[axes[k].variable] = axes[k].values[at]; });
+    unravel(axes, start,
+            [&](std::size_t k, std::int64_t at) { inputs_[axes[k].variable] = axes[k].values[at]; });
     if (!grid_->samples_.empty()) std::copy_n(&grid_->samples_[start * n], n, inputs_.begin());
     formulas_.run(inputs_.data());
     double norm = 0;

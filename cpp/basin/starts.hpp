@@ -13,8 +13,8 @@ namespace chemosweep {
 // the state axes or, if there are `samples`, the coordinates of one sample.
 class StartGrid {
 public:
-    StartGrid(int states, StateSet is_signed, std::vector<double> parameters, const std::vector<Axis>& axes, const Formulas& formulas,
-              std::span<const double> samples = {});
+    StartGrid(int states, StateSet is_signed, std::vector<double> parameters, const std::vector<Axis>& axes,
+              const Formulas& formulas, std::span<const double> samples = {});
 
     std::int64_t sites() const { return sites_; }
     std::int64_t starts_per_site() const { return per_site_; }
@@ -30,7 +30,9 @@ public:
     public:
         explicit Reader(const StartGrid& grid);
 
-        void set_site(std::span<const double> parameters) { std::ranges::copy(parameters, inputs_.begin() + grid_->states_); }
+        void set_site(std::span<const double> parameters) {
+            std::ranges::copy(parameters, inputs_.begin() + grid_->states_);
+        }
         // False if the start is outside the domain: negative, undefined, or at odds with a total.
         bool read(std::int64_t start, double* x);
 

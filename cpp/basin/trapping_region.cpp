@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <queue>
+#include <tuple>
 
 #include "linalg/dense.hpp"
 #include "tape/calculus.hpp"
@@ -9,8 +10,9 @@
 namespace chemosweep {
 namespace {
 
-// The core must be far wider than the error of the centre, which is a few roundings.
-constexpr double least_core = 1e-9;
+// In units of the states' scales. The core must be far wider than the error of the centre.
+constexpr double core_radius = 1e-8;
+constexpr double largest_radius = 4;
 
 double distance_from_origin(int n, const Box& z) {
     double sum = 0;
@@ -22,23 +24,6 @@ double reach_from_origin(int n, const Box& z) {
     double sum = 0;
     for (int i = 0; i < n; ++i) sum += z[i].magnitude() * z[i].magnitude();
     return std::sqrt(sum);
-}
-
-// Whether z'Az < 0 for every matrix in A, by interval Cholesky (Alefeld and Mayer 1993).
-bool negative_definite(int n, const std::array<Box, max_states>& a) {
-    std::array<Box, max_states> rest;
-    for (int i = 0; i < n; ++i) {
-        for (int j = 0; j <= i; ++j) rest[i][j] = -(a[i][j] + a[j][i]);
-    }
-    for (int k = 0; k < n; ++k) {
-        if (!(rest[k][k].lo > 0)) return false;
-        for (int i = k + 1; i < n; ++i) {
-            for (int j = k + 1; j <= i; ++j) {
-                rest[i][j] = rest[i][j] - ((i == j ? square(rest[i][k]) : rest[i][k] * rest[j][k]) / rest[k][k]);
-            }
-        }
-    }
-    return true;
 }
 
 }  // namespace
@@ -62,85 +47,196 @@ PlainField::PlainField(const System& system, int face) : flow_size(std::popcount
         positions.push_back(std::popcount(system.present_on(face) & ((1U << states[i]) - 1)));
         species |= contains(algebra.logarithmic, i) ? 1U << i : 0;
     }
-    linear = Tape(joined(algebra.plain_slopes, jacobian(algebra.plain_slopes, algebra.variables)), algebra.variables, algebra.parameters);
+    const Exprs slopes = jacobian(algebra.plain_slopes, algebra.variables);
+    linear = Tape(joined(algebra.plain_slopes, slopes), algebra.variables, algebra.parameters);
+    // The rates come last only so that their poles and kinks are noticed.
+    curvature = Tape(joined(joined(jacobian(slopes, algebra.variables), slopes), algebra.plain_slopes),
+                     algebra.variables, algebra.parameters);
 }
 
 TrapBuilder::TrapBuilder(const PlainField& field, const Monitor& monitor)
-    : field_(&field), monitor_(&monitor), n_(field.size), over_box_(field.linear) {}
+    : field_(&field),
+      monitor_(&monitor),
+      n_(field.size),
+      over_box_(field.linear),
+      curvature_(field.curvature) {}
 
-std::optional<Ellipsoid> TrapBuilder::build(std::span<const double> parameters, const Point& steady, const Point& scale, int budget) {
+std::optional<Ellipsoid> TrapBuilder::build(std::span<const double> parameters, const Point& steady,
+                                            const Point& scale, int budget) {
     over_box_.set_parameters(parameters);
+    curvature_.set_parameters(parameters);
     Point own_scale{};
     for (int i = 0; i < n_; ++i) {
         centre_[i] = steady[field_->states[i]];
         own_scale[i] = scale[field_->states[i]];
     }
-    if (!choose_metric(own_scale)) return std::nullopt;
-    double core = 0.25;
-    for (; !contracts(core); core /= 3) {
-        if (core < least_core) return std::nullopt;
-    }
-    // A little is held back for the error of the centre and of the test in the lanes.
-    const double radius = 0.99 * widen(core, budget);
+    const double inner = n_ > 0 ? choose_metric(own_scale, budget) : 1;
+    if (inner == 0) return std::nullopt;
+    // A little is held back for the rounding of the test in the lanes.
+    const double radius = 0.99 * widen(inner, budget);
 
     const int size = field_->flow_size;
     Ellipsoid trap{std::vector<double>(size + (size * (size + 1) / 2))};
     for (int i = 0; i < n_; ++i) {
         const int row = field_->positions[i];
         trap.shape[row] = centre_[i];
-        for (int j = 0; j <= i; ++j) trap.shape[size + (row * (row + 1) / 2) + field_->positions[j]] = whiten_[i][j] / radius;
+        for (int j = 0; j <= i; ++j)
+            trap.shape[size + (row * (row + 1) / 2) + field_->positions[j]] = metric_.whiten[i][j] / radius;
     }
     return trap;
 }
 
-// Scaled so that a unit of z moves no state by more than its own scale.
-bool TrapBuilder::choose_metric(const Point& scale) {
+// Returns the radius confirmed in the chosen metric, or 0. A good trap is wide along the slow modes,
+// by which trajectories arrive, so the scales are varied to that end as far as the budget allows.
+double TrapBuilder::choose_metric(Point scale, int budget) {
     over_box_.run(centre_.data());
     Matrix a(n_, n_);
     for (int i = 0; i < n_; ++i) {
-        for (int j = 0; j < n_; ++j) a(i, j) = over_box_[(n_ * (i + 1)) + j].mid() * scale[j] / scale[i];
+        for (int j = 0; j < n_; ++j) a(i, j) = over_box_[(n_ * (i + 1)) + j].mid();
     }
-    Matrix p = solve_lyapunov(a);
-    // P = T'T with T lower triangular: Cholesky's method from the last row up.
-    for (int k = n_ - 1; k >= 0; --k) {
-        if (!(p(k, k) > 0 && p(k, k) < infinity)) return false;
-        for (int j = 0; j <= k; ++j) whiten_[k][j] = p(k, j) / std::sqrt(p(k, k));
-        for (int i = 0; i < k; ++i) {
-            for (int j = 0; j <= i; ++j) p(i, j) -= whiten_[k][i] * whiten_[k][j];
-        }
-    }
-    Square inverse{};
-    for (int i = 0; i < n_; ++i) std::copy_n(whiten_[i].begin(), i + 1, inverse[i].begin());
-    if (!invert(n_, inverse)) return false;
-    double longest = 0;
-    for (int i = 0; i < n_; ++i) longest = std::max(longest, max_norm(n_, inverse[i]));
+    double decay = infinity;
+    for (const Eigenvalue& eigenvalue : eigenvalues(a, Matrix(n_, n_)))
+        decay = std::min(decay, -eigenvalue.value.real());
+    if (!(decay > 0 && decay < infinity)) return 0;
+    // Where displacements of about `scale` are once the fast modes have died: a weighted Gramian.
+    Matrix slowed(n_, n_);
     for (int i = 0; i < n_; ++i) {
-        for (int j = 0; j <= i; ++j) whiten_[i][j] *= longest / scale[j];
+        for (int j = 0; j < n_; ++j)
+            slowed(j, i) = (a(i, j) * scale[j] / scale[i]) + (i == j ? 0.95 * decay : 0);
+    }
+    const Matrix approach = budget > 0 ? solve_lyapunov(slowed) : Matrix(n_, n_);
+    const Point typical = scale;
+
+    std::optional<LyapunovMetric> best;
+    double best_radius = 0;
+    double best_cost = infinity;
+    const auto improves = [&](const Point& trial, double shift) {
+        const std::optional<LyapunovMetric> metric = LyapunovMetric::solve(a, trial, shift * decay);
+        if (!metric) return false;
+        metric_ = *metric;
+        const double radius = inner_radius();
+        double cost = 0;
+        for (int k = 0; k < n_; ++k) {
+            for (int i = 0; i <= k; ++i) {
+                for (int j = 0; j <= k; ++j)
+                    cost += metric_.whiten[k][i] * typical[i] * approach(i, j) * typical[j] *
+                            metric_.whiten[k][j];
+            }
+        }
+        if (!(cost / (radius * radius) < 0.98 * best_cost)) return false;
+        std::tie(best, best_radius, best_cost) = std::tuple(metric, radius, cost / (radius * radius));
+        return true;
+    };
+    double shift = 0.5;
+    if (!improves(scale, shift) && !improves(scale, shift = 0)) return 0;
+    // One trial costs about as much as this many boxes, and the trials get a third of the budget.
+    int trials = budget / (3 * (6 + (n_ * n_)));
+    for (const double factor : {8.0, 3.0, 1.7}) {
+        for (int i = 0; i < n_; ++i) {
+            for (const double change : {1 / factor, factor}) {
+                Point trial = scale;
+                for (trial[i] *= change; trials-- > 0 && improves(trial, shift); trial[i] *= change)
+                    scale = trial;
+            }
+        }
+        for (const double other : {0.0, 0.8}) shift = trials-- > 0 && improves(scale, other) ? other : shift;
+    }
+    metric_ = *best;
+    return best_radius;
+}
+
+// The radius confirmed without cutting the ellipsoid into boxes, or 0.
+double TrapBuilder::inner_radius() {
+    if (!contracts(core_radius)) return 0;
+    over_box_.run(centre_.data());
+    const IntervalMatrix linear = whitened_jacobian();
+    double drift = 0;
+    for (const Interval rate : whitened_rates()) drift += rate.magnitude();
+    // The bound holds up to the radius over which the curvature was enclosed, and shrinks as that grows.
+    double confirmed = 0;
+    double radius = 0.02;
+    for (int attempt = 0; attempt < 4 || (confirmed == 0 && radius > core_radius); ++attempt) {
+        const double bound = curvature_bound(radius, linear, drift);
+        confirmed = std::max(confirmed, std::min(radius, bound));
+        if (confirmed > 0.8 * std::max(radius, bound)) break;
+        radius = bound > 0 ? std::sqrt(radius * std::clamp(bound, radius / 100, largest_radius)) : radius / 8;
+    }
+    if (confirmed > core_radius) return confirmed;
+    // Across a kink there is no curvature to bound, but the flow may still contract.
+    for (radius = 0.25; radius > core_radius && !contracts(radius);) radius /= 3;
+    return radius;
+}
+
+// With G the whitened Jacobian and H the second derivatives, z'g(z) = z'g(0) + z'Gz + H[z,z,z]/2.
+// Each factor pair z_i z_j of the cubic term is weighed against the diagonal of G, which is large
+// along fast modes. `drift` bounds |g(0)|, which is rounding error.
+double TrapBuilder::curvature_bound(double radius, const IntervalMatrix& linear, double drift) {
+    const Box x = bounding_box(radius);
+    curvature_.run(x.data());
+    if (curvature_.hazards().any()) return 0;
+    const auto at = [&](int i, int j, int k) { return (((i * n_) + j) * n_) + k; };
+    std::vector<Interval> tensor(static_cast<std::size_t>(n_) * n_ * n_);
+    for (int entry = 0; entry < std::ssize(tensor); ++entry) tensor[entry] = curvature_[entry];
+    // Each pass whitens the first index and moves it last.
+    for (int pass = 0; pass < 3; ++pass) {
+        std::vector<Interval> next(tensor.size());
+        for (int from = 0; from < n_; ++from) {
+            for (int rest = 0; rest < n_ * n_; ++rest) {
+                const Interval entry = tensor[(from * n_ * n_) + rest];
+                for (int to = pass == 0 ? from : 0; to < (pass == 0 ? n_ : from + 1) && !entry.is_zero();
+                     ++to) {
+                    Interval& sum = next[(rest * n_) + to];
+                    sum = sum + (entry *
+                                 (pass == 0 ? Interval(metric_.whiten[to][from]) : metric_.colour[from][to]));
+                }
+            }
+        }
+        tensor = std::move(next);
+    }
+    Point damping{};
+    for (int i = 0; i < n_; ++i) damping[i] = -linear[i][i].hi;
+    double share = 0.95;
+    for (;; share *= 0.7) {
+        IntervalMatrix reduced = linear;
+        for (int i = 0; i < n_; ++i)
+            reduced[i][i] = reduced[i][i] + (Interval(share) * damping[i]) + (drift / core_radius * 2);
+        if (negative_definite(n_, reduced)) break;
+        if (share < 1e-6) return 0;
+    }
+    // Each monomial is charged to its two best damped factors.
+    double norm = underflow;
+    for (int i = 0; i < n_; ++i) {
         for (int j = 0; j <= i; ++j) {
-            Interval sum = i == j ? 1 : 0;
-            for (int k = j; k < i; ++k) sum = sum - (Interval(whiten_[i][k]) * colour_[k][j]);
-            colour_[i][j] = sum / whiten_[i][i];
+            for (int k = 0; k <= j; ++k) {
+                const Interval sum = tensor[at(i, j, k)] + tensor[at(j, k, i)] + tensor[at(k, i, j)];
+                const double coefficient = sum.magnitude() * (i == k ? 1.0 / 3 : (i == j || j == k ? 1 : 2));
+                const double weight =
+                    damping[i] * damping[j] * damping[k] / std::min({damping[i], damping[j], damping[k]});
+                norm += coefficient * coefficient / weight;
+            }
         }
     }
-    return true;
+    return norm < infinity ? 1.99 * share / std::sqrt(norm) : 0;
 }
 
 Box TrapBuilder::states_of(const Box& z) const {
     Box x;
     for (int i = 0; i < n_; ++i) {
         x[i] = centre_[i];
-        for (int j = 0; j <= i; ++j) x[i] = x[i] + (colour_[i][j] * z[j]);
+        for (int j = 0; j <= i; ++j) x[i] = x[i] + (metric_.colour[i][j] * z[j]);
     }
     return x;
 }
 
-TrapBuilder::Intervals TrapBuilder::whitened_jacobian() const {
-    Intervals result{};
+IntervalMatrix TrapBuilder::whitened_jacobian() const {
+    IntervalMatrix result{};
     for (int k = 0; k < n_; ++k) {
         for (int j = 0; j < n_; ++j) {
             Interval entry;
-            for (int l = j; l < n_; ++l) entry = entry + (over_box_[(n_ * (k + 1)) + l] * colour_[l][j]);
-            for (int i = k; i < n_; ++i) result[i][j] = result[i][j] + (Interval(whiten_[i][k]) * entry);
+            for (int l = j; l < n_; ++l)
+                entry = entry + (over_box_[(n_ * (k + 1)) + l] * metric_.colour[l][j]);
+            for (int i = k; i < n_; ++i)
+                result[i][j] = result[i][j] + (Interval(metric_.whiten[i][k]) * entry);
         }
     }
     return result;
@@ -149,19 +245,24 @@ TrapBuilder::Intervals TrapBuilder::whitened_jacobian() const {
 Box TrapBuilder::whitened_rates() const {
     Box result;
     for (int i = 0; i < n_; ++i) {
-        for (int k = 0; k <= i; ++k) result[i] = result[i] + (Interval(whiten_[i][k]) * over_box_[k]);
+        for (int k = 0; k <= i; ++k) result[i] = result[i] + (Interval(metric_.whiten[i][k]) * over_box_[k]);
     }
     return result;
 }
 
-bool TrapBuilder::contracts(double radius) {
+Box TrapBuilder::bounding_box(double radius) const {
     Box x;
     for (int i = 0; i < n_; ++i) {
         Interval extent;
-        for (int j = 0; j <= i; ++j) extent = extent + square(colour_[i][j]);
+        for (int j = 0; j <= i; ++j) extent = extent + square(metric_.colour[i][j]);
         x[i] = around(centre_[i], (sqrt(extent) * radius).hi);
         if (contains(field_->species, i)) x[i].lo = std::max(x[i].lo, 0.0);
     }
+    return x;
+}
+
+bool TrapBuilder::contracts(double radius) {
+    const Box x = bounding_box(radius);
     over_box_.run(x.data());
     return !over_box_.hazards().discontinuous && negative_definite(n_, whitened_jacobian());
 }
@@ -190,7 +291,7 @@ std::optional<bool> TrapBuilder::falls(const Box& z) {
 
     over_box_.run(x.data());
     if (over_box_.hazards().discontinuous) return std::nullopt;
-    const Intervals slope = whitened_jacobian();
+    const IntervalMatrix slope = whitened_jacobian();
     for (int j = 0; j < n_; ++j) {
         Interval gradient = rate[j];
         for (int i = 0; i < n_; ++i) gradient = gradient + (middle[i] * slope[i][j]);
@@ -207,7 +308,7 @@ std::optional<bool> TrapBuilder::falls(const Box& z) {
 
 double TrapBuilder::widen(double core, int budget) {
     if (budget == 0 || n_ == 0) return core;
-    double limit = std::min(200 * core, 4.0);
+    double limit = std::min(12 * core, largest_radius);
     std::vector<Box> boxes(1);
     std::fill_n(boxes[0].begin(), n_, Interval(-limit, limit));
     using Entry = std::pair<double, std::size_t>;  // distance from the origin, and box
@@ -224,10 +325,12 @@ double TrapBuilder::widen(double core, int budget) {
         Box middle;
         for (int i = 0; i < n_; ++i) middle[i] = z[i].mid();
         if (verdict == false) limit = std::min(limit, std::max(core, distance_from_origin(n_, middle)));
-        const auto side = std::ranges::max_element(z.begin(), z.begin() + n_, {}, &Interval::width) - z.begin();
+        const auto side =
+            std::ranges::max_element(z.begin(), z.begin() + n_, {}, &Interval::width) - z.begin();
         boxes[index][side].hi = z[side].lo = z[side].mid();
         boxes.push_back(z);
-        for (const std::size_t half : {index, boxes.size() - 1}) open.emplace(distance_from_origin(n_, boxes[half]), half);
+        for (const std::size_t half : {index, boxes.size() - 1})
+            open.emplace(distance_from_origin(n_, boxes[half]), half);
     }
     return std::max(core, open.empty() ? limit : std::min(limit, open.top().first));
 }

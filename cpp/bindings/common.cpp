@@ -42,7 +42,8 @@ std::vector<Axis> to_axes(const AxisList& list, int variables, py::ssize_t cells
     std::set<int> seen;
     double size = 1;
     for (const auto& [variable, values] : list) {
-        require(variable >= 0 && variable < variables && seen.insert(variable).second, "each axis needs a variable of its own");
+        require(variable >= 0 && variable < variables && seen.insert(variable).second,
+                "each axis needs a variable of its own");
         require(values.size() > 0 && values.size() <= (1 << 30), "an axis must have 1 to 2^30 values");
         axes.push_back({variable, {values.data(), values.data() + values.size()}});
         size *= static_cast<double>(values.size());

@@ -38,7 +38,8 @@ public:
     Exprs at(const std::vector<int>& indices, bool optional = false) const {
         Exprs found;
         for (const int index : indices) {
-            require((index >= 0 || optional) && index < std::ssize(nodes_), "a node is used before it is defined");
+            require((index >= 0 || optional) && index < std::ssize(nodes_),
+                    "a node is used before it is defined");
             found.push_back(index < 0 ? Expr{} : nodes_[index]);
         }
         return found;
@@ -56,10 +57,15 @@ private:
     Exprs nodes_;
 };
 
-std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vector<int>& rates, const std::vector<int>& per_capita,
-                                    const std::vector<int>& lower, const std::vector<int>& upper, const std::vector<FaceTuple>& faces) {
-    SystemDescription description{graph.variables() - static_cast<int>(rates.size()), graph.at(rates), graph.at(per_capita, true),
-                                  graph.at(lower), graph.at(upper), {}};
+std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vector<int>& rates,
+                                    const std::vector<int>& per_capita, const std::vector<int>& lower,
+                                    const std::vector<int>& upper, const std::vector<FaceTuple>& faces) {
+    SystemDescription description{graph.variables() - static_cast<int>(rates.size()),
+                                  graph.at(rates),
+                                  graph.at(per_capita, true),
+                                  graph.at(lower),
+                                  graph.at(upper),
+                                  {}};
     for (const auto& [present, factored, eliminated, equations] : faces) {
         description.faces.push_back({present, factored, eliminated, graph.at(equations)});
     }
@@ -71,9 +77,9 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
 void register_model(py::module_& module) {
     py::class_<ImportedGraph>(module, "Graph").def(py::init<int, const std::vector<NodeTuple>&>());
     py::class_<System>(module, "System").def(py::init(&make_system));
-    py::class_<Formulas>(module, "Formulas").def(py::init([](ImportedGraph& graph, const std::vector<int>& outputs) {
-        return graph.formulas(outputs);
-    }));
+    py::class_<Formulas>(module, "Formulas")
+        .def(py::init(
+            [](ImportedGraph& graph, const std::vector<int>& outputs) { return graph.formulas(outputs); }));
 }
 
 }  // namespace chemosweep::bindings

@@ -31,8 +31,11 @@ EquilibriaReport equilibria(const System& system, const std::vector<double>& par
         for (const auto& [face, root, verdict] : found.states) {
             const Spectrum spectrum = solver.judge(face, parameters).spectrum(root.x, root.enclosure);
             const Point state = system.equations(face).to_states(root.x);
-            report.steady_states.push_back({system.present_on(face), {state.begin(), state.begin() + system.states()},
-                                            spectrum.eigenvalues, verdict.stable, spectrum.unstable});
+            report.steady_states.push_back({system.present_on(face),
+                                            {state.begin(), state.begin() + system.states()},
+                                            spectrum.eigenvalues,
+                                            verdict.stable,
+                                            spectrum.unstable});
         }
         const Box box = search_box(system, parameters);
         for (int i = 0; i < system.states(); ++i) report.box.emplace_back(box[i].lo, box[i].hi);
@@ -46,7 +49,11 @@ DiagramSummary diagram(const System& system, const std::vector<double>& paramete
     const std::vector<Axis> axes = to_axes(list, system.parameters(), region.size());
     const std::span<std::int16_t> cells = span_of(region);
     DiagramSummary summary;
-    run_interruptibly([&](Monitor& monitor) { summary = operating_diagram(system, parameters, axes, cells, threads, monitor); }, progress);
+    run_interruptibly(
+        [&](Monitor& monitor) {
+            summary = operating_diagram(system, parameters, axes, cells, threads, monitor);
+        },
+        progress);
     return summary;
 }
 

@@ -44,8 +44,12 @@ Matrix at_end(int n, const Matrix& solved, int columns) {
 }  // namespace
 
 OrbitField::OrbitField(const System& system, int face, int free, FlowAlgebra&& algebra)
-    : Coordinates(algebra), present(system.present_on(face)), free_parameter(free), model_states(system.states()) {
-    const Exprs inputs = joined(algebra.variables, free >= 0 ? Exprs{algebra.parameters[free]} : algebra.fresh_variables(1));
+    : Coordinates(algebra),
+      present(system.present_on(face)),
+      free_parameter(free),
+      model_states(system.states()) {
+    const Exprs inputs =
+        joined(algebra.variables, free >= 0 ? Exprs{algebra.parameters[free]} : algebra.fresh_variables(1));
     linear = Tape(joined(algebra.slopes, jacobian(algebra.slopes, inputs)), inputs, algebra.parameters);
     all_states = Tape(algebra.all_states, inputs, algebra.parameters);
     FaceAlgebra steady(system, face);
@@ -55,8 +59,14 @@ OrbitField::OrbitField(const System& system, int face, int free, FlowAlgebra&& a
 }
 
 Collocation::Collocation(const OrbitField& field, std::span<const double> parameters, const Monitor& monitor)
-    : field_(&field), monitor_(&monitor), n_(field.size), linear_(field.linear), states_(field.all_states), invasion_(field.invasion) {
-    for (Evaluator<double>* evaluator : {&linear_, &states_, &invasion_}) evaluator->set_parameters(parameters);
+    : field_(&field),
+      monitor_(&monitor),
+      n_(field.size),
+      linear_(field.linear),
+      states_(field.all_states),
+      invasion_(field.invasion) {
+    for (Evaluator<double>* evaluator : {&linear_, &states_, &invasion_})
+        evaluator->set_parameters(parameters);
 }
 
 void Collocation::run(Evaluator<double>& evaluator, const double* u) const {
@@ -92,14 +102,16 @@ Point Collocation::units(const PeriodicOrbit& orbit) const {
     Point unit{};
     double any = 1e-30;
     for (int i = 0; i < n_; ++i) any = std::max(any, unit[i] = orbit.range(i).magnitude());
-    for (int i = 0; i < n_; ++i) unit[i] = contains(field_->logarithmic, i) ? 1 : std::max(unit[i], 1e-9 * any);
+    for (int i = 0; i < n_; ++i)
+        unit[i] = contains(field_->logarithmic, i) ? 1 : std::max(unit[i], 1e-9 * any);
     return unit;
 }
 
 double Collocation::amplitude(const PeriodicOrbit& orbit) const {
     const Point unit = units(orbit);
     double swing = 0;
-    for (int i = 0; i < n_; ++i) swing = std::max(swing, orbit.range(i).width() / std::max(unit[i], 1e-6 * least_amplitude));
+    for (int i = 0; i < n_; ++i)
+        swing = std::max(swing, orbit.range(i).width() / std::max(unit[i], 1e-6 * least_amplitude));
     return swing;
 }
 
@@ -112,7 +124,9 @@ Matrix Collocation::condense(const PeriodicOrbit& orbit, int interval) {
         run(linear_, orbit.node(interval, stage));
         for (int k = 0; k < per_stage; ++k) field[(stage * per_stage) + k] = linear_[k];
     }
-    const auto slope = [&](int stage, int i, int j) { return field[(stage * per_stage) + n_ + (i * (n_ + 1)) + j]; };
+    const auto slope = [&](int stage, int i, int j) {
+        return field[(stage * per_stage) + n_ + (i * (n_ + 1)) + j];
+    };
     const double h = orbit.width(interval) * orbit.period;
     Matrix system = stage_system(n_, n_ + 3, h, slope);
     const int by_period = (stages + 1) * n_;
@@ -120,10 +134,12 @@ Matrix Collocation::condense(const PeriodicOrbit& orbit, int interval) {
         for (int i = 0; i < n_; ++i) {
             const int row = (stage * n_) + i;
             for (int other = 0; other < stages; ++other) {
-                system(row, by_period) += orbit.width(interval) * Radau::weight(stage, other) * field[(other * per_stage) + i];
+                system(row, by_period) +=
+                    orbit.width(interval) * Radau::weight(stage, other) * field[(other * per_stage) + i];
                 system(row, by_period + 1) += h * Radau::weight(stage, other) * slope(other, i, n_);
             }
-            system(row, by_period + 2) = orbit.node(interval, -1)[i] - orbit.node(interval, stage)[i] + (orbit.period * system(row, by_period));
+            system(row, by_period + 2) = orbit.node(interval, -1)[i] - orbit.node(interval, stage)[i] +
+                                         (orbit.period * system(row, by_period));
         }
     }
     solve_in_place(system);
@@ -135,7 +151,8 @@ Matrix Collocation::transition(const PeriodicOrbit& orbit, int interval) {
     return at_end(n_, condense(orbit, interval), n_);
 }
 
-Matrix Collocation::invasion_transition(const PeriodicOrbit& orbit, int interval, const std::vector<int>& block, double& log_scale) {
+Matrix Collocation::invasion_transition(const PeriodicOrbit& orbit, int interval,
+                                        const std::vector<int>& block, double& log_scale) {
     free_value_ = orbit.parameter;
     const int size = static_cast<int>(block.size());
     const int count = static_cast<int>(field_->absent.size());
@@ -152,7 +169,8 @@ Matrix Collocation::invasion_transition(const PeriodicOrbit& orbit, int interval
         for (int i = 0; i < size; ++i) entries[stage][i][i] -= shift;
         log_scale += h * Radau::weight(stages - 1, stage) * shift;
     }
-    Matrix system = stage_system(size, size, h, [&](int stage, int i, int j) { return entries[stage][i][j]; });
+    Matrix system =
+        stage_system(size, size, h, [&](int stage, int i, int j) { return entries[stage][i][j]; });
     solve_in_place(system);
     return at_end(size, system, size);
 }
@@ -181,14 +199,16 @@ int Collocation::correct(PeriodicOrbit& orbit, const Plane* plane, PeriodicOrbit
             condensed.push_back(condense(orbit, k));
             maps.push_back(at_end(n_, condensed.back(), n_ + 3));
         }
-        const double off_plane = plane != nullptr ? dot(*plane->direction, *plane->through) - dot(*plane->direction, orbit) : 0;
+        const double off_plane =
+            plane != nullptr ? dot(*plane->direction, *plane->through) - dot(*plane->direction, orbit) : 0;
         const std::array<Vector, 2> solutions = solve_cyclic(maps, conditions, off_plane);
         const auto expanded = [&](const Vector& ends, double residual) {
             PeriodicOrbit change{n_, ends[ends.size() - 2], ends.back(), orbit.mesh, {}};
             for (int k = 0; k < count; ++k) {
                 for (int row = 0; row < stages * n_; ++row) {
                     const auto column = [&](int j) { return condensed[k](row, (stages * n_) + j); };
-                    double value = (column(n_) * change.period) + (column(n_ + 1) * change.parameter) + (column(n_ + 2) * residual);
+                    double value = (column(n_) * change.period) + (column(n_ + 1) * change.parameter) +
+                                   (column(n_ + 2) * residual);
                     for (int j = 0; j < n_; ++j) value += column(j) * ends[(k * n_) + j];
                     change.values.push_back(value);
                 }
@@ -205,7 +225,9 @@ int Collocation::correct(PeriodicOrbit& orbit, const Plane* plane, PeriodicOrbit
         orbit.period += change.period;
         orbit.parameter += change.parameter;
         const double swing = amplitude(orbit);
-        if (!std::isfinite(length + orbit.parameter) || length > (4 * previous) + 1e-4 || orbit.period <= 0 || swing < least_amplitude) return 0;
+        if (!std::isfinite(length + orbit.parameter) || length > (4 * previous) + 1e-4 || orbit.period <= 0 ||
+            swing < least_amplitude)
+            return 0;
         if (length < step_tolerance * std::clamp(30 * swing, 0.01, 1.0)) {
             if (tangent != nullptr) *tangent = expanded(solutions[1], 0);
             return iteration;

@@ -12,7 +12,8 @@ namespace chemosweep {
 // tape is the free parameter.
 class OrbitField : public Coordinates {
 public:
-    OrbitField(const System& system, int face, int free = -1) : OrbitField(system, face, free, FlowAlgebra(system, face, true)) {}
+    OrbitField(const System& system, int face, int free = -1)
+        : OrbitField(system, face, free, FlowAlgebra(system, face, true)) {}
 
     StateSet present;
     int free_parameter;
@@ -55,7 +56,8 @@ public:
     // How a small displacement at the start of an interval arrives at its end.
     Matrix transition(const PeriodicOrbit& orbit, int interval);
     // The same for a block of the absent states, as exp(log_scale) times the matrix.
-    Matrix invasion_transition(const PeriodicOrbit& orbit, int interval, const std::vector<int>& block, double& log_scale);
+    Matrix invasion_transition(const PeriodicOrbit& orbit, int interval, const std::vector<int>& block,
+                               double& log_scale);
 
     void set_free_parameter(double value) { free_value_ = value; }
     Point slope(const double* u);

@@ -106,10 +106,12 @@ Multipliers floquet_multipliers(Collocation& solver, const PeriodicOrbit& orbit)
     Multipliers result{monodromy.multipliers(), {}, 0};
     for (const std::vector<int>& block : solver.field().invading_blocks) {
         Product growth(static_cast<int>(block.size()));
-        for (int k = 0; k < orbit.intervals(); ++k) growth.prepend(solver.invasion_transition(orbit, k, block, growth.log_scale));
+        for (int k = 0; k < orbit.intervals(); ++k)
+            growth.prepend(solver.invasion_transition(orbit, k, block, growth.log_scale));
         const std::vector<Complex> values = growth.multipliers();
         result.invading.insert(result.invading.end(), values.begin(), values.end());
-        for (const int index : block) result.invaders |= largest_modulus(values) < 1 ? 0 : 1U << solver.field().absent[index];
+        for (const int index : block)
+            result.invaders |= largest_modulus(values) < 1 ? 0 : 1U << solver.field().absent[index];
     }
     return result;
 }
@@ -126,10 +128,12 @@ CycleShape shape_of(Collocation& solver, const PeriodicOrbit& orbit) {
     for (int state = 0; state < solver.field().model_states; ++state) {
         for (const double sign : {1.0, -1.0}) {
             const auto height = [&](const Point& x) { return sign * x[state]; };
-            const auto best = std::ranges::max_element(shape.points.begin(), shape.points.end() - 1, {}, height);
+            const auto best =
+                std::ranges::max_element(shape.points.begin(), shape.points.end() - 1, {}, height);
             const std::size_t k = best - shape.points.begin();
             const double before = k > 0 ? phases[k - 1] : phases[phases.size() - 2] - 1;
-            const double top = peak([&](double phase) { return height(solver.states(orbit.at(phase))); }, before, phases[k + 1]);
+            const double top = peak([&](double phase) { return height(solver.states(orbit.at(phase))); },
+                                    before, phases[k + 1]);
             (sign > 0 ? shape.maximum : shape.minimum)[state] = sign * std::max(top, height(*best));
         }
     }

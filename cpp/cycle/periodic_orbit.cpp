@@ -26,7 +26,8 @@ double highest_derivative(const PeriodicOrbit& orbit, int interval, int coordina
     double sum = 0;
     for (int k = 0; k <= Radau::stages; ++k) {
         double product = 1;
-        for (int j = 0; j <= Radau::stages; ++j) product *= j == k ? 1 : (knot(k) - knot(j)) * orbit.width(interval);
+        for (int j = 0; j <= Radau::stages; ++j)
+            product *= j == k ? 1 : (knot(k) - knot(j)) * orbit.width(interval);
         sum += (orbit.node(interval, k - 1)[coordinate] - orbit.node(interval, -1)[coordinate]) / product;
     }
     return 24 * sum;
@@ -40,7 +41,9 @@ double Radau::weight(int row, int column) {
         std::array<std::array<double, stages>, stages> weights{};
         for (int i = 0; i < stages; ++i) {
             for (int j = 0; j < stages; ++j) {
-                weights[i][j] = nodes[i] / 6 * (lagrange(j + 1, 0, 1) + (4 * lagrange(j + 1, nodes[i] / 2, 1)) + lagrange(j + 1, nodes[i], 1));
+                weights[i][j] = nodes[i] / 6 *
+                                (lagrange(j + 1, 0, 1) + (4 * lagrange(j + 1, nodes[i] / 2, 1)) +
+                                 lagrange(j + 1, nodes[i], 1));
             }
         }
         return weights;
@@ -50,7 +53,8 @@ double Radau::weight(int row, int column) {
 
 Point PeriodicOrbit::at(double phase) const {
     phase -= std::floor(phase);
-    const int interval = std::clamp(static_cast<int>(std::ranges::upper_bound(mesh, phase) - mesh.begin()) - 1, 0, intervals() - 1);
+    const int interval = std::clamp(
+        static_cast<int>(std::ranges::upper_bound(mesh, phase) - mesh.begin()) - 1, 0, intervals() - 1);
     Point u{};
     for (int k = 0; k <= Radau::stages; ++k) {
         const double weight = lagrange(k, (phase - mesh[interval]) / width(interval), 0);
@@ -79,7 +83,9 @@ bool PeriodicOrbit::is_repeated() const {
     for (const int times : {2, 3, 5, 7, 11, 13}) {
         const Point later = at(1.0 / times);
         bool same = true;
-        for (int i = 0; i < size; ++i) same &= std::fabs(later[i] - start[i]) <= (1e-5 * range(i).width()) + (1e-9 * range(i).magnitude());
+        for (int i = 0; i < size; ++i)
+            same &=
+                std::fabs(later[i] - start[i]) <= (1e-5 * range(i).width()) + (1e-9 * range(i).magnitude());
         if (same) return true;
     }
     return false;
@@ -98,7 +104,8 @@ std::vector<double> PeriodicOrbit::adapted_mesh(const Point& unit, double tolera
     for (int k = 0; k < count; ++k) {
         const int before = (k + count - 1) % count;
         for (int i = 0; i < size; ++i) {
-            const double jump = std::fabs(highest_derivative(*this, k, i) - highest_derivative(*this, before, i)) / unit[i];
+            const double jump =
+                std::fabs(highest_derivative(*this, k, i) - highest_derivative(*this, before, i)) / unit[i];
             at_start[k] = std::max(at_start[k], 2 * jump / (width(k) + width(before)));
         }
         at_start[k] = std::pow(at_start[k], 0.2);
@@ -110,7 +117,8 @@ std::vector<double> PeriodicOrbit::adapted_mesh(const Point& unit, double tolera
         const double density = 0.5 * (at_start[k] + at_start[(k + 1) % count]) / per_interval;
         needed.push_back(needed.back() + (std::min(std::max(density, 8.0) * width(k), 8.0)));
     }
-    const int wanted = std::clamp(static_cast<int>(std::ceil(needed.back())), least_intervals, most_intervals);
+    const int wanted =
+        std::clamp(static_cast<int>(std::ceil(needed.back())), least_intervals, most_intervals);
     std::vector<double> result{0};
     for (int j = 1, k = 0; j < wanted; ++j) {
         const double target = j * needed.back() / wanted;
@@ -130,7 +138,8 @@ std::vector<double> uniform_mesh(int intervals) {
 // The integrator's steps are already short where the motion is fast, so they make the first mesh.
 PeriodicOrbit orbit_through(int size, std::span<const double> times, std::span<const Point> points) {
     PeriodicOrbit orbit{size, times.back() - times.front(), 0, {0}, {}};
-    const std::size_t stride = std::max<std::size_t>(std::min<std::size_t>(3, times.size() / least_intervals), 1 + (times.size() / most_intervals));
+    const std::size_t stride = std::max<std::size_t>(std::min<std::size_t>(3, times.size() / least_intervals),
+                                                     1 + (times.size() / most_intervals));
     for (std::size_t k = stride; k + 1 < times.size(); k += stride) {
         const double phase = (times[k] - times.front()) / orbit.period;
         if (phase > orbit.mesh.back() && phase < 1) orbit.mesh.push_back(phase);
@@ -138,7 +147,8 @@ PeriodicOrbit orbit_through(int size, std::span<const double> times, std::span<c
     orbit.mesh.push_back(1);
     orbit.sample([&](double phase) {
         const double t = times.front() + (phase * orbit.period);
-        const std::size_t k = std::clamp<std::size_t>(std::ranges::lower_bound(times, t) - times.begin(), 1, times.size() - 1);
+        const std::size_t k =
+            std::clamp<std::size_t>(std::ranges::lower_bound(times, t) - times.begin(), 1, times.size() - 1);
         const double share = (t - times[k - 1]) / (times[k] - times[k - 1] + underflow);
         Point u{};
         for (int i = 0; i < size; ++i) u[i] = std::lerp(points[k - 1][i], points[k][i], share);

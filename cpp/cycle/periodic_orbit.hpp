@@ -11,7 +11,8 @@ namespace chemosweep {
 // so that their Floquet multipliers come out near 0 instead of near 1.
 struct Radau {
     static constexpr int stages = 4;
-    static constexpr std::array<double, stages> nodes{0.08858795951270395, 0.4094668644407347, 0.7876594617608471, 1};
+    static constexpr std::array<double, stages> nodes{0.08858795951270395, 0.4094668644407347,
+                                                      0.7876594617608471, 1};
 
     // The integral from 0 to nodes[row] of the Lagrange polynomial of nodes[column].
     static double weight(int row, int column);

@@ -24,7 +24,8 @@ std::vector<const Kernels*> supported() {
     std::vector<const Kernels*> tables;
 #ifdef CHEMOSWEEP_X86
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-        if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) tables.push_back(&avx512::kernels);
+        if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
+            tables.push_back(&avx512::kernels);
         tables.push_back(&avx2::kernels);
     }
 #endif
@@ -57,7 +58,8 @@ void use_instruction_set(const std::string& name) {
         }
         known += std::string(" ") + table->name;
     }
-    throw std::invalid_argument("CHEMOSWEEP_SIMD: this machine does not have the instruction set '" + name + "'. It has:" + known);
+    throw std::invalid_argument("CHEMOSWEEP_SIMD: this machine does not have the instruction set '" + name +
+                                "'. It has:" + known);
 }
 
 }  // namespace chemosweep

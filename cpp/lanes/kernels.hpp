@@ -22,14 +22,14 @@ enum class LaneOp : std::uint8_t {
     sub,
     mul,
     div,
-    mul_add,      // a*b + c
-    mul_sub,      // a*b - c
-    sub_mul,      // c - a*b
+    mul_add,  // a*b + c
+    mul_sub,  // a*b - c
+    sub_mul,  // c - a*b
     neg,
     abs,
-    min,          // b if either is NaN
+    min,  // b if either is NaN
     max,
-    select,       // a >= 0 ? b : c
+    select,  // a >= 0 ? b : c
     sqrt,
     exp,
     log,
@@ -65,9 +65,9 @@ struct LaneFlight {
     const double* lowest;  // a step that ends below this is rejected
     double switch_after;   // this many steps that suit the other method ask for attention
     Lanes* absolute_tolerance;
-    Lanes* u;      // the coordinates
-    Lanes* slope;  // their rates
-    Lanes* x;      // the states that they stand for
+    Lanes* u;        // the coordinates
+    Lanes* slope;    // their rates
+    Lanes* x;        // the states that they stand for
     Lanes* stages;   // 7 blocks of rows, kept for dense output
     Lanes* inverse;  // size * size rows of work space
     Lanes t, h;

@@ -72,7 +72,8 @@ std::vector<LaneInstruction> fused_body(const Tape& tape) {
             const bool left = product_at[step.b] < 0 || (product_at[step.a] >= 0 && read_otherwise[step.b]);
             const LaneInstruction product = steps[product_at[left ? step.a : step.b]];
             const LaneOp subtracting = left ? LaneOp::mul_sub : LaneOp::sub_mul;
-            step = {step.op == LaneOp::add ? LaneOp::mul_add : subtracting, step.result, product.a, product.b, left ? step.b : step.a};
+            step = {step.op == LaneOp::add ? LaneOp::mul_add : subtracting, step.result, product.a, product.b,
+                    left ? step.b : step.a};
         }
         if (step.op == LaneOp::mul) product_at[step.result] = static_cast<int>(steps.size());
         for (const int operand : {step.a, step.b, step.c}) read_otherwise[operand] = true;
@@ -84,7 +85,8 @@ std::vector<LaneInstruction> fused_body(const Tape& tape) {
 
 }  // namespace
 
-LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables, const Exprs& parameter_variables) {
+LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
+                         const Exprs& parameter_variables) {
     const Tape tape(with_few_divisions(results, input_variables), input_variables, parameter_variables);
     inputs = tape.inputs;
     parameters = tape.parameters;

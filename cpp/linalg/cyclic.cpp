@@ -59,7 +59,8 @@ std::array<Vector, 2> solve_cyclic(const std::vector<Matrix>& maps, const Matrix
             work(n + i, next + i) = 1;
             for (int j = 0; j < 2; ++j) work(n + i, y + j) = -maps[k](i, n + j);
             work(n + i, right) = maps[k](i, n + 2);
-            for (int c = 0; c < 2 && k + 1 < count; ++c) work((2 * n) + c, next + i) = conditions(c, ((k + 1) * n) + i);
+            for (int c = 0; c < 2 && k + 1 < count; ++c)
+                work((2 * n) + c, next + i) = conditions(c, ((k + 1) * n) + i);
         }
     };
     Matrix work((2 * n) + 2, right + 2);
@@ -89,7 +90,8 @@ std::array<Vector, 2> solve_cyclic(const std::vector<Matrix>& maps, const Matrix
     // x[count] is x[0].
     Matrix last(n + 2, n + 4);
     for (int row = 0; row < n + 2; ++row) {
-        for (int j = 0; j < n + 4; ++j) last(row, j) = work(n + row, first + j) + (j < n ? work(n + row, next + j) : 0);
+        for (int j = 0; j < n + 4; ++j)
+            last(row, j) = work(n + row, first + j) + (j < n ? work(n + row, next + j) : 0);
     }
     solve_in_place(last);
     std::array<Vector, 2> solutions;

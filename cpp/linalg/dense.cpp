@@ -82,7 +82,9 @@ Vector least_squares(const Matrix& a, const Vector& b, double cutoff) {
 // By the Kronecker form, which is small enough at these sizes.
 Matrix solve_lyapunov(const Matrix& a) {
     const int n = a.rows();
-    const auto index = [](int i, int j) { return (std::max(i, j) * (std::max(i, j) + 1) / 2) + std::min(i, j); };
+    const auto index = [](int i, int j) {
+        return (std::max(i, j) * (std::max(i, j) + 1) / 2) + std::min(i, j);
+    };
     const int unknowns = index(n, 0);
     Eigen::MatrixXd system = Eigen::MatrixXd::Zero(unknowns, unknowns);
     Eigen::VectorXd right = Eigen::VectorXd::Zero(unknowns);

@@ -13,7 +13,8 @@ using Complex = std::complex<double>;
 class Matrix {
 public:
     Matrix() = default;
-    Matrix(int rows, int columns) : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
+    Matrix(int rows, int columns)
+        : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
 
     int rows() const { return rows_; }
     int columns() const { return columns_; }

@@ -5,7 +5,8 @@
 
 namespace chemosweep {
 
-FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced) : Workbench(system, system.present_on(face)) {
+FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced)
+    : Workbench(system, system.present_on(face)) {
     const SystemDescription& model = system.description();
     const FaceDescription& description = model.faces[face];
     const Exprs equations = import(description.equations);
@@ -21,7 +22,8 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced) : Workben
             continue;
         }
         const Expr per_capita = eliminated ? model.per_capita[state] : description.equations[i];
-        const bool factored = eliminated ? per_capita.graph != nullptr : contains(description.factored, state);
+        const bool factored =
+            eliminated ? per_capita.graph != nullptr : contains(description.factored, state);
         const Expr slope = import({factored ? per_capita : model.rates[state]}).front();
         if (factored) {
             logarithmic |= 1U << coordinates.size();
@@ -42,7 +44,8 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced) : Workben
 
 Point Coordinates::from_states(const Point& all) const {
     Point u{};
-    for (int i = 0; i < size; ++i) u[i] = contains(logarithmic, i) ? std::log(all[states[i]]) : all[states[i]];
+    for (int i = 0; i < size; ++i)
+        u[i] = contains(logarithmic, i) ? std::log(all[states[i]]) : all[states[i]];
     return u;
 }
 
@@ -72,7 +75,8 @@ Flow::Flow(const System& system, FlowAlgebra&& algebra) : Coordinates(algebra) {
         at_zero.push_back(substitute({algebra.plain_slopes[i]}, algebra.graph, zero).front());
     }
     rates = LaneProgram(outputs, algebra.variables, algebra.parameters);
-    jacobian = LaneProgram(chemosweep::jacobian(algebra.slopes, algebra.variables), algebra.variables, algebra.parameters);
+    jacobian = LaneProgram(chemosweep::jacobian(algebra.slopes, algebra.variables), algebra.variables,
+                           algebra.parameters);
     rates_at_zero_ = Tape(at_zero, algebra.variables, algebra.parameters);
 }
 

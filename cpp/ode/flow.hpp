@@ -26,7 +26,9 @@ public:
 // A choice of coordinates, and the way from states to them.
 struct Coordinates {
     explicit Coordinates(const FlowAlgebra& algebra)
-        : size(static_cast<int>(algebra.coordinates.size())), states(algebra.coordinates), logarithmic(algebra.logarithmic) {}
+        : size(static_cast<int>(algebra.coordinates.size())),
+          states(algebra.coordinates),
+          logarithmic(algebra.logarithmic) {}
 
     Point from_states(const Point& all) const;
     // From other coordinates, without a detour through a state that might underflow. The states
@@ -50,7 +52,7 @@ public:
 
     StateSet species = 0;  // by coordinate
     StateSet nonnegative = 0;
-    LaneProgram rates;     // the slopes, then the states
+    LaneProgram rates;  // the slopes, then the states
     LaneProgram jacobian;
 
 private:

@@ -9,14 +9,20 @@ namespace {
 constexpr double steps_before_switch = 15;
 
 // Dense output of order 4 and 3 (Hairer, Norsett and Wanner 1993, II.6; Hairer and Wanner 1996, VI.4).
-constexpr std::array<double, 7> dormand_prince_dense{-12715105075.0 / 11282082432,  0, 87487479700.0 / 32700410799,
-    -10690763975.0 / 1880347072, 701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423};
-constexpr std::array<double, 5> rodas_quadratic{10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662};
-constexpr std::array<double, 5> rodas_cubic{-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872};
+constexpr std::array<double, 7> dormand_prince_dense{
+    -12715105075.0 / 11282082432,  0,
+    87487479700.0 / 32700410799,   -10690763975.0 / 1880347072,
+    701980252875.0 / 199316789632, -1453857185.0 / 822651844,
+    69997945.0 / 29380423};
+constexpr std::array<double, 5> rodas_quadratic{10.12623508344586, -7.487995877610167, -34.80091861555747,
+                                                -7.992771707568823, 1.025137723295662};
+constexpr std::array<double, 5> rodas_cubic{-0.6762803392801253, 6.087714651680015, 16.43084320892478,
+                                            24.76722511418386, -6.594389125716872};
 
 }  // namespace
 
-Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff, std::span<const Interval> parameters)
+Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff,
+                 std::span<const Interval> parameters)
     : flow_(&flow),
       kernels_(&active_kernels()),
       settings_(settings),
@@ -36,7 +42,8 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool sti
     flight_.lowest = lowest_.data();
     flight_.switch_after = settings.method == Method::automatic ? steps_before_switch : infinity;
     Lanes* next = rows_.data();
-    for (Lanes** rows : {&flight_.absolute_tolerance, &flight_.u, &flight_.slope, &flight_.x, &flight_.stages}) {
+    for (Lanes** rows :
+         {&flight_.absolute_tolerance, &flight_.u, &flight_.slope, &flight_.x, &flight_.stages}) {
         *rows = next;
         next += n;
     }
@@ -85,7 +92,8 @@ void Stepper::launch(std::span<Motion* const> motions) {
             const double u = motion.u[i] = rates_.inputs()[i].at[lane];
             motion.slope[i] = rates_.output(i).at[lane];
             motion.relative_only |= contains(flow_->species, i) && u > 0 ? 1U << i : 0;
-            const double size = contains(flow_->logarithmic, i) ? 1 : std::fabs(u) + (1e3 * settings_.atol) + 1e-12;
+            const double size =
+                contains(flow_->logarithmic, i) ? 1 : std::fabs(u) + (1e3 * settings_.atol) + 1e-12;
             fastest = std::max(fastest, std::fabs(motion.slope[i]) / size);
         }
         motion.h = first_step_share_ / fastest;
@@ -97,7 +105,8 @@ void Stepper::load(int lane, const Motion& motion) {
         flight_.u[i].at[lane] = motion.u[i];
         flight_.slope[i].at[lane] = motion.slope[i];
         flight_.x[i].at[lane] = motion.x[i];
-        const double absolute = contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
+        const double absolute =
+            contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
         flight_.absolute_tolerance[i].at[lane] = contains(flow_->logarithmic, i) ? settings_.rtol : absolute;
     }
     flight_.t.at[lane] = motion.t;
@@ -128,7 +137,8 @@ void Stepper::idle(int lane) {
 
 std::uint32_t Stepper::step() {
     prepare();
-    return stiff_ ? kernels_->rosenbrock(rates_.body(), jacobian_.body(), flight_) : kernels_->dormand_prince(rates_.body(), flight_);
+    return stiff_ ? kernels_->rosenbrock(rates_.body(), jacobian_.body(), flight_)
+                  : kernels_->dormand_prince(rates_.body(), flight_);
 }
 
 Status Stepper::fault(int lane) const {

@@ -26,7 +26,8 @@ struct Motion {
 class Stepper {
 public:
     // `parameters` spans every value that a lane will be given.
-    Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff, std::span<const Interval> parameters);
+    Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff,
+            std::span<const Interval> parameters);
 
     void set_parameters(std::span<const double> values);
     void set_parameters(int lane, std::span<const double> values);

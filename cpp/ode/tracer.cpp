@@ -8,7 +8,8 @@ constexpr std::int64_t most_simulation_steps = 20'000'000;
 
 }  // namespace
 
-Tracer::Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<const double> parameters, const Monitor& monitor)
+Tracer::Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<const double> parameters,
+               const Monitor& monitor)
     : flow_(&flow),
       monitor_(&monitor),
       explicit_(flow, settings, false, as_ranges(parameters)),
@@ -53,12 +54,13 @@ bool Tracer::advance() {
 }
 
 SimulationReport simulate(const Flows& flows, std::span<const double> parameters, const Point& start,
-                          std::span<const double> times, const IntegrationSettings& settings, std::span<double> states,
-                          const Monitor& monitor) {
+                          std::span<const double> times, const IntegrationSettings& settings,
+                          std::span<double> states, const Monitor& monitor) {
     std::ranges::fill(states, std::numeric_limits<double>::quiet_NaN());
     std::size_t next = 0;
     const auto report = [&](const Point& x) {
-        for (int state = 0; state < flows.system().states(); ++state) states[(state * times.size()) + next] = x[state];
+        for (int state = 0; state < flows.system().states(); ++state)
+            states[(state * times.size()) + next] = x[state];
         ++next;
     };
     report(start);

@@ -8,7 +8,8 @@ namespace chemosweep {
 // Follows one trajectory step by step, with dense output, changing method as it goes.
 class Tracer {
 public:
-    Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<const double> parameters, const Monitor& monitor);
+    Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<const double> parameters,
+           const Monitor& monitor);
 
     // From these states of the whole model, at time 0.
     void start(const Point& states, double t_end = largest);
@@ -50,7 +51,7 @@ struct SimulationReport {
 
 // Fills `states`, one row per state and one column per time; NaN beyond a failure.
 SimulationReport simulate(const Flows& flows, std::span<const double> parameters, const Point& start,
-                          std::span<const double> times, const IntegrationSettings& settings, std::span<double> states,
-                          const Monitor& monitor);
+                          std::span<const double> times, const IntegrationSettings& settings,
+                          std::span<double> states, const Monitor& monitor);
 
 }  // namespace chemosweep

@@ -25,7 +25,8 @@ inline double cut_point(Interval side) {
         // Not at zero itself, where roots like to lie.
         const bool lopsided = std::min(-side.lo, side.hi) < 0.1 * side.magnitude();
         if (!lopsided) return 0.37 * std::min({-side.lo, side.hi, 1.0}) / 8;
-        return side.hi > -side.lo ? std::max(cut_point({0, side.hi}), -side.lo) : std::min(cut_point({side.lo, 0}), -side.hi);
+        return side.hi > -side.lo ? std::max(cut_point({0, side.hi}), -side.lo)
+                                  : std::min(cut_point({side.lo, 0}), -side.hi);
     }
     if (side.hi < 4 * side.lo) return side.mid();
     double least = side.hi / 40;
@@ -42,7 +43,8 @@ int side_to_cut(int n, const Box& box, const Slope& slope) {
     for (int row = 0; row < n; ++row) {
         Point smear{};
         double total = 0;
-        for (int j = 0; j < n; ++j) total += smear[j] = std::min(slope(row, j).magnitude(), 1e100) * box[j].width();
+        for (int j = 0; j < n; ++j)
+            total += smear[j] = std::min(slope(row, j).magnitude(), 1e100) * box[j].width();
         for (int j = 0; j < n && total > 0; ++j) score[j] += smear[j] / total;
     }
     int best = 0;

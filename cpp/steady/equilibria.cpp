@@ -31,7 +31,8 @@ SteadyStates SteadySolver::solve_face(int face, std::span<const double> paramete
         result.proved &= verdict.proved;
         result.states.push_back({face, root, verdict});
     }
-    std::ranges::stable_partition(result.states, [](const SteadyState& state) { return state.verdict.stable == true; });
+    std::ranges::stable_partition(result.states,
+                                  [](const SteadyState& state) { return state.verdict.stable == true; });
     return result;
 }
 

@@ -75,7 +75,8 @@ std::vector<FaceAlgebra::Block> FaceAlgebra::blocks() {
 Exprs FaceAlgebra::limits() {
     Exprs ends;
     for (const int state : states) {
-        const Exprs bounds = import({system_->description().lower[state], system_->description().upper[state]});
+        const Exprs bounds =
+            import({system_->description().lower[state], system_->description().upper[state]});
         ends.push_back(bounds[0] - (bound_padding * abs(bounds[0])));
         ends.push_back(bounds[1] + (bound_padding * abs(bounds[1])));
     }

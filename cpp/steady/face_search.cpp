@@ -12,7 +12,8 @@ constexpr double least_width = 1e-13;
 
 bool shrank(int n, const Box& before, const Box& after) {
     for (int i = 0; i < n; ++i) {
-        if (after[i].width() < 0.5 * before[i].width() && relative_width(before[i]) > least_width) return true;
+        if (after[i].width() < 0.5 * before[i].width() && relative_width(before[i]) > least_width)
+            return true;
     }
     return false;
 }
@@ -91,7 +92,8 @@ void FaceSearch::examine(Box box) {
 // The box holds at most one root. It is done with if it shares a regular box with a certified one.
 bool FaceSearch::resolve_regular(const Box& box) {
     Point x = centre(n_, box);
-    if (!newton_.converge(x)) return false;
+    // A root at zero may never settle relative to itself, and can be certified all the same.
+    newton_.converge(x);
     const std::optional<Box> enclosure = newton_.enclose(x);
     if (!enclosure) return false;
     if (!contains(n_, box, *enclosure) && !newton_.at_most_one_root(hull(n_, box, *enclosure))) return false;
@@ -126,7 +128,8 @@ bool FaceSearch::resolve_singular(const Box& box) {
 }
 
 bool FaceSearch::is_small(const Box& box, double share) const {
-    return std::all_of(box.begin(), box.begin() + n_, [&](Interval side) { return relative_width(side) <= share; });
+    return std::all_of(box.begin(), box.begin() + n_,
+                       [&](Interval side) { return relative_width(side) <= share; });
 }
 
 // Settles what a root at the edge of the domain is: a state of a smaller face, or one of this.
@@ -139,7 +142,8 @@ bool FaceSearch::belongs_to_face(Root& root) {
         if (root.x[i] == 0) vanishing |= system_->species() & (1U << equations_->states[i]);
     }
     // The smaller face lists it. Where a per-capita rate vanishes with its species, two meet here.
-    const bool inner = vanishing != 0 && system_->face_around(face_->present & ~vanishing) != system_->face_with(face_->present);
+    const bool inner = vanishing != 0 && system_->face_around(face_->present & ~vanishing) !=
+                                             system_->face_with(face_->present);
     if (!root.simple || (vanishing & face_->factored) != 0) {
         if (found_.status == Status::ok) found_.status = Status::on_bifurcation;
         found_.proved = false;

@@ -49,7 +49,8 @@ bool IntervalNewton::linearise(const Box& box) {
 bool IntervalNewton::regular() const {
     Square comparison;
     for (int i = 0; i < n_; ++i) {
-        for (int j = 0; j < n_; ++j) comparison[i][j] = i == j ? product_[i][j].mignitude() : -product_[i][j].magnitude();
+        for (int j = 0; j < n_; ++j)
+            comparison[i][j] = i == j ? product_[i][j].mignitude() : -product_[i][j].magnitude();
     }
     return is_m_matrix(n_, comparison);
 }
@@ -58,7 +59,8 @@ Box IntervalNewton::preconditioned_residual(const Point& x) {
     residual_at_point_.run(x.data());
     Box result;
     for (int i = 0; i < n_; ++i) {
-        for (int k = 0; k < n_; ++k) result[i] = result[i] + (Interval(inverse_[i][k]) * residual_at_point_[k]);
+        for (int k = 0; k < n_; ++k)
+            result[i] = result[i] + (Interval(inverse_[i][k]) * residual_at_point_[k]);
     }
     return result;
 }
@@ -120,7 +122,8 @@ std::optional<Box> IntervalNewton::enclose(const Point& x) {
         bool inside = true;
         for (int i = 0; i < n_; ++i) {
             Interval shift = -value[i];
-            for (int j = 0; j < n_; ++j) shift = shift + ((Interval(i == j ? 1 : 0) - product_[i][j]) * (box[j] - x[j]));
+            for (int j = 0; j < n_; ++j)
+                shift = shift + ((Interval(i == j ? 1 : 0) - product_[i][j]) * (box[j] - x[j]));
             image[i] = shift + x[i];
             inside &= box[i].lo < image[i].lo && image[i].hi < box[i].hi;
             radius[i] = (2 * shift.magnitude()) + (4 * epsilon * std::fabs(x[i])) + 1e-120;

@@ -45,7 +45,8 @@ std::vector<TestGroup> test_groups(FaceAlgebra& algebra) {
 Expr trait_of(const std::vector<TestGroup>& groups, Graph& graph) {
     Expr trait = graph.zero();
     for (const TestGroup& group : groups) {
-        const Expr own = apply(Op::select, least(group.tests, graph), graph.zero(), graph.constant(group.trait));
+        const Expr own =
+            apply(Op::select, least(group.tests, graph), graph.zero(), graph.constant(group.trait));
         const bool needed_only_if_saturated = group.trait == unstable_within_face && !trait.is_zero();
         trait = needed_only_if_saturated ? apply(Op::select, -trait, own, trait) : trait + own;
     }
@@ -66,8 +67,10 @@ Expr margin_of(const std::vector<TestGroup>& groups, Expr trait, FaceAlgebra& al
             poison = poison + bounds[i];
         }
         const Expr margin = apply(Op::max, least(lower, graph), -least(upper, graph));
-        const Expr invaded = (trait - graph.constant(0.5)) * (graph.constant(unstable_within_face - 0.5) - trait);
-        margins.push_back(group.trait == unstable_within_face ? apply(Op::select, invaded, graph.one(), margin) : margin);
+        const Expr invaded =
+            (trait - graph.constant(0.5)) * (graph.constant(unstable_within_face - 0.5) - trait);
+        margins.push_back(
+            group.trait == unstable_within_face ? apply(Op::select, invaded, graph.one(), margin) : margin);
     }
     return apply(Op::select, graph.constant(largest) - poison, least(margins, graph), graph.zero());
 }
@@ -94,15 +97,17 @@ FacePrograms::FacePrograms(const System& system, int face) {
     const std::vector<TestGroup> groups = test_groups(algebra);
     const Expr trait = trait_of(groups, algebra.graph);
     newton = LaneProgram(linear, x, algebra.parameters);
-    classify = LaneProgram(joined(linear, {trait, depth_in_box(algebra, system.species(), exact)}), x, algebra.parameters);
+    classify = LaneProgram(joined(linear, {trait, depth_in_box(algebra, system.species(), exact)}), x,
+                           algebra.parameters);
 
     Exprs residual = error_bounds(algebra.equations, x, exact);
     for (int i = 0; i < algebra.size(); ++i) residual[i] = residual[i] + abs(algebra.equations[i]);
     residual_error = LaneProgram(joined(residual, algebra.slopes), x, algebra.parameters);
 
     const Exprs errors = algebra.fresh_variables(algebra.size());
-    certify = LaneProgram({trait, depth_in_box(algebra, system.species(), errors), margin_of(groups, trait, algebra, errors)},
-                          joined(x, errors), algebra.parameters);
+    certify = LaneProgram(
+        {trait, depth_in_box(algebra, system.species(), errors), margin_of(groups, trait, algebra, errors)},
+        joined(x, errors), algebra.parameters);
 }
 
 LaneNewton::LaneNewton(const System& system, int face)
@@ -139,10 +144,12 @@ const LaneNewton::Result& LaneNewton::quick(std::uint32_t wanted_lanes) {
     Lanes depth = classify_.output((n * (n + 1)) + 1);
     for (const int i : species_) {
         const double floor = equations_->floor[i];
-        for (int lane = 0; lane < lane_count; ++lane) depth.at[lane] = std::min(depth.at[lane], x[i].at[lane] - (floor * norm_.at[lane]));
+        for (int lane = 0; lane < lane_count; ++lane)
+            depth.at[lane] = std::min(depth.at[lane], x[i].at[lane] - (floor * norm_.at[lane]));
     }
     const Lanes& trait = classify_.output(n * (n + 1));
-    for (int lane = 0; lane < lane_count; ++lane) result_.trait[lane] = static_cast<std::int32_t>(trait.at[lane]);
+    for (int lane = 0; lane < lane_count; ++lane)
+        result_.trait[lane] = static_cast<std::int32_t>(trait.at[lane]);
     result_.settled = lanes_within(quick_tolerance);
     result_.inside = result_.settled & kernels_->above(depth, -underflow);
     return result_;
@@ -159,7 +166,8 @@ void LaneNewton::iterate_carefully() {
         if (iteration == 0) first = length_;
         for (int lane = 0; lane < lane_count; ++lane) {
             shortest.at[lane] = std::min(shortest.at[lane], length_.at[lane]);
-            if (iteration == 1 && !(length_.at[lane] <= (0.25 * first.at[lane]) + careful_tolerance)) result_.smooth &= ~(1U << lane);
+            if (iteration == 1 && !(length_.at[lane] <= (0.25 * first.at[lane]) + careful_tolerance))
+                result_.smooth &= ~(1U << lane);
         }
         if (kernels_->above(length_, careful_tolerance) == 0) break;
     }
@@ -196,7 +204,8 @@ const LaneNewton::Result& LaneNewton::careful() {
             outside |= x[i].at[lane] < -zero;
             doubtful |= x[i].at[lane] <= zero;
         }
-        for (int i = 0; i < n; ++i) doubtful |= !(error[i].at[lane] <= well_conditioned * (std::fabs(x[i].at[lane]) + floor(i)));
+        for (int i = 0; i < n; ++i)
+            doubtful |= !(error[i].at[lane] <= well_conditioned * (std::fabs(x[i].at[lane]) + floor(i)));
         if (!outside) (doubtful ? result_.doubtful : result_.inside) |= 1U << lane;
         result_.trait[lane] = static_cast<Trait>(certify_.output(0).at[lane]);
     }

@@ -15,8 +15,8 @@ class FacePrograms {
 public:
     FacePrograms(const System& system, int face);
 
-    LaneProgram newton;    // the equations and their Jacobian
-    LaneProgram classify;  // those, then the trait, then the distance into the search box
+    LaneProgram newton;          // the equations and their Jacobian
+    LaneProgram classify;        // those, then the trait, then the distance into the search box
     LaneProgram residual_error;  // a bound on the true residual, and the Jacobian
     // From a root and its error: the trait, the distance into the box, and a margin that is positive
     // only if rounding cannot change the trait.

@@ -9,7 +9,8 @@ Linearisation::Linearisation(const System& system, int face) {
     Exprs outputs;
     for (const FaceAlgebra::Block& block : algebra.blocks()) {
         const Exprs tests = hurwitz_tests(characteristic_polynomial(block.matrix, algebra.graph));
-        blocks.push_back({block.invaders, order_of(block.matrix), static_cast<int>(outputs.size()), static_cast<int>(tests.size())});
+        blocks.push_back({block.invaders, order_of(block.matrix), static_cast<int>(outputs.size()),
+                          static_cast<int>(tests.size())});
         outputs = joined(joined(outputs, block.matrix), tests);
     }
     tape = Tape(outputs, algebra.unknowns, algebra.parameters);

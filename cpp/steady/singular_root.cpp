@@ -30,7 +30,8 @@ bool SingularRootFinder::is_solution(const Point& x, double slack) {
 }
 
 // Rows are scaled by their rounding error, as left by is_solution. `normal` adds one more row.
-Matrix SingularRootFinder::scaled_jacobian(const Point& x, const Point& scale, Vector& residual, const Vector* normal) {
+Matrix SingularRootFinder::scaled_jacobian(const Point& x, const Point& scale, Vector& residual,
+                                           const Vector* normal) {
     at_point_.run(x.data());
     Matrix matrix(normal != nullptr ? n_ + 1 : n_, n_);
     residual.assign(matrix.rows(), 0);
@@ -60,7 +61,8 @@ bool SingularRootFinder::settle(Point& x, const Point& scale, const Vector* norm
 }
 
 // Steps away in growing strides while the equations stay solved. False if that never ends.
-bool SingularRootFinder::walk(SingularRoot& root, const Point& scale, const Vector& direction, double& reach) {
+bool SingularRootFinder::walk(SingularRoot& root, const Point& scale, const Vector& direction,
+                              double& reach) {
     const double norm = max_norm(n_, root.x);
     double stride = 1e-9;
     for (int count = 0; count < 80; ++count, stride *= 3) {
@@ -70,7 +72,9 @@ bool SingularRootFinder::walk(SingularRoot& root, const Point& scale, const Vect
         for (int i = 0; i < n_; ++i) {
             const double moved = std::fabs(x[i] - root.x[i]);
             // An unknown that is nearly zero must also move in absolute terms.
-            if (moved > continuum_share * std::fabs(root.x[i]) && moved > std::min(1e-3 * norm, 1e-6) && moved > 1e-25) return false;
+            if (moved > continuum_share * std::fabs(root.x[i]) && moved > std::min(1e-3 * norm, 1e-6) &&
+                moved > 1e-25)
+                return false;
             root.zone[i] = hull(root.zone[i], around(root.x[i], 4 * moved));
         }
     }
@@ -94,7 +98,8 @@ std::optional<SingularRoot> SingularRootFinder::examine(const Box& box) {
         root.isolated = walk(root, scale, direction, reach);
         for (double& component : direction) component = -component;
     }
-    for (int i = 0; i < n_; ++i) root.zone[i] = hull(root.zone[i], around(root.x[i], (2 * reach * scale[i]) + 1e-29));
+    for (int i = 0; i < n_; ++i)
+        root.zone[i] = hull(root.zone[i], around(root.x[i], (2 * reach * scale[i]) + 1e-29));
     return root;
 }
 

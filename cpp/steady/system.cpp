@@ -19,7 +19,8 @@ void validate(const SystemDescription& source) {
     for (std::size_t i = 0; valid && i < source.faces.size(); ++i) {
         const FaceDescription& face = source.faces[i];
         valid = static_cast<int>(face.equations.size()) == std::popcount(face.present) &&
-                ((face.factored | face.eliminated) & ~face.present) == 0 && (face.factored & face.eliminated) == 0 &&
+                ((face.factored | face.eliminated) & ~face.present) == 0 &&
+                (face.factored & face.eliminated) == 0 &&
                 (i == 0 || source.faces[i - 1].present < face.present);
     }
     if (!valid) throw std::invalid_argument("the description of the system is inconsistent");
@@ -35,7 +36,8 @@ struct System::Derived {
 
 System::System(const SystemDescription& source) : description_(source), derived_(source.faces.size()) {
     validate(source);
-    for (Exprs* list : {&description_.rates, &description_.lower, &description_.upper}) *list = substitute(*list, graph_);
+    for (Exprs* list : {&description_.rates, &description_.lower, &description_.upper})
+        *list = substitute(*list, graph_);
     for (Expr& rate : description_.per_capita) {
         if (rate.graph != nullptr) rate = substitute({rate}, graph_).front();
     }
@@ -65,7 +67,9 @@ int System::face_around(StateSet present) const {
 
 const FaceEquations& System::equations(int face) const { return derived_[face].equations.get(*this, face); }
 
-const Linearisation& System::linearisation(int face) const { return derived_[face].linearisation.get(*this, face); }
+const Linearisation& System::linearisation(int face) const {
+    return derived_[face].linearisation.get(*this, face);
+}
 
 const FacePrograms& System::programs(int face) const { return derived_[face].programs.get(*this, face); }
 

@@ -6,7 +6,7 @@ void Census::reset(const Tile& tile) {
     tile_ = &tile;
     classes_.assign(tile.cell_count(), 0);
     members_.assign(1, {});
-    in_use_.assign(1, 0);
+    adjacent_.emplace();
     failures_.clear();
 }
 
@@ -22,33 +22,58 @@ Signature Census::signature(int of_class) const {
     return result;
 }
 
-std::vector<std::uint8_t> Census::saturated_parities(StateSet present) const {
-    std::vector<std::uint8_t> parities(members_.size());
-    for (const int index : in_use_) {
-        for (const auto& [inner, trait] : members_[index]) {
-            if ((inner & ~present) == 0 && (trait & present) == 0) parities[index] ^= 1U;
+// Two things must hold. The steady states that no species of the face can invade keep the parity of
+// their number (the index theorem; Hofbauer 1990), unless one has left the search box or been missed.
+// And one bifurcation at most lies between the cells, or a region could hide between two of them.
+bool Census::explains(StateSet present, int a, int b, int more_roots) const {
+    constexpr int changes_in_one_bifurcation = 3;  // a steady state changes its trait, and one is born
+    int saturated = more_roots;
+    int changes = std::abs(more_roots);
+    if (a != b) {
+        Members inside;
+        for (const auto& [inner, trait] : members_[a]) {
+            if ((inner & ~present) == 0) inside.emplace_back(inner, trait & present);
         }
+        for (const auto& [inner, trait] : members_[b]) {
+            if ((inner & ~present) != 0) continue;
+            const auto twin = std::ranges::find(inside, std::pair(inner, trait & present));
+            if (twin != inside.end()) {
+                inside.erase(twin);
+                continue;
+            }
+            ++changes;
+            saturated += (trait & present) == 0 ? 1 : 0;
+        }
+        changes += static_cast<int>(inside.size());
+        saturated += static_cast<int>(std::ranges::count(inside, 0U, &Members::value_type::second));
     }
-    return parities;
+    return saturated % 2 == 0 && changes <= changes_in_one_bifurcation;
 }
 
-bool Census::all_alike(const std::vector<std::uint8_t>& parities) const {
-    return std::ranges::all_of(in_use_, [&](int index) { return parities[index] == parities[in_use_.front()]; });
+bool Census::explains_absence(StateSet present) {
+    if (!adjacent_) {
+        adjacent_.emplace();
+        for_each_boundary(*tile_, classes_.data(), classes_.data(), [&](int a, int b) {
+            if (!failed(a) && !failed(b)) adjacent_->emplace(classes_[a], classes_[b]);
+        });
+    }
+    return std::ranges::all_of(*adjacent_,
+                               [&](auto pair) { return explains(present, pair.first, pair.second, 0); });
 }
 
 void Census::add_face(StateSet present, const RootTable& table) {
     std::map<std::pair<std::int32_t, std::uint64_t>, std::int32_t> successors;
-    in_use_.clear();
+    adjacent_.reset();
     const auto successor = [&](std::int32_t before, int cell) {
         if (before < 0) return before;
         const auto [entry, fresh] = successors.try_emplace({before, table.patterns()[cell]}, before);
         if (fresh && table.count(cell) > 0) {
             entry->second = class_count();
             Members members = members_[before];
-            for (int slot = 0; slot < table.count(cell); ++slot) members.emplace_back(present, table.trait(cell, slot));
+            for (int slot = 0; slot < table.count(cell); ++slot)
+                members.emplace_back(present, table.trait(cell, slot));
             members_.push_back(std::move(members));
         }
-        if (fresh) in_use_.push_back(entry->second);
         return entry->second;
     };
     const std::uint64_t* patterns = table.patterns().data();
@@ -59,7 +84,9 @@ void Census::add_face(StateSet present, const RootTable& table) {
             const std::int32_t before = classes[first];
             const std::uint64_t pattern = patterns[first];
             std::uint64_t differences = 0;
-            for (int cell = first; cell < end; ++cell) differences |= (patterns[cell] ^ pattern) | static_cast<std::uint32_t>(classes[cell] ^ before);
+            for (int cell = first; cell < end; ++cell)
+                differences |=
+                    (patterns[cell] ^ pattern) | static_cast<std::uint32_t>(classes[cell] ^ before);
             int last = differences == 0 ? end : first;
             while (last < end && classes[last] == before && patterns[last] == pattern) ++last;
             std::fill(classes + first, classes + last, successor(before, first));

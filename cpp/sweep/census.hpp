@@ -1,6 +1,8 @@
 #pragma once
 
 #include <map>
+#include <optional>
+#include <set>
 #include <utility>
 
 #include "base/status.hpp"
@@ -26,11 +28,11 @@ public:
     int class_count() const { return static_cast<int>(members_.size()); }
     Signature signature(int of_class) const;
 
-    // For each class, the parity of its steady states inside this face that no species of the face
-    // can invade. With the face's own roots it is the same in every cell (the index theorem;
-    // Hofbauer 1990), unless a root has left the search box or has been missed.
-    std::vector<std::uint8_t> saturated_parities(StateSet present) const;
-    bool all_alike(const std::vector<std::uint8_t>& parities) const;
+    // Whether it is plausible that a face has `more_roots` more roots at a cell of class b than at a
+    // neighbouring one of class a, given what the faces inside it hold at each.
+    bool explains(StateSet present, int a, int b, int more_roots) const;
+    // Whether it is plausible, throughout the tile, that the face has no roots.
+    bool explains_absence(StateSet present);
 
     void add_face(StateSet present, const RootTable& table);
 
@@ -40,7 +42,7 @@ private:
     const Tile* tile_ = nullptr;
     std::vector<std::int32_t> classes_;
     std::vector<Members> members_;
-    std::vector<int> in_use_;
+    std::optional<std::set<std::pair<int, int>>> adjacent_;  // the classes that touch, once known
     std::vector<int> failures_;
 };
 

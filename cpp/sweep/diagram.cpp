@@ -32,8 +32,14 @@ struct TileRecord {
 
 class DiagramSweep {
 public:
-    DiagramSweep(const System& system, Tiling tiling, std::span<std::int16_t> region, int threads, Monitor& monitor)
-        : system_(&system), tiling_(std::move(tiling)), region_(region), threads_(threads), monitor_(&monitor), records_(tiling_.count()) {}
+    DiagramSweep(const System& system, Tiling tiling, std::span<std::int16_t> region, int threads,
+                 Monitor& monitor)
+        : system_(&system),
+          tiling_(std::move(tiling)),
+          region_(region),
+          threads_(threads),
+          monitor_(&monitor),
+          records_(tiling_.count()) {}
 
     DiagramSummary run() {
         plan_skeleton();
@@ -47,8 +53,10 @@ private:
     void plan_skeleton() {
         SteadySolver solver(*system_, *monitor_);
         const Tile middle = tiling_.tile(tiling_.count() / 2);
-        const int boxes = solver.solve(middle.parameters_at(Tile::cell(middle.rows() / 2, middle.columns() / 2))).boxes;
-        tiling_.set_skeleton(std::clamp(skeleton_boxes / (boxes + 1), least_skeleton_cells, most_skeleton_cells));
+        const int boxes =
+            solver.solve(middle.parameters_at(Tile::cell(middle.rows() / 2, middle.columns() / 2))).boxes;
+        tiling_.set_skeleton(
+            std::clamp(skeleton_boxes / (boxes + 1), least_skeleton_cells, most_skeleton_cells));
     }
 
     void solve(const std::vector<std::int64_t>& tiles) {
@@ -98,7 +106,8 @@ private:
                 if (score > share.sample_score) share = {share.cells, (first + last) / 2, score};
                 share.cells += last - first;
             }
-            for (int cell = end; cell < Tile::cell(row, tile.columns()); ++cell) record.shared_cells.emplace_back(cell, code(cell));
+            for (int cell = end; cell < Tile::cell(row, tile.columns()); ++cell)
+                record.shared_cells.emplace_back(cell, code(cell));
         }
     }
 
@@ -142,7 +151,8 @@ private:
         for (std::int64_t index = 0; index < tiling_.count(); ++index) {
             for (const auto& [code, share] : records_[index].shares) {
                 (code < 0 ? summary.unresolved[code] : found[code].cells) += share.cells;
-                const std::pair<int, std::int64_t> merit(share.cells, -std::abs((2 * index) - tiling_.count()));
+                const std::pair<int, std::int64_t> merit(share.cells,
+                                                         -std::abs((2 * index) - tiling_.count()));
                 if (code < 0 || merit <= best[code]) continue;
                 best[code] = merit;
                 found[code].sample = tiling_.offset(tiling_.place(index), share.sample);
@@ -158,7 +168,8 @@ private:
         }
         constexpr std::int64_t chunk = 1 << 18;
         for_each_item((std::ssize(region_) + chunk - 1) / chunk, threads_, *monitor_, [&](std::int64_t item) {
-            for (std::int16_t& code : region_.subspan(item * chunk, std::min(chunk, std::ssize(region_) - (item * chunk)))) {
+            for (std::int16_t& code :
+                 region_.subspan(item * chunk, std::min(chunk, std::ssize(region_) - (item * chunk)))) {
                 code = code < 0 ? code : renumbered[code];
             }
         });

@@ -15,7 +15,8 @@ Trait trait_of(const Verdict& verdict) {
 
 // Positive where the curvature rivals the slope, as it does beside a cusp's narrow wedge.
 double roughness(double before, double here, double after) {
-    return std::fabs(before - (2 * here) + after) - (0.25 * std::fabs(after - before)) - (1e-3 * std::fabs(here));
+    return std::fabs(before - (2 * here) + after) - (0.25 * std::fabs(after - before)) -
+           (1e-3 * std::fabs(here));
 }
 
 }  // namespace
@@ -39,7 +40,6 @@ void FaceSweep::run(const Tile& tile, int face, Census& census) {
     std::vector<SteadyStates> found = search(cells);
     if (give_up(failures, attempts)) return;
 
-    const std::vector<std::uint8_t> parities = census.saturated_parities(system_->present_on(face));
     Point scale{};
     bool any_root = false;
     for (const SteadyStates& at_cell : found) {
@@ -48,7 +48,9 @@ void FaceSweep::run(const Tile& tile, int face, Census& census) {
             for (int i = 0; i < n_; ++i) scale[i] = std::max(scale[i], std::fabs(state.root.x[i]));
         }
     }
-    if (!any_root && census.all_alike(parities) && census.failures().size() == failures) return;
+    if (!any_root && census.failures().size() == failures &&
+        census.explains_absence(system_->present_on(face)))
+        return;
 
     table_.reset(system_->equations(face), tile.cell_count());
     table_.set_scale(scale);
@@ -57,13 +59,13 @@ void FaceSweep::run(const Tile& tile, int face, Census& census) {
     answers_.clear();
     newton().set_parameters(tile.parameters);
     // One search often explains a whole boundary, so the first rounds make few.
-    for (std::size_t limit = 2;; limit = std::min<std::size_t>(2 * limit, tile.cell_count())) {
+    for (std::size_t limit = 2;; limit = std::min<std::size_t>(8 * limit, tile.cell_count())) {
         suspect_around_failures(failures);
         adopt(cells, found);
         for (auto senders = unsettled_cells(); !senders.empty(); senders = unsettled_cells()) {
             if (!exchange(senders)) break;
         }
-        cells = unexplained_cells(parities, limit);
+        cells = unexplained_cells(limit);
         if (cells.empty()) break;
         failures = census.failures().size();
         found = search(cells);
@@ -74,10 +76,12 @@ void FaceSweep::run(const Tile& tile, int face, Census& census) {
 // Where most searches of the skeleton ran out of work, nothing vouches for the cells between.
 bool FaceSweep::give_up(std::size_t first_failure, std::size_t attempts) {
     const auto unfinished = [&](int cell) { return census_->classes()[cell] == code_of(Status::unfinished); };
-    const std::size_t count = std::ranges::count_if(std::span(census_->failures()).subspan(first_failure), unfinished);
+    const std::size_t count =
+        std::ranges::count_if(std::span(census_->failures()).subspan(first_failure), unfinished);
     if (2 * count <= attempts) return false;
     for (int cell = 0; cell < tile_->cell_count(); ++cell) {
-        if (Tile::column_of(cell) < tile_->columns() && !census_->failed(cell)) census_->fail(cell, Status::unfinished);
+        if (Tile::column_of(cell) < tile_->columns() && !census_->failed(cell))
+            census_->fail(cell, Status::unfinished);
     }
     return true;
 }
@@ -96,7 +100,8 @@ std::vector<int> FaceSweep::skeleton_cells() const {
     std::vector<int> cells;
     for (const int wanted : tile_->skeleton) {
         int cell = wanted;
-        tile_->for_neighbours(wanted, [&](int neighbour, bool) { cell = census_->failed(cell) ? neighbour : cell; });
+        tile_->for_neighbours(wanted,
+                              [&](int neighbour, bool) { cell = census_->failed(cell) ? neighbour : cell; });
         if (!census_->failed(cell)) cells.push_back(cell);
     }
     std::ranges::sort(cells);
@@ -130,7 +135,8 @@ void FaceSweep::adopt(const std::vector<int>& cells, const std::vector<SteadySta
     for (std::size_t k = 0; k < cells.size(); ++k) answers_.emplace_back(cells[k], found[k]);
     for (const auto& [cell, answer] : answers_) {
         table_.clear(cell);
-        for (const SteadyState& state : answer.states) table_.add(cell, state.root.x, trait_of(state.verdict));
+        for (const SteadyState& state : answer.states)
+            table_.add(cell, state.root.x, trait_of(state.verdict));
         marks_[cell] |= searched;
     }
 }
@@ -155,15 +161,18 @@ std::vector<int> FaceSweep::unsettled_cells() {
         // Most rows are uniform and smooth, which these loops establish without a branch.
         std::uint64_t differences = 0;
         for (int cell = first; cell < end; ++cell) {
-            differences |= (pattern[cell] ^ pattern[first]) | (pattern[cell - up] ^ pattern[first]) | (pattern[cell + down] ^ pattern[first]);
+            differences |= (pattern[cell] ^ pattern[first]) | (pattern[cell - up] ^ pattern[first]) |
+                           (pattern[cell + down] ^ pattern[first]);
         }
         if (differences == 0 && pattern[first] == 0) continue;
         std::uint64_t all_negative = ~0ULL;
         for (int cell = first; cell < end; ++cell) {
-            all_negative &= std::bit_cast<std::uint64_t>(roughness(print[cell - vertical], print[cell], print[cell + vertical]));
+            all_negative &= std::bit_cast<std::uint64_t>(
+                roughness(print[cell - vertical], print[cell], print[cell + vertical]));
         }
         for (int cell = first + 1; cell < end - 1; ++cell) {
-            all_negative &= std::bit_cast<std::uint64_t>(roughness(print[cell - 1], print[cell], print[cell + 1]));
+            all_negative &=
+                std::bit_cast<std::uint64_t>(roughness(print[cell - 1], print[cell], print[cell + 1]));
         }
         if (differences == 0 && all_negative >> 63U != 0) continue;
         for (int cell = first; cell < end; ++cell) {
@@ -180,7 +189,8 @@ std::vector<int> FaceSweep::unsettled_cells() {
             }
         }
     }
-    for (const int cell : census_->failures()) tile_->for_neighbours(cell, [&](int neighbour, bool) { offer(neighbour); });
+    for (const int cell : census_->failures())
+        tile_->for_neighbours(cell, [&](int neighbour, bool) { offer(neighbour); });
     return cells;
 }
 
@@ -194,7 +204,8 @@ bool FaceSweep::exchange(std::vector<int> senders) {
         for (const int cell : senders) {
             sent_[cell] = table_.patterns()[cell];
             const auto send = [&](int to) {
-                for (int slot = 0; slot < table_.count(cell) && is_open(to); ++slot) carries.push_back({cell, slot, to});
+                for (int slot = 0; slot < table_.count(cell) && is_open(to); ++slot)
+                    carries.push_back({cell, slot, to});
             };
             send(cell);
             tile_->for_neighbours(cell, [&](int neighbour, bool diagonal) {
@@ -203,7 +214,9 @@ bool FaceSweep::exchange(std::vector<int> senders) {
         }
         senders.clear();
         for (std::size_t first = 0; first < carries.size(); first += lane_count) {
-            carry(std::span(carries).subspan(first, std::min<std::size_t>(lane_count, carries.size() - first)), senders);
+            carry(
+                std::span(carries).subspan(first, std::min<std::size_t>(lane_count, carries.size() - first)),
+                senders);
         }
         changed |= !senders.empty();
         std::ranges::sort(senders);
@@ -217,8 +230,10 @@ void FaceSweep::carry(std::span<const Carry> batch, std::vector<int>& changed) {
     for (int lane = 0; lane < lane_count; ++lane) {
         const Carry& job = batch[std::min<std::size_t>(lane, batch.size() - 1)];
         for (int i = 0; i < n_; ++i) lanes.careful_guess()[i].at[lane] = table_.value(job.from, job.slot, i);
-        lanes.careful_parameter(tile_->column_parameter).at[lane] = tile_->column_values[Tile::column_of(job.to)];
-        if (tile_->row_parameter >= 0) lanes.careful_parameter(tile_->row_parameter).at[lane] = tile_->row_values[Tile::row_of(job.to)];
+        lanes.careful_parameter(tile_->column_parameter).at[lane] =
+            tile_->column_values[Tile::column_of(job.to)];
+        if (tile_->row_parameter >= 0)
+            lanes.careful_parameter(tile_->row_parameter).at[lane] = tile_->row_values[Tile::row_of(job.to)];
     }
     const LaneNewton::Result& found = lanes.careful();
     Point x{};
@@ -260,35 +275,22 @@ void FaceSweep::suspect_cell(int cell) {
     marks_[cell] |= suspect;
 }
 
-std::vector<int> FaceSweep::unexplained_cells(const std::vector<std::uint8_t>& parities, std::size_t limit) {
+std::vector<int> FaceSweep::unexplained_cells(std::size_t limit) {
     for (const Carry& jump : std::exchange(jumps_, {})) {
         // Beside a fold a root moves fast, and may leave the face for a negative species.
         if (table_.count(jump.to) + 1 < table_.count(jump.from)) suspect_cell(jump.to);
     }
     const std::int32_t* classes = census_->classes().data();
-    const std::uint64_t* pattern = table_.patterns().data();
     std::size_t conflicts = 0;
-    const auto compare = [&](int a, int b) {
+    for_each_boundary(*tile_, classes, table_.patterns().data(), [&](int a, int b) {
         if (classes[a] < 0 || classes[b] < 0 || conflicts >= limit || (!is_open(a) && !is_open(b))) return;
-        if (((parities[classes[a]] + table_.count(a)) ^ (parities[classes[b]] + table_.count(b))) % 2 == 0) return;
+        if (census_->explains(system_->present_on(face_), classes[a], classes[b],
+                              table_.count(b) - table_.count(a)))
+            return;
         suspect_cell(a);
         suspect_cell(b);
         ++conflicts;
-    };
-    for (int row = 0; row < tile_->rows(); ++row) {
-        const int first = Tile::cell(row, 0);
-        const int end = first + tile_->columns();
-        const int up = row > 0 ? Tile::side : 0;
-        std::uint64_t differences = 0;
-        for (int cell = first; cell < end; ++cell) {
-            differences |= (pattern[cell] ^ pattern[first]) | (pattern[cell - up] ^ pattern[first]) |
-                           static_cast<std::uint32_t>((classes[cell] ^ classes[first]) | (classes[cell - up] ^ classes[first]));
-        }
-        for (int cell = first; cell < end && differences != 0; ++cell) {
-            if (cell > first && (classes[cell] != classes[cell - 1] || pattern[cell] != pattern[cell - 1])) compare(cell - 1, cell);
-            if (classes[cell] != classes[cell - up] || pattern[cell] != pattern[cell - up]) compare(cell - up, cell);
-        }
-    }
+    });
     std::vector<int> cells = std::exchange(suspects_, {});
     std::erase_if(cells, [&](int cell) { return !is_open(cell); });
     return cells;

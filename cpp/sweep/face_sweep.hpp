@@ -35,7 +35,7 @@ private:
     void suspect_cell(int cell);
     void suspect_around_failures(std::size_t first);
     bool give_up(std::size_t first_failure, std::size_t attempts);
-    std::vector<int> unexplained_cells(const std::vector<std::uint8_t>& parities, std::size_t limit);
+    std::vector<int> unexplained_cells(std::size_t limit);
     bool is_open(int cell) const { return !census_->failed(cell) && (marks_[cell] & searched) == 0; }
     LaneNewton& newton();
 

@@ -54,11 +54,35 @@ struct Tile {
     template <class Visit>
     void for_neighbours(int of, const Visit& visit) const {
         for (int row = std::max(row_of(of) - 1, 0); row <= std::min(row_of(of) + 1, rows() - 1); ++row) {
-            for (int column = std::max(column_of(of) - 1, 0); column <= std::min(column_of(of) + 1, columns() - 1); ++column) {
-                if (cell(row, column) != of) visit(cell(row, column), row != row_of(of) && column != column_of(of));
+            for (int column = std::max(column_of(of) - 1, 0);
+                 column <= std::min(column_of(of) + 1, columns() - 1); ++column) {
+                if (cell(row, column) != of)
+                    visit(cell(row, column), row != row_of(of) && column != column_of(of));
             }
         }
     }
 };
+
+// Calls visit(a, b) for each pair of cells side by side that differ in either of two arrays.
+template <class First, class Second, class Visit>
+void for_each_boundary(const Tile& tile, const First* first, const Second* second, const Visit& visit) {
+    for (int row = 0; row < tile.rows(); ++row) {
+        const int begin = Tile::cell(row, 0);
+        const int end = begin + tile.columns();
+        const auto differ = [&](int a, int b) { return first[a] != first[b] || second[a] != second[b]; };
+        const auto same_run = [&](int a, int b, int count) {
+            return std::equal(first + a, first + a + count, first + b) &&
+                   std::equal(second + a, second + a + count, second + b);
+        };
+        for (int cell = same_run(begin, begin + 1, tile.columns() - 1) ? end : begin + 1; cell < end;
+             ++cell) {
+            if (differ(cell - 1, cell)) visit(cell - 1, cell);
+        }
+        for (int cell = row == 0 || same_run(begin - Tile::side, begin, tile.columns()) ? end : begin;
+             cell < end; ++cell) {
+            if (differ(cell - Tile::side, cell)) visit(cell - Tile::side, cell);
+        }
+    }
+}
 
 }  // namespace chemosweep

@@ -39,7 +39,8 @@ void Marcher::march_strip(const Seed& seed) {
     const int width = std::min(lane_count, tile_->columns() - first);
     real_lanes_ = ~0U >> (lane_count - width);
     for (int lane = 0; lane < lane_count; ++lane) {
-        newton_->quick_parameter(tile_->column_parameter).at[lane] = tile_->column_values[first + std::min(lane, width - 1)];
+        newton_->quick_parameter(tile_->column_parameter).at[lane] =
+            tile_->column_values[first + std::min(lane, width - 1)];
     }
     for (int i = 0; i < n_; ++i) fill(newton_->quick_guess()[i], seed.guess[i]);
     known_rows_ = 0;
@@ -103,9 +104,11 @@ std::uint32_t Marcher::revive() {
 
 // False when the row gave nothing new.
 bool Marcher::solve_row(int row, std::uint32_t wanted) {
-    if (tile_->row_parameter >= 0) fill(newton_->quick_parameter(tile_->row_parameter), tile_->row_values[row]);
+    if (tile_->row_parameter >= 0)
+        fill(newton_->quick_parameter(tile_->row_parameter), tile_->row_values[row]);
     const LaneNewton::Result& found = newton_->quick(wanted);
-    const std::uint32_t fresh = table_->add_lanes(Tile::cell(row, strip_ * lane_count), found, found.inside & real_lanes_);
+    const std::uint32_t fresh =
+        table_->add_lanes(Tile::cell(row, strip_ * lane_count), found, found.inside & real_lanes_);
     if (fresh == 0) return false;
     note_edges(row, fresh, found.x);
     newest_ = (newest_ + 1) % depth;
@@ -123,7 +126,9 @@ void Marcher::note_edges(int row, std::uint32_t fresh, const Lanes* x) {
         if (!contains(fresh, lane) || strip < 0 || strip * lane_count >= tile_->columns()) continue;
         // Only where the next strip has fewer roots, and a few rows are enough to choose from.
         const int cell = Tile::cell(row, (strip_ * lane_count) + lane);
-        if (table_->count(cell + (2 * side) - 1) >= table_->count(cell) || (!edges_[side].empty() && row % 16 != 0)) continue;
+        if (table_->count(cell + (2 * side) - 1) >= table_->count(cell) ||
+            (!edges_[side].empty() && row % 16 != 0))
+            continue;
         Seed seed{row, strip, {}};
         for (int i = 0; i < n_; ++i) seed.guess[i] = x[i].at[lane];
         edges_[side].push_back(seed);

@@ -30,7 +30,9 @@ private:
     std::uint32_t revive();
     bool solve_row(int row, std::uint32_t wanted);
     void note_edges(int row, std::uint32_t fresh, const Lanes* x);
-    Lanes* history(int age) { return &history_[static_cast<std::size_t>((newest_ + depth - age) % depth) * n_]; }
+    Lanes* history(int age) {
+        return &history_[static_cast<std::size_t>((newest_ + depth - age) % depth) * n_];
+    }
 
     const Tile* tile_;
     RootTable* table_;

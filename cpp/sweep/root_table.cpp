@@ -78,7 +78,8 @@ std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& fou
     std::uint8_t* counts = &counts_[first_cell];
     const int slot = counts[0];
     int differences = 0;
-    for (int lane = 0; lane < lane_count; ++lane) differences |= (counts[lane] ^ slot) | static_cast<int>(found.trait[lane] ^ found.trait[0]);
+    for (int lane = 0; lane < lane_count; ++lane)
+        differences |= (counts[lane] ^ slot) | static_cast<int>(found.trait[lane] ^ found.trait[0]);
     // The usual case: a full block of like cells, whose roots so far differ clearly from these.
     bool plain = mask == ~0U && differences == 0 && slot < max_slots && n_ > 0;
     for (int other = 0; other < slot && plain; ++other) {
@@ -86,7 +87,8 @@ std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& fou
         const Lanes& last = found.x[n_ - 1];
         const double floor = equations_->floor[n_ - 1];
         for (int lane = 0; lane < lane_count; ++lane) {
-            plain &= std::fabs(stored[lane] - last.at[lane]) > 2 * same_root * (std::fabs(last.at[lane]) + (floor * found.norm->at[lane]));
+            plain &= std::fabs(stored[lane] - last.at[lane]) >
+                     2 * same_root * (std::fabs(last.at[lane]) + (floor * found.norm->at[lane]));
         }
     }
     if (plain) {

@@ -10,7 +10,8 @@ std::vector<int> lattice(int size, double wanted, int widest) {
     const int least = ((size - 2 + widest) / widest) + 1;
     const int count = std::min(size, std::max(least, static_cast<int>(std::min(wanted, 1e9))));
     std::vector<int> indices(count);
-    for (int k = 1; k < count; ++k) indices[k] = static_cast<int>(static_cast<std::int64_t>(k) * (size - 1) / (count - 1));
+    for (int k = 1; k < count; ++k)
+        indices[k] = static_cast<int>(static_cast<std::int64_t>(k) * (size - 1) / (count - 1));
     return indices;
 }
 
@@ -34,9 +35,11 @@ Tiling::Tiling(std::vector<Axis> axes, std::vector<double> parameters) : paramet
 
 void Tiling::set_skeleton(std::int64_t cells) {
     // However many planes there are, each keeps a lattice of its own.
-    const double per_plane = std::max(static_cast<double>(cells) / planes_.size(), std::min(static_cast<double>(cells), 81.0));
+    const double per_plane =
+        std::max(static_cast<double>(cells) / planes_.size(), std::min(static_cast<double>(cells), 81.0));
     skeleton_rows_ = lattice(rows_.size(), std::sqrt(per_plane), pitch);
-    skeleton_columns_ = lattice(columns_.size(), per_plane / static_cast<double>(skeleton_rows_.size()), pitch);
+    skeleton_columns_ =
+        lattice(columns_.size(), per_plane / static_cast<double>(skeleton_rows_.size()), pitch);
 }
 
 Tiling::Place Tiling::place(std::int64_t index) const {
@@ -46,9 +49,13 @@ Tiling::Place Tiling::place(std::int64_t index) const {
 
 Tile Tiling::tile(std::int64_t index) const {
     const Place at = place(index);
-    Tile tile{parameters_, rows_.variable, columns_.variable,
-              std::span(rows_.values).subspan(at.row, std::min(Tile::side, rows_.size() - at.row)),
-              std::span(columns_.values).subspan(at.column, std::min(Tile::side, columns_.size() - at.column)), {}};
+    Tile tile{
+        parameters_,
+        rows_.variable,
+        columns_.variable,
+        std::span(rows_.values).subspan(at.row, std::min(Tile::side, rows_.size() - at.row)),
+        std::span(columns_.values).subspan(at.column, std::min(Tile::side, columns_.size() - at.column)),
+        {}};
     if (planes_.variable >= 0) tile.parameters[planes_.variable] = planes_.values[at.plane];
     for (const int row : within(skeleton_rows_, at.row, tile.rows())) {
         for (const int column : within(skeleton_columns_, at.column, tile.columns())) {

@@ -32,7 +32,9 @@ public:
 private:
     static constexpr int pitch = Tile::side - 1;
 
-    static int owned(const Axis& axis, int first) { return axis.size() - first <= Tile::side ? axis.size() - first : pitch; }
+    static int owned(const Axis& axis, int first) {
+        return axis.size() - first <= Tile::side ? axis.size() - first : pitch;
+    }
 
     std::vector<double> parameters_;
     Axis planes_, rows_, columns_;

@@ -52,7 +52,8 @@ Expr inherited_error(Expr z, const Triple& e) {
     const Op op = z.node().op;
     if (op == Op::select || op == Op::branch) {
         const Expr either = abs(z.operand(1) - z.operand(2)) + e[1] + e[2];
-        return apply(Op::select, e[0] - abs(z.operand(0)), either, apply(Op::select, z.operand(0), e[1], e[2]));
+        return apply(Op::select, e[0] - abs(z.operand(0)), either,
+                     apply(Op::select, z.operand(0), e[1], e[2]));
     }
     if (op == Op::min || op == Op::max) return apply(Op::max, e[0], e[1]);
     if (op == Op::abs) return e[0];

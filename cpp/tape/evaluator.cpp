@@ -39,7 +39,8 @@ Interval evaluate(Op op, Interval a, Interval b, Interval c, Hazards& hazards) {
         case Op::neg: return -a;
         case Op::square: return square(a);
         case Op::pow:
-            hazards.discontinuous |= (a.lo < 0 && !(b.width() < 1e-9 && std::ceil(b.lo) <= b.hi)) || (a.contains(0.0) && b.lo < 0);
+            hazards.discontinuous |=
+                (a.lo < 0 && !(b.width() < 1e-9 && std::ceil(b.lo) <= b.hi)) || (a.contains(0.0) && b.lo < 0);
             return pow(a, b);
         case Op::exp: return exp(a);
         case Op::log: hazards.discontinuous |= a.lo <= 0; return log(a);

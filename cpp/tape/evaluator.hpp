@@ -31,7 +31,9 @@ public:
         execute(tape_->prologue);
         prologue_hazards_ = hazards_;
     }
-    void set_parameters(const std::vector<double>& values) { set_parameters(std::span<const double>(values)); }
+    void set_parameters(const std::vector<double>& values) {
+        set_parameters(std::span<const double>(values));
+    }
 
     template <class Value>
     void run(const Value* inputs) {

@@ -8,7 +8,8 @@ namespace chemosweep {
 
 std::size_t Graph::Hash::operator()(const Node& node) const {
     std::size_t hash = node.op == Op::constant ? std::hash<double>()(node.value) : 0;
-    for (const int part : {static_cast<int>(node.op), node.operands[0], node.operands[1], node.operands[2], node.tag}) {
+    for (const int part :
+         {static_cast<int>(node.op), node.operands[0], node.operands[1], node.operands[2], node.tag}) {
         hash = (hash * 1000003U) + static_cast<std::size_t>(part);
     }
     return hash;
@@ -104,7 +105,8 @@ Exprs substitute(const Exprs& roots, Graph& target, const Exprs& replacements) {
         const Node node = old.node();
         if (node.op == Op::constant) return target.constant(node.value, node.tag);
         if (node.op != Op::variable) return target.apply(node.op, operands[0], operands[1], operands[2]);
-        const bool replaced = std::cmp_less(node.tag, replacements.size()) && replacements[node.tag].graph != nullptr;
+        const bool replaced =
+            std::cmp_less(node.tag, replacements.size()) && replacements[node.tag].graph != nullptr;
         return replaced ? replacements[node.tag] : target.variable(node.tag);
     });
 }

@@ -6,7 +6,6 @@ namespace chemosweep {
 namespace {
 
 constexpr Interval nothing{infinity, -infinity};
-constexpr Interval nonnegative{0, infinity};
 
 // The C library's functions are taken to be within 8 units in the last place. glibc documents at
 // most 2 for those used here, and the tests check the enclosures against mpmath.
@@ -41,7 +40,7 @@ Interval nonnegative_power(Interval base, Interval exponent) {
         range = hull(range, std::pow(std::fabs(x), exponent.lo));
         if (exponent.hi != exponent.lo) range = hull(range, std::pow(std::fabs(x), exponent.hi));
     }
-    return intersect(library_result(range.lo, range.hi), nonnegative);
+    return intersect(library_result(range.lo, range.hi), not_negative);
 }
 
 }  // namespace
@@ -65,7 +64,8 @@ Interval signed_quotient(Interval a, Interval b) {
     if (b.lo < 0) return Interval::entire();
     if (a.hi <= 0) return -(-a / b);
     if (b.lo == 0) return a.lo < 0 ? Interval::entire() : nonnegative_result(a.lo / b.hi, infinity);
-    return {std::min(a.lo / b.lo * (1 + epsilon), -underflow), std::max(a.hi / b.lo * (1 + epsilon), underflow)};
+    return {std::min(a.lo / b.lo * (1 + epsilon), -underflow),
+            std::max(a.hi / b.lo * (1 + epsilon), underflow)};
 }
 
 Interval solve_product(Interval current, Interval factor, Interval product) {
@@ -87,7 +87,7 @@ Interval sqrt(Interval a) {
 
 Interval exp(Interval a) {
     if (a.is_zero()) return 1;
-    return intersect(library_result(std::exp(a.lo), std::exp(a.hi)), nonnegative);
+    return intersect(library_result(std::exp(a.lo), std::exp(a.hi)), not_negative);
 }
 
 Interval log(Interval a) {
@@ -98,10 +98,10 @@ Interval log(Interval a) {
 bool is_integer(Interval a) { return a.lo == a.hi && a.lo == std::floor(a.lo); }
 
 Interval pow(Interval base, Interval exponent) {
-    const Interval right = nonnegative_power(intersect(base, nonnegative), exponent);
+    const Interval right = nonnegative_power(intersect(base, not_negative), exponent);
     // A negative base is allowed under a whole exponent, which a rounded one may stand for.
     if (base.lo >= 0 || std::ceil(exponent.lo) > exponent.hi) return right;
-    const Interval size = nonnegative_power(intersect(-base, nonnegative), exponent);
+    const Interval size = nonnegative_power(intersect(-base, not_negative), exponent);
     if (!(exponent.width() < 1)) return hull(right, hull(size, -size));
     return hull(right, std::fmod(std::ceil(exponent.lo), 2) == 0 ? size : -size);
 }

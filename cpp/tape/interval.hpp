@@ -40,12 +40,16 @@ struct Interval {
     bool operator==(const Interval&) const = default;
 };
 
+constexpr Interval not_negative{0, infinity};
+
 inline double round_down(double x) { return std::min({x * (1 - epsilon), x * (1 + epsilon), largest}); }
 inline double round_up(double x) { return std::max({x * (1 - epsilon), x * (1 + epsilon), -largest}); }
 
 inline Interval hull(Interval a, Interval b) { return {std::min(a.lo, b.lo), std::max(a.hi, b.hi)}; }
 inline Interval intersect(Interval a, Interval b) { return {std::max(a.lo, b.lo), std::min(a.hi, b.hi)}; }
-inline Interval around(double centre, double radius) { return {round_down(centre - radius), round_up(centre + radius)}; }
+inline Interval around(double centre, double radius) {
+    return {round_down(centre - radius), round_up(centre + radius)};
+}
 
 // An upper bound on the distance from a.mid() to either end.
 inline double radius_of(Interval a) { return round_up(std::max(a.hi - a.mid(), a.mid() - a.lo)); }
@@ -56,7 +60,8 @@ inline Interval operator-(Interval a, Interval b) { return a + -b; }
 
 // The rounded ends of a product or a quotient that is known not to be negative.
 inline Interval nonnegative_result(double lo, double hi) {
-    return {lo > underflow ? std::min(lo * (1 - epsilon), largest) : 0, std::max(hi * (1 + epsilon), underflow)};
+    return {lo > underflow ? std::min(lo * (1 - epsilon), largest) : 0,
+            std::max(hi * (1 + epsilon), underflow)};
 }
 
 Interval signed_product(Interval a, Interval b);

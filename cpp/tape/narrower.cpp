@@ -4,7 +4,6 @@ namespace chemosweep {
 namespace {
 
 constexpr int max_sweeps = 12;
-constexpr Interval nonnegative{0, infinity};
 
 // Progress worth another sweep: in width, or in orders of magnitude.
 bool much_narrower(Interval before, Interval after) {
@@ -78,22 +77,25 @@ bool Narrower::project(const Instruction& step) {
         case Op::neg: return meet(step.a, -z);
         case Op::square: return meet(step.a, with_size(a, sqrt(z)));
         case Op::pow:
-            return a.lo < 0 || b.contains(0.0) || meet(step.a, pow(intersect(z, nonnegative), Interval(1) / b));
+            return a.lo < 0 || b.contains(0.0) ||
+                   meet(step.a, pow(intersect(z, not_negative), Interval(1) / b));
         case Op::exp: return meet(step.a, log(z));
         case Op::log: return meet(step.a, exp(z));
         case Op::sqrt: return meet(step.a, square(z));
         case Op::abs: return meet(step.a, with_size(a, z));
         case Op::min:
-            return meet(step.a, b.lo > z.hi ? z : Interval(z.lo, infinity)) && meet(step.b, a.lo > z.hi ? z : Interval(z.lo, infinity));
+            return meet(step.a, b.lo > z.hi ? z : Interval(z.lo, infinity)) &&
+                   meet(step.b, a.lo > z.hi ? z : Interval(z.lo, infinity));
         case Op::max:
-            return meet(step.a, b.hi < z.lo ? z : Interval(-infinity, z.hi)) && meet(step.b, a.hi < z.lo ? z : Interval(-infinity, z.hi));
+            return meet(step.a, b.hi < z.lo ? z : Interval(-infinity, z.hi)) &&
+                   meet(step.b, a.hi < z.lo ? z : Interval(-infinity, z.hi));
         case Op::tanh: return meet(step.a, atanh(z));
         case Op::saturate: return project_saturation(step);
         case Op::select: {
             const bool first = a.hi >= 0 && !intersect(b, z).empty();
             const bool second = a.lo < 0 && !intersect(range_[step.c], z).empty();
             if (first == second) return first;
-            return meet(step.a, first ? nonnegative : -nonnegative) && meet(first ? step.b : step.c, z);
+            return meet(step.a, first ? not_negative : -not_negative) && meet(first ? step.b : step.c, z);
         }
         default: return true;
     }

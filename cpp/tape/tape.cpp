@@ -17,7 +17,8 @@ Tape::Tape(const Exprs& results, const Exprs& input_variables, const Exprs& para
         const Node node = expr.node();
         if (node.op == Op::variable) {
             const auto found = std::ranges::find(variables, expr);
-            if (found == variables.end()) throw std::invalid_argument("an expression reads a variable that it may not");
+            if (found == variables.end())
+                throw std::invalid_argument("an expression reads a variable that it may not");
             const int slot = static_cast<int>(found - variables.begin());
             return Place{slot, slot < inputs};
         }

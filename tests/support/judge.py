@@ -4,8 +4,8 @@ from collections import Counter
 from types import SimpleNamespace
 
 import numpy as np
-from chemosweep import Status
 
+from chemosweep import Status
 from support import reductions
 from support.maps import cell_signatures
 from support.python_model import python_rates

@@ -1,6 +1,7 @@
 """Reading diagrams and basin maps cell by cell."""
 
 import numpy as np
+
 from chemosweep import Status
 
 # Appended to a list, these are where the negative codes index it.

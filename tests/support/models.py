@@ -1,7 +1,8 @@
 """Small models whose answers are known in closed form."""
 
-import chemosweep as cs
 import numpy as np
+
+import chemosweep as cs
 
 MONOD = "S/(1 + S)"
 HALDANE = "3*S/(1 + S + S^2)"

@@ -5,8 +5,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import chemosweep as cs
 import pytest
+
+import chemosweep as cs
 
 Record = dict[str, Any]
 

@@ -15,7 +15,8 @@ constexpr double dormand_prince_a[6][6] = {
     {9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
     {35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
 };
-constexpr double dormand_prince_error[7] = {71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40};
+constexpr double dormand_prince_error[7] = {71.0 / 57600,      0,          -71.0 / 16695, 71.0 / 1920,
+                                            -17253.0 / 339200, 22.0 / 525, -1.0 / 40};
 // The method is stable for h*lambda down to -3.3, and loses accuracy on stiff terms well before.
 constexpr double stiff_step = 2;
 
@@ -28,7 +29,9 @@ template <int Stage>
     for (int i = 0; i < n; ++i) {
         if (Stage == 6) copy_row(input[i], flight.inverse[i]);
         for (int v = 0; v < vectors; ++v) {
-            parts(input[i])[v] = parts(u[i])[v] + parts(flight.taken)[v] * stage_sum<Stage>(dormand_prince_a[Stage - 1], stages + i, n, v);
+            parts(input[i])[v] =
+                parts(u[i])[v] +
+                parts(flight.taken)[v] * stage_sum<Stage>(dormand_prince_a[Stage - 1], stages + i, n, v);
         }
     }
     run(rates);
@@ -56,7 +59,8 @@ inline std::uint32_t dormand_prince(const LaneCode& rates, LaneFlight& flight) {
             const Vec next = parts(rates.registers[i])[v];
             const Vec weight = error_weight(flight, i, v, next);
             const Vec own = h * stage_sum<7>(dormand_prince_error, flight.stages + i, n, v) * weight;
-            const Vec slopes = h * (parts(flight.stages[6 * n + i])[v] - parts(flight.stages[5 * n + i])[v]) * weight;
+            const Vec slopes =
+                h * (parts(flight.stages[6 * n + i])[v] - parts(flight.stages[5 * n + i])[v]) * weight;
             const Vec states = (next - parts(flight.inverse[i])[v]) * weight;
             error += own * own;
             slope_change += slopes * slopes;

@@ -37,14 +37,22 @@ template <class Function>
             case LaneOp::sub: apply(registers, step, [](Vec a, Vec b, Vec) { return a - b; }); break;
             case LaneOp::mul: apply(registers, step, [](Vec a, Vec b, Vec) { return a * b; }); break;
             case LaneOp::div: apply(registers, step, [](Vec a, Vec b, Vec) { return a / b; }); break;
-            case LaneOp::mul_add: apply(registers, step, [](Vec a, Vec b, Vec c) { return a * b + c; }); break;
-            case LaneOp::mul_sub: apply(registers, step, [](Vec a, Vec b, Vec c) { return a * b - c; }); break;
-            case LaneOp::sub_mul: apply(registers, step, [](Vec a, Vec b, Vec c) { return c - a * b; }); break;
+            case LaneOp::mul_add:
+                apply(registers, step, [](Vec a, Vec b, Vec c) { return a * b + c; });
+                break;
+            case LaneOp::mul_sub:
+                apply(registers, step, [](Vec a, Vec b, Vec c) { return a * b - c; });
+                break;
+            case LaneOp::sub_mul:
+                apply(registers, step, [](Vec a, Vec b, Vec c) { return c - a * b; });
+                break;
             case LaneOp::neg: apply(registers, step, [](Vec a, Vec, Vec) { return -a; }); break;
             case LaneOp::abs: apply(registers, step, [](Vec a, Vec, Vec) { return abs(a); }); break;
             case LaneOp::min: apply(registers, step, [](Vec a, Vec b, Vec) { return min(a, b); }); break;
             case LaneOp::max: apply(registers, step, [](Vec a, Vec b, Vec) { return max(a, b); }); break;
-            case LaneOp::select: apply(registers, step, [](Vec a, Vec b, Vec c) { return a >= 0 ? b : c; }); break;
+            case LaneOp::select:
+                apply(registers, step, [](Vec a, Vec b, Vec c) { return a >= 0 ? b : c; });
+                break;
             default: apply_elementary(registers, step); break;
         }
     }

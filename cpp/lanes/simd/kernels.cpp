@@ -8,6 +8,7 @@
 namespace chemosweep::CHEMOSWEEP_ISA {
 
 extern const Kernels kernels;
-const Kernels kernels{CHEMOSWEEP_ISA_NAME, run, above, logarithm, combine, newton_step, inverse_bound, dormand_prince, rosenbrock, in_ellipsoid};
+const Kernels kernels{CHEMOSWEEP_ISA_NAME, run,           above,          logarithm,  combine,
+                      newton_step,         inverse_bound, dormand_prince, rosenbrock, in_ellipsoid};
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA

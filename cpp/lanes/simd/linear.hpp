@@ -67,7 +67,8 @@ template <int Rows, int Columns>
 }
 
 template <int Rows, int Columns>
-[[gnu::always_inline]] inline void load_matrix(int n, const Lanes* const* entries, int v, Vec (&a)[Rows][Columns]) {
+[[gnu::always_inline]] inline void load_matrix(int n, const Lanes* const* entries, int v,
+                                               Vec (&a)[Rows][Columns]) {
 #pragma GCC unroll 4
     for (int i = 0; i < n; ++i) {
 #pragma GCC unroll 4

@@ -31,7 +31,8 @@ constexpr double mild_step = 1.5;
 // Stores the inverse of I/(h gamma) - J, and returns the square of an estimate of h*|lambda| that
 // does not depend on the units of the states.
 template <int Fixed>
-Vec invert_step_matrix(Order<Fixed> order, const LaneCode& jacobian, LaneFlight& flight, int v, Vec inverse_h) {
+Vec invert_step_matrix(Order<Fixed> order, const LaneCode& jacobian, LaneFlight& flight, int v,
+                       Vec inverse_h) {
     constexpr int capacity = Order<Fixed>::capacity;
     const int n = order();
     Vec a[capacity][2 * capacity];
@@ -53,20 +54,23 @@ Vec invert_step_matrix(Order<Fixed> order, const LaneCode& jacobian, LaneFlight&
 
 // Solves for one stage, then evaluates the rates where the next needs them.
 template <int Stage, int Fixed>
-[[gnu::always_inline]] inline void rodas_stage(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight, const Lanes& inverse_h) {
+[[gnu::always_inline]] inline void rodas_stage(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight,
+                                               const Lanes& inverse_h) {
     const int n = order();
     Lanes* const stages = flight.stages;
     for (int v = 0; v < vectors; ++v) {
         Vec right[Order<Fixed>::capacity];
         for (int i = 0; i < n; ++i) {
             right[i] = parts(Stage == 0 ? flight.slope[i] : *rates.outputs[i])[v];
-            if constexpr (Stage > 0) right[i] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], stages + i, n, v);
+            if constexpr (Stage > 0)
+                right[i] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], stages + i, n, v);
         }
         for (int i = 0; i < n; ++i) {
             Vec sum{};
             for (int j = 0; j < n; ++j) sum += parts(flight.inverse[i * n + j])[v] * right[j];
             parts(stages[Stage * n + i])[v] = sum;
-            parts(rates.registers[i])[v] = parts(flight.u[i])[v] + stage_sum<Stage + 1>(rodas_a[Stage], stages + i, n, v);
+            parts(rates.registers[i])[v] =
+                parts(flight.u[i])[v] + stage_sum<Stage + 1>(rodas_a[Stage], stages + i, n, v);
         }
     }
     run(rates);
@@ -95,7 +99,8 @@ inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian,
     for (int v = 0; v < vectors; ++v) {
         Vec error{};
         for (int i = 0; i < n; ++i) {
-            const Vec own = parts(flight.stages[5 * n + i])[v] * error_weight(flight, i, v, parts(rates.registers[i])[v]);
+            const Vec own =
+                parts(flight.stages[5 * n + i])[v] * error_weight(flight, i, v, parts(rates.registers[i])[v]);
             error += own * own;
         }
         const Bits mild = ~(parts(stiffness)[v] >= mild_step * mild_step);

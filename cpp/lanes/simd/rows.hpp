@@ -32,7 +32,8 @@ inline std::uint32_t in_ellipsoid(int size, const Lanes* x, const Lanes* shape) 
     for (int i = 0; i < size; ++i) {
         Vec z[vectors] = {};
         for (int j = 0; j <= i; ++j, ++factor) {
-            for (int v = 0; v < vectors; ++v) z[v] += parts(*factor)[v] * (parts(x[j])[v] - parts(shape[j])[v]);
+            for (int v = 0; v < vectors; ++v)
+                z[v] += parts(*factor)[v] * (parts(x[j])[v] - parts(shape[j])[v]);
         }
         for (int v = 0; v < vectors; ++v) length[v] += z[v] * z[v];
     }

@@ -44,8 +44,9 @@ template <int Count>
 // The rates' code has just run at the proposed coordinates. `error` is the mean square of the
 // weighted errors, and `unsuited` says where this step would have suited the other method.
 // The controller is proportional-integral (Hairer and Wanner 1996, IV.2).
-[[gnu::always_inline]] inline std::uint32_t conclude_step(const LaneCode& rates, LaneFlight& flight, int v, Vec error,
-                                                          Bits unsuited, double gain, double memory) {
+[[gnu::always_inline]] inline std::uint32_t conclude_step(const LaneCode& rates, LaneFlight& flight, int v,
+                                                          Vec error, Bits unsuited, double gain,
+                                                          double memory) {
     const int n = flight.size;
     for (int i = 0; i < n; ++i) {
         const Vec poison = 0 * parts(*rates.outputs[i])[v];
@@ -80,8 +81,8 @@ template <int Count>
     count = accepted ? (unsuited ? count + 1 : max(count - 2, Vec{})) : count;
     const Vec steps = parts(flight.steps)[v] += 1;
     const std::uint32_t calm = bits_above(t_end, t) & bits_above(parts(flight.checkpoint)[v], steps) &
-                               bits_above(splat(flight.switch_after), count) & bits_above(h, splat(stalled_step)) &
-                               bits_above(splat(runaway_state), biggest);
+                               bits_above(splat(flight.switch_after), count) &
+                               bits_above(h, splat(stalled_step)) & bits_above(splat(runaway_state), biggest);
     return (~calm & ((1U << width) - 1)) << (v * width);
 }
 

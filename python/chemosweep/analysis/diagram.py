@@ -78,7 +78,9 @@ class OperatingDiagram:
         return plot_diagram(self, ax, at)
 
     def _notes(self) -> list[str]:
-        return [f"{percent(share)} of cells: {s.description}" for s, share in self.unresolved.items()]
+        return [
+            f"{percent(share)} of cells: {s.description}" for s, share in self.unresolved.items()
+        ]
 
     def __repr__(self) -> str:
         grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
@@ -105,7 +107,9 @@ def operating_diagram(
     """
     if axes is None:
         window = window_of(model)
-        axes = {name: spaced(span, DEFAULT_CELLS.get(len(window), 1)) for name, span in window.items()}
+        axes = {
+            name: spaced(span, DEFAULT_CELLS.get(len(window), 1)) for name, span in window.items()
+        }
     names = list(model.parameters)
     grid = checked_axes(axes, names, "parameter")
     require_memory(shape_of(grid), 2)
@@ -120,6 +124,8 @@ def operating_diagram(
     for found in summary.regions:
         signature = signature_of((structure.label(face), not bad) for face, bad in found.signature)
         outcome = outcome_of(model, stable_labels(signature))
-        regions.append(Region(signature, outcome, found.cells / region.size, point_at(grid, found.sample)))
+        regions.append(
+            Region(signature, outcome, found.cells / region.size, point_at(grid, found.sample))
+        )
     unresolved = {Status(code): cells / region.size for code, cells in summary.unresolved.items()}
     return OperatingDiagram(model, grid, region, tuple(regions), unresolved)

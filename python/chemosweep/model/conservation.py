@@ -69,7 +69,9 @@ def undeclared_sum(
         return random_residue(variable, sample if variable < len(rates) else 0)
 
     try:
-        samples = [residues(graph, [rates[s] for s in kept], partial(point, k)) for k in range(len(kept))]
+        samples = [
+            residues(graph, [rates[s] for s in kept], partial(point, k)) for k in range(len(kept))
+        ]
     except ZeroDivisionError:
         return None
     weights = _null_vector(samples)
@@ -80,7 +82,9 @@ def undeclared_sum(
     for state, residue in zip(kept, weights, strict=True):
         if residue:
             weight = as_fraction(residue * first % PRIME)
-            factor = "(a weight)*" if weight is None else "" if abs(weight) == 1 else f"{abs(weight)}*"
+            factor = (
+                "(a weight)*" if weight is None else "" if abs(weight) == 1 else f"{abs(weight)}*"
+            )
             text += f" {'-' if weight is not None and weight < 0 else '+'} {factor}{names[state]}"
     return text[3:]
 

@@ -96,7 +96,10 @@ class Graph:
         return sorted(seen)
 
     def rewrite(
-        self, roots: Iterable[int], rule: Callable[[Node], int | None], target: "Graph | None" = None
+        self,
+        roots: Iterable[int],
+        rule: Callable[[Node], int | None],
+        target: "Graph | None" = None,
     ) -> dict[int, int]:
         """Rebuild from the leaves up. `rule` sees each node with its new operands and may replace it."""
         target = target or self
@@ -121,7 +124,9 @@ class Graph:
             return root
 
         def vanish(node: Node) -> int | None:
-            return self.zero if node.op is Op.VARIABLE and variables >> int(node.value) & 1 else None
+            return (
+                self.zero if node.op is Op.VARIABLE and variables >> int(node.value) & 1 else None
+            )
 
         return self.rewrite([root], vanish)[root]
 

@@ -61,7 +61,8 @@ class Model:
             raise ModelError(f"A model needs 1 to {MAX_STATES} states, not {len(self._equations)}")
         self._definitions = _texts("definitions", definitions)
         self._parameters = {
-            key: finite(f"parameter {key}", value) for key, value in _items("parameters", parameters)
+            key: finite(f"parameter {key}", value)
+            for key, value in _items("parameters", parameters)
         }
         self._bounds = {
             self._state(key): _bounds(key, ends) for key, ends in _items("bounds", bounds)
@@ -122,7 +123,9 @@ class Model:
     def description(self) -> str:
         return self._description
 
-    def with_parameters(self, values: Mapping[str, float] | None = None, /, **named: float) -> "Model":
+    def with_parameters(
+        self, values: Mapping[str, float] | None = None, /, **named: float
+    ) -> "Model":
         """The same equations at other parameter values, given as a mapping or by keyword."""
         changed = copy.copy(self)
         changed._parameters = self._parameters | {

@@ -51,7 +51,7 @@ class Scope:
         if name in ("t", "time"):
             raise ModelError(f"'{name}' is not defined, and the equations cannot depend on time")
         hint = suggest(name, self._names)
-        raise ModelError(f"unknown name '{name}': give it a value under parameters. {hint}")
+        raise ModelError(f"'{name}' is not a state, a parameter or a definition. {hint}")
 
 
 def _check_names(groups: Mapping[str, Sequence[str]]) -> None:
@@ -74,7 +74,9 @@ def _evaluation_order(definitions: Mapping[str, str]) -> list[str]:
         with blame(f"the definition of {name}"):
             tokens = tokenize(text)
         following = [token.text for token in tokens[1:]] + [""]
-        used = (canonical(t.text) for t, after in zip(tokens, following, strict=False) if after != "(")
+        used = (
+            canonical(t.text) for t, after in zip(tokens, following, strict=False) if after != "("
+        )
         uses[name] = [spelled[word] for word in used if word in spelled]
     try:
         return list(TopologicalSorter(uses).static_order())

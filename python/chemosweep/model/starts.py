@@ -44,7 +44,9 @@ def start_formulas(
     order += [state for state in model.states if state not in missing]
     solved = eliminate(graph, totals, [index(state) for state in order]) or {}
     nodes = {state: node for state, node in solved.items() if model.states[state] in missing}
-    defaults = {s: model.initial[s] for s in missing if s in model.initial and index(s) not in nodes}
+    defaults = {
+        s: model.initial[s] for s in missing if s in model.initial and index(s) not in nodes
+    }
     for state, value in (defaults | dict(start)).items():
         with blame(f"the start of {state}"):
             nodes[index(state)] = scope.parse(value)
@@ -52,10 +54,14 @@ def start_formulas(
         raise ModelError(f"The start lacks {', '.join(unset)}: give each a number or an expression")
 
     values = {index(state): graph.variable(index(state)) for state in axes if state in model.states}
-    values |= {index(state): _within(scope, index(state), state, side) for state, side in box.items()}
+    values |= {
+        index(state): _within(scope, index(state), state, side) for state, side in box.items()
+    }
     _compose(model, scope, nodes, values)
     states = [values[state] for state in range(len(model.states))]
-    return structure.formulas(scope, [*states, *(mismatch(graph, total, states) for total in totals)])
+    return structure.formulas(
+        scope, [*states, *(mismatch(graph, total, states) for total in totals)]
+    )
 
 
 def _within(scope: Scope, index: int, state: str, side: tuple[Bound, Bound]) -> int:
@@ -75,7 +81,9 @@ def _compose(model: Model, scope: Scope, nodes: Mapping[int, int], values: dict[
     def known(node: Node) -> int | None:
         return values.get(int(node.value)) if node.op is Op.VARIABLE else None
 
-    reads = {s: list(members(graph.variables[node] & scope.state_bits)) for s, node in nodes.items()}
+    reads = {
+        s: list(members(graph.variables[node] & scope.state_bits)) for s, node in nodes.items()
+    }
     try:
         order = list(TopologicalSorter(reads).static_order())
     except CycleError as error:

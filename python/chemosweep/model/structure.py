@@ -66,7 +66,12 @@ class Structure:
         graph, count = self._scope.graph, len(self.states)
         per_capita = [self._faces.per_capita(state) for state in range(count)]
         faces = [self._face(absent) for absent in self._eliminations]
-        roots = [*self._rates, *self._lower, *self._upper, *(g for g in per_capita if g is not None)]
+        roots = [
+            *self._rates,
+            *self._lower,
+            *self._upper,
+            *(g for g in per_capita if g is not None),
+        ]
         for _, _, _, equations in faces:
             roots += equations
         core_graph, place = self._emit(graph, roots)
@@ -90,7 +95,9 @@ class Structure:
     def totals_in(self, scope: Scope) -> list[Total]:
         roots = [node for total in self._totals for node in (*total.weights, total.value)]
         moved = self._scope.graph.rewrite(roots, lambda _: None, scope.graph)
-        return [Total(tuple(moved[w] for w in weights), moved[value]) for weights, value in self._totals]
+        return [
+            Total(tuple(moved[w] for w in weights), moved[value]) for weights, value in self._totals
+        ]
 
     def formulas(self, scope: Scope, roots: Sequence[int]) -> _core.Formulas:
         core_graph, moved = self._emit(scope.graph, roots)

@@ -1,0 +1,49 @@
+# Each target does its own set-up, in a virtual environment under build/.
+PYTHON ?= python3
+VENV := build/venv
+BIN := $(abspath $(VENV))/bin
+SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -type f -not -name '*.pyc')
+CPP := $(filter cpp/%,$(SOURCES))
+
+.PHONY: demo test lint format bench clean
+
+demo: $(VENV)/installed
+	mkdir -p demo
+	$(BIN)/chemosweep diagram virus -o demo/virus-diagram.png
+	$(BIN)/chemosweep basins virus -o demo/virus-basins.png
+
+test: $(VENV)/installed $(VENV)/group-test
+	$(BIN)/pytest -q -n auto
+
+lint: $(VENV)/installed $(VENV)/group-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CPP)
+	find build/cmake -name 'unity_*.cxx' | sort | { cat; echo cpp/lanes/simd/kernels.cpp; } \
+		| xargs -n 1 -P "$$(getconf _NPROCESSORS_ONLN)" $(BIN)/clang-tidy --quiet --config-file=.clang-tidy -p build/cmake
+
+format: $(VENV)/group-lint
+	$(BIN)/ruff check --fix
+	$(BIN)/ruff format
+	$(BIN)/clang-format -i $(CPP)
+
+bench: $(VENV)/installed $(VENV)/group-bench
+	$(BIN)/python -m bench
+
+clean:
+	rm -rf build demo
+
+$(VENV)/created:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q 'pip>=25.1'
+	touch $@
+
+$(VENV)/group-%: pyproject.toml | $(VENV)/created
+	$(BIN)/pip install -q --group $*
+	touch $@
+
+# Not isolated, so that a second build compiles only what has changed.
+$(VENV)/installed: $(SOURCES) $(VENV)/group-build
+	PATH="$(BIN):$$PATH" $(BIN)/pip install -q --no-build-isolation -Cbuild-dir=build/cmake .
+	touch $@

@@ -1,0 +1,54 @@
+#include "basin/lyapunov_metric.hpp"
+
+namespace chemosweep {
+
+std::optional<LyapunovMetric> LyapunovMetric::solve(const Matrix& a, const Point& scale, double shift) {
+    const int n = a.rows();
+    Matrix scaled(n, n);
+    for (int i = 0; i < n; ++i) {
+        for (int j = 0; j < n; ++j) scaled(i, j) = (a(i, j) * scale[j] / scale[i]) + (i == j ? shift : 0);
+    }
+    Matrix p = solve_lyapunov(scaled);
+    LyapunovMetric metric{};
+    Square& t = metric.whiten;
+    // Cholesky's method from the last row up.
+    for (int k = n - 1; k >= 0; --k) {
+        if (!(p(k, k) > 0 && p(k, k) < infinity)) return std::nullopt;
+        for (int j = 0; j <= k; ++j) t[k][j] = p(k, j) / std::sqrt(p(k, k));
+        for (int i = 0; i < k; ++i) {
+            for (int j = 0; j <= i; ++j) p(i, j) -= t[k][i] * t[k][j];
+        }
+    }
+    Square inverse = t;
+    if (!invert(n, inverse)) return std::nullopt;
+    double longest = 0;
+    for (int i = 0; i < n; ++i) longest = std::max(longest, max_norm(n, inverse[i]));
+    for (int i = 0; i < n; ++i) {
+        for (int j = 0; j <= i; ++j) t[i][j] *= longest / scale[j];
+        for (int j = 0; j <= i; ++j) {
+            Interval sum = i == j ? 1 : 0;
+            for (int k = j; k < i; ++k) sum = sum - (Interval(t[i][k]) * metric.colour[k][j]);
+            metric.colour[i][j] = sum / t[i][i];
+        }
+    }
+    return metric;
+}
+
+bool negative_definite(int n, const IntervalMatrix& a) {
+    IntervalMatrix rest;
+    for (int i = 0; i < n; ++i) {
+        for (int j = 0; j <= i; ++j) rest[i][j] = -(a[i][j] + a[j][i]);
+    }
+    for (int k = 0; k < n; ++k) {
+        if (!(rest[k][k].lo > 0)) return false;
+        for (int i = k + 1; i < n; ++i) {
+            for (int j = k + 1; j <= i; ++j) {
+                rest[i][j] =
+                    rest[i][j] - ((i == j ? square(rest[i][k]) : rest[i][k] * rest[j][k]) / rest[k][k]);
+            }
+        }
+    }
+    return true;
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+
+#include "linalg/dense.hpp"
+#include "linalg/small.hpp"
+
+namespace chemosweep {
+
+using IntervalMatrix = std::array<Box, max_states>;
+
+// Coordinates z = T (x - centre) in which the linearised flow moves every point closer to the origin.
+struct LyapunovMetric {
+    // From (A + shift)'P + P(A + shift) = -diag(scale)^-2 and P = T'T. Nothing unless A + shift is
+    // stable. A unit of z moves no state by much more than its scale.
+    static std::optional<LyapunovMetric> solve(const Matrix& a, const Point& scale, double shift);
+
+    Square whiten;          // T, lower triangular
+    IntervalMatrix colour;  // encloses its inverse
+};
+
+// Whether z'Az < 0 for every matrix in A, by interval Cholesky (Alefeld and Mayer 1993).
+bool negative_definite(int n, const IntervalMatrix& a);
+
+}  // namespace chemosweep

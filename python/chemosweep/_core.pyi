@@ -1,0 +1,145 @@
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Axes: TypeAlias = Sequence[tuple[int, _Floats]]
+_Progress: TypeAlias = Callable[[float], None] | None
+
+version: str
+
+def instruction_sets() -> list[str]: ...
+def instruction_set() -> str: ...
+def use_instruction_set(name: str, /) -> None: ...
+
+class Graph:
+    def __init__(
+        self, variables: int, nodes: Sequence[tuple[int, list[int], float, bool]], /
+    ) -> None: ...
+
+class System:
+    def __init__(
+        self,
+        graph: Graph,
+        rates: list[int],
+        per_capita: list[int],
+        lower: list[int],
+        upper: list[int],
+        faces: Sequence[tuple[int, int, int, list[int]]],
+        /,
+    ) -> None: ...
+
+class Formulas:
+    def __init__(self, graph: Graph, outputs: list[int], /) -> None: ...
+
+class SteadyState:
+    present: int
+    state: list[float]
+    eigenvalues: list[complex]
+    stable: bool | None
+    n_unstable: int
+
+class Equilibria:
+    steady_states: list[SteadyState]
+    box: list[tuple[float, float]]
+    status: int
+    proved: bool
+    boxes: int
+
+class Region:
+    signature: list[tuple[int, bool]]
+    cells: int
+    sample: int
+
+class Diagram:
+    regions: list[Region]
+    unresolved: dict[int, int]
+
+def equilibria(system: System, parameters: list[float], /) -> Equilibria: ...
+def diagram(
+    system: System,
+    parameters: list[float],
+    axes: _Axes,
+    region: NDArray[np.int16],
+    threads: int,
+    progress: _Progress,
+    /,
+) -> Diagram: ...
+
+class Flows:
+    def __init__(self, system: System, /) -> None: ...
+
+class IntegrationSettings:
+    def __init__(self, rtol: float, atol: float, t_max: float, method: int, /) -> None: ...
+
+class Simulation:
+    steps: int
+    switches: int
+    status: int
+
+class Extent:
+    period: float
+    minimum: list[float]
+    maximum: list[float]
+    points: list[list[float]]
+
+class Attractor:
+    kind: int
+    present: int
+    stable: bool | None
+    state: list[float]
+    extent: Extent | None
+
+class Fates:
+    counts: NDArray[np.int64]
+    attractors: list[Attractor]
+    example_sites: list[int]
+    steps: int
+    switches: int
+    t_max: float
+
+def start_at(system: System, parameters: list[float], start: Formulas, /) -> list[float] | None: ...
+def simulate(
+    flows: Flows,
+    parameters: list[float],
+    start: list[float],
+    times: _Floats,
+    settings: IntegrationSettings,
+    states: _Floats,
+    /,
+) -> Simulation: ...
+def basins(
+    flows: Flows,
+    parameters: list[float],
+    axes: _Axes,
+    starts: Formulas,
+    settings: IntegrationSettings,
+    fate: NDArray[np.int16],
+    time: NDArray[np.float32],
+    threads: int,
+    progress: _Progress,
+    /,
+) -> Fates: ...
+def basin_stability(
+    flows: Flows,
+    parameters: list[float],
+    axes: _Axes,
+    cells: int,
+    starts: Formulas,
+    samples: _Floats,
+    settings: IntegrationSettings,
+    threads: int,
+    progress: _Progress,
+    /,
+) -> Fates: ...
+def shocks(
+    system: System,
+    parameters: list[float],
+    axes: _Axes,
+    starts: Formulas,
+    fate: NDArray[np.int16],
+    attractors: list[list[float]],
+    /,
+) -> list[tuple[float, int]]: ...
