@@ -28,7 +28,7 @@ def test_a_model_error_is_a_value_error():
         ("2x", ["'*' is missing", "'2'", "'x'"]),
         ("rate(1 - x)", ["'rate' is not a function", "rate*("]),
         ("0,5*x", ["decimal comma", "0.5"]),
-        ("rat*x", ["unknown name 'rat'", "Did you mean 'rate'?"]),
+        ("rat*x", ["'rat' is not a state", "Did you mean 'rate'?"]),
         ("sqr(x)", ["unknown function 'sqr'", "Did you mean 'sqrt'?"]),
         ("exp(x, 2)", ["exp()", "one argument"]),
         ("min(x)", ["min()", "two or more"]),

@@ -8,6 +8,7 @@ except ImportError as error:
     ) from error
 
 from chemosweep.analysis.attractor import Attractor
+from chemosweep.analysis.basin_stability import BasinStability, basin_stability
 from chemosweep.analysis.basins import Basins, basins
 from chemosweep.analysis.diagram import OperatingDiagram, Region, operating_diagram
 from chemosweep.analysis.equilibria import Equilibria, Equilibrium, equilibria
@@ -21,6 +22,7 @@ __version__: str = _core.version
 
 __all__ = [
     "Attractor",
+    "BasinStability",
     "Basins",
     "Equilibria",
     "Equilibrium",
@@ -30,6 +32,7 @@ __all__ = [
     "Region",
     "Status",
     "Trajectory",
+    "basin_stability",
     "basins",
     "equilibria",
     "load",

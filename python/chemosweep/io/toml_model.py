@@ -29,7 +29,8 @@ def parse_toml(text: str, default_name: str) -> ModelFile:
     presets = document.pop("presets", {})
     if not isinstance(presets, dict) or not all(isinstance(p, dict) for p in presets.values()):
         raise ModelError("each preset must be a table, [presets.NAME]")
-    model = Model(**{"name": default_name} | document)
+    document.setdefault("name", default_name)
+    model = Model(**document)
     return ModelFile(model, {name: _preset(model, name, table) for name, table in presets.items()})
 
 

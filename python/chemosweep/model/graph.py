@@ -60,7 +60,7 @@ class Graph:
         self.one = self.constant(1)
 
     def constant(self, value: Fraction | int) -> int:
-        if value and not _SMALLEST <= abs(value) <= _LARGEST:
+        if value and not _SMALLEST <= abs(Fraction(value)) <= _LARGEST:
             raise ModelError("a constant is beyond the range of floating point (1e-308 to 1e308)")
         return self._intern(Node(Op.CONSTANT, (), Fraction(value)), 0)
 

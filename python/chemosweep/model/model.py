@@ -237,7 +237,7 @@ def _texts(table: str, mapping: Mapping[str, str | float] | None) -> dict[str, s
     }
 
 
-def _pair(what: str, ends: Any) -> tuple[Any, Any]:
+def pair(what: str, ends: Any) -> tuple[Any, Any]:
     if isinstance(ends, str | Mapping) or not hasattr(ends, "__len__") or len(ends) != 2:
         raise ModelError(f"The {what} must be a pair (low, high), not {ends!r:.60}")
     return ends[0], ends[1]
@@ -249,7 +249,7 @@ def _bounds(state: str, ends: object) -> tuple[Bound, Bound]:
             return unlimited
         return number_or_text(f"a bound of {state}", value)
 
-    first, second = _pair(f"bounds of {state}", ends)
+    first, second = pair(f"bounds of {state}", ends)
     low, high = end(first, -STATE_LIMIT), end(second, STATE_LIMIT)
     if not isinstance(low, str) and not isinstance(high, str) and low >= high:
         raise ModelError(f"The bounds of {state} must rise, but are ({low:g}, {high:g})")
@@ -260,7 +260,7 @@ def _range(name: str, ends: Any) -> Range:
     log = False
     if isinstance(ends, list | tuple) and len(ends) == 3 and ends[2] in ("log", True, False):
         ends, log = ends[:2], bool(ends[2])
-    low, high = (finite(f"the window of {name}", end) for end in _pair(f"window of {name}", ends))
+    low, high = (finite(f"the window of {name}", end) for end in pair(f"window of {name}", ends))
     if low >= high or (log and low <= 0):
         raise ModelError(f"The window of {name} must rise, and be positive if it is logarithmic")
     return Range(low, high, log)

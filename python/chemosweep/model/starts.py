@@ -1,6 +1,6 @@
 """Starting states as formulas for the core."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from chemosweep import _core
@@ -8,7 +8,7 @@ from chemosweep.errors import ModelError
 from chemosweep.model.conservation import eliminate, mismatch
 from chemosweep.model.faces import members
 from chemosweep.model.graph import Node, Op
-from chemosweep.model.model import Model, number_or_text
+from chemosweep.model.model import Model, number_or_text, pair
 from chemosweep.model.scope import Scope, blame
 from chemosweep.model.structure import Bound
 
@@ -20,6 +20,18 @@ def checked_start(model: Model, start: Mapping[str, Bound] | None) -> dict[str, 
         model._state(name): number_or_text(f"the start of {name}", value)
         for name, value in (start or {}).items()
     }
+
+
+def checked_box(model: Model, box: Mapping[str, Sequence[Bound]]) -> dict[str, tuple[Bound, Bound]]:
+    if not isinstance(box, Mapping) or not box:
+        raise ValueError(f'box must give states a range, such as {{"{model.states[0]}": (0, 1)}}')
+    sides = {}
+    for name, ends in box.items():
+        low, high = (number_or_text(f"the box of {name}", e) for e in pair(f"box of {name}", ends))
+        if not isinstance(low, str) and not isinstance(high, str) and low > high:
+            raise ValueError(f"The box of {name} must rise, but is ({low:g}, {high:g})")
+        sides[model._state(name)] = low, high
+    return sides
 
 
 def start_formulas(

@@ -81,7 +81,7 @@ class Structure:
             [-1 if node is None else place[node] for node in per_capita],
             [place[node] for node in self._lower],
             [place[node] for node in self._upper],
-            [(*masks, [place[node] for node in equations]) for *masks, equations in faces],
+            [(*face[:3], [place[node] for node in face[3]]) for face in faces],
         )
 
     @cached_property

@@ -1,0 +1,166 @@
+"""Basin stability: how likely each outcome is, from random starts, over a grid of parameters."""
+
+import math
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from chemosweep import _core
+from chemosweep.analysis.attractor import FAILURES, Attractor, attractor_table, attractors_of
+from chemosweep.analysis.axes import Axes, checked_axes, indexed, require_memory, shape_of
+from chemosweep.analysis.basins import BYTES_PER_SITE
+from chemosweep.analysis.execution import progress_bar, thread_count
+from chemosweep.analysis.integration import Integration, Method
+from chemosweep.model.model import Model
+from chemosweep.model.starts import checked_box, checked_start, start_formulas
+from chemosweep.status import Status
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+MAX_SAMPLES = 10_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BasinStability:
+    """For each cell of a parameter grid, the probability of each outcome.
+
+    Attributes:
+        axes: the values of each swept parameter.
+        box, start: where the starts were drawn, and the states that were not drawn.
+        attractors: each keeps its index from cell to cell.
+        probability: the axes' dimensions, then one entry per attractor: its share of the samples
+            that are inside the domain. NaN at a cell that has none.
+        error: the standard error of `probability`, as for independent samples. Quasi-random ones
+            usually do better.
+        unresolved: for each negative code that occurred, its share of all samples in each cell.
+        options: samples, seed, rtol, atol, method, and the largest t_max that was used.
+    """
+
+    model: Model
+    axes: Axes
+    box: dict[str, tuple[float | str, float | str]]
+    start: dict[str, float | str]
+    attractors: tuple[Attractor, ...]
+    probability: NDArray[np.float64]
+    error: NDArray[np.float64]
+    unresolved: dict[Status, NDArray[np.float64]]
+    steps: int
+    switches: int
+    options: dict[str, float | str]
+
+    def plot(
+        self,
+        ax: "matplotlib.axes.Axes | None" = None,
+        *,
+        attractor: int | str | None = None,
+        at: Mapping[str, float] | None = None,
+    ) -> "matplotlib.axes.Axes":
+        """The odds of every outcome, or of one `attractor`, given by index or by label."""
+        from chemosweep.plot.basin_stability import plot_basin_stability
+
+        return plot_basin_stability(self, ax, attractor, at)
+
+    def __repr__(self) -> str:
+        grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
+        cells = tuple(range(len(self.axes)))
+        mean = np.nan_to_num(self.probability).mean(axis=cells)
+        unresolved = {status: float(share.mean()) for status, share in self.unresolved.items()}
+        title = (
+            f"Basin stability over {grid or 'one point'}, {self.options['samples']} samples each"
+        )
+        return f"{title}\n{attractor_table(self.attractors, mean, unresolved)}"
+
+
+def basin_stability(
+    model: Model,
+    axes: Mapping[str, ArrayLike] | None,
+    box: Mapping[str, Sequence[float | str]],
+    *,
+    start: Mapping[str, float | str] | None = None,
+    samples: int = 1000,
+    seed: int = 0,
+    rtol: float = 1e-6,
+    atol: float = 1e-9,
+    t_max: float | None = None,
+    method: Method = "auto",
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> BasinStability:
+    """The probability of each outcome when the start is drawn evenly from a box.
+
+    Args:
+        axes: up to three parameters. With none, the model's own values are the one cell.
+        box: `(low, high)` of each state that is drawn, as numbers or expressions of the parameters.
+        start: the other states, as in `basins`.
+        samples, seed: every cell gets the same quasi-random points, so that a map is smooth.
+        rtol, atol, t_max, method, threads, progress: as in `basins`.
+    """
+    grid = checked_axes(axes, list(model.parameters), "parameter") if axes else {}
+    if not 1 <= operator.index(samples) <= MAX_SAMPLES:
+        raise ValueError(f"samples must be from 1 to {MAX_SAMPLES}, not {samples}")
+    shape = shape_of(grid)
+    require_memory(shape, BYTES_PER_SITE * (1 + samples // 4096))
+    settings, workers = Integration(rtol, atol, t_max, method).settings(), thread_count(threads)
+    model._structure.require_isolated()
+    sides, given = checked_box(model, box), checked_start(model, start)
+    formulas = start_formulas(model, given, box=sides)
+    points = np.zeros((samples, len(model.states)))
+    points[:, sorted(map(model.states.index, sides))] = _quasi_random(samples, len(sides), seed)
+    with progress_bar(progress, "basin stability") as report:
+        fates = _core.basin_stability(
+            model._structure.flows,
+            model._values(),
+            indexed(grid, [*model.states, *model.parameters]),
+            math.prod(shape),
+            formulas,
+            points,
+            settings,
+            workers,
+            report,
+        )
+    attractors = attractors_of(model, fates, grid)
+    reached, failed = np.split(fates.counts.reshape(*shape, -1), [len(attractors)], axis=-1)
+    inside = samples - failed[..., [FAILURES.index(Status.OUTSIDE_DOMAIN)]]
+    inside = np.where(inside > 0, inside, np.nan)
+    probability = reached / inside
+    return BasinStability(
+        model=model,
+        axes=grid,
+        box=sides,
+        start=given,
+        attractors=attractors,
+        probability=probability,
+        error=np.sqrt(probability * (1 - probability) / inside),
+        unresolved={
+            status: failed[..., k] / samples
+            for k, status in enumerate(FAILURES)
+            if failed[..., k].any()
+        },
+        steps=fates.steps,
+        switches=fates.switches,
+        options={
+            "samples": operator.index(samples),
+            "seed": operator.index(seed),
+            "rtol": rtol,
+            "atol": atol,
+            "t_max": fates.t_max,
+            "method": method,
+        },
+    )
+
+
+def _quasi_random(count: int, dimensions: int, seed: int) -> NDArray[np.float64]:
+    """A Kronecker sequence with a random shift, which keeps every estimate unbiased.
+
+    Its steps are the powers of the root of x^(d+1) = x + 1, which generalises the golden ratio.
+    """
+    root = np.roots([1, *[0] * (dimensions - 1), -1, -1]).real.max()
+    steps = root ** -np.arange(1.0, dimensions + 1)
+    shift = np.random.default_rng(operator.index(seed)).random(dimensions)
+    points: NDArray[np.float64] = (shift + np.outer(np.arange(count), steps)) % 1
+    return points
