@@ -98,12 +98,16 @@ class Basins:
         return all(name in self.model.states for name in self.axes)
 
     def plot(
-        self, ax: "matplotlib.axes.Axes | None" = None, *, at: Mapping[str, float] | None = None
+        self,
+        ax: "matplotlib.axes.Axes | None" = None,
+        *,
+        at: Mapping[str, float] | None = None,
+        time: bool = False,
     ) -> "matplotlib.axes.Axes":
-        """The basins, with the steady states marked. With three axes, `at` picks the slice."""
+        """The basins, or with `time` the times to arrive. With three axes, `at` picks the slice."""
         from chemosweep.plot.basins import plot_basins
 
-        return plot_basins(self, ax, at)
+        return plot_basins(self, ax, at, time)
 
     def __repr__(self) -> str:
         grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())

@@ -2,53 +2,68 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.lines import Line2D
 
-from chemosweep.analysis.attractor import Attractor
 from chemosweep.analysis.basins import Basins
-from chemosweep.plot.colours import STATUS_COLOURS, label_colours
+from chemosweep.plot.attractors import attractor_colours, attractor_names
+from chemosweep.plot.colours import INK, STATUS_COLOURS
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.grid import by_code, draw_grid, frame
 from chemosweep.plot.labels import label_axes
-from chemosweep.plot.legend import add_legend, status_entries, swatch
+from chemosweep.plot.legend import Entry, add_legend, status_entries, swatch
 from chemosweep.plot.markers import mark_steady_states
-from chemosweep.plot.plane import plane_of
+from chemosweep.plot.orbits import draw_orbits
+from chemosweep.plot.plane import Plane, plane_of
+from chemosweep.plot.shading import hatch_outside, shade
+from chemosweep.status import Status
+
+# Times are on a logarithmic scale once the long ones are this many times the median.
+_LONG_TAIL = 8
 
 
-def plot_basins(basins: Basins, ax: Axes | None, at: Mapping[str, float] | None) -> Axes:
+def plot_basins(
+    basins: Basins, ax: Axes | None, at: Mapping[str, float] | None, time: bool
+) -> Axes:
     plane = plane_of(basins.axes, basins.attractor, at)
+    if time and basins.time is None:
+        raise ValueError("This map has no times to arrive: compute it with time=True")
     ax = new_axes() if ax is None else ax
     attractors, states = basins.attractors, basins.model.states
-    # Of attractors that share a label, a stable one has the first claim to its colour.
-    order = sorted(range(len(attractors)), key=lambda number: not attractors[number].stable)
-    labels = [attractors[number].label for number in order]
-    colours = dict(zip(order, label_colours(basins.model.species, labels), strict=True))
-    colours |= {int(cause): colour for cause, colour in STATUS_COLOURS.items()}
-    reached = [number for number in order if basins.fractions[number] > 0]
-    shown = plane.locate([*reached, *basins.unresolved])
+    colours = attractor_colours(basins.model.species, attractors)
+    shown = plane.locate([*np.flatnonzero(basins.fractions).tolist(), *basins.unresolved])
+    reached = [number for number in colours if number in shown]
 
     frame(ax, plane)
-    names = (plane.horizontal.name, plane.vertical.name)
-    label_axes(ax, *(f"initial {name}" if name in states else name for name in names))
-    draw_grid(ax, plane, by_code(colours))
-    entries = [
-        swatch(colours[number], _describe(attractors[number], attractors))
-        for number in order
-        if number in shown
-    ]
-    entries += status_entries(shown)
+    scales = (plane.horizontal, plane.vertical)
+    label_axes(ax, *(f"initial {s.name}" if s.name in states else s.name for s in scales))
+    if time and basins.time is not None:
+        _shade_times(ax, plane_of(basins.axes, basins.time, at))
+        colours = dict.fromkeys(colours, "none")
+        boundary = Line2D([], [], color=INK, linewidth=0.5), "basin boundary"
+        entries: list[Entry] = [boundary] if len(reached) > 1 else []
+    else:
+        names = attractor_names(attractors)
+        entries = [swatch(colours[number], f"to {names[number]}") for number in reached]
+    colours |= {int(cause): colour for cause, colour in STATUS_COLOURS.items()}
+    colours[Status.OUTSIDE_DOMAIN] = "none"
+    draw_grid(ax, plane, by_code(colours, boundaries=time))
+    entries += status_entries(code for code in shown if code != Status.OUTSIDE_DOMAIN)
+    if Status.OUTSIDE_DOMAIN in shown:
+        entries.append(hatch_outside(ax, plane))
+    # Where a parameter is swept, the attractors move from cell to cell and have no one place.
     if basins.equilibria is not None:
         entries += mark_steady_states(ax, plane, basins.equilibria)
+        entries += draw_orbits(ax, plane, attractors)
     add_legend(ax, entries)
     return ax
 
 
-def _describe(attractor: Attractor, attractors: tuple[Attractor, ...]) -> str:
-    words = f"to {attractor.label}"
-    if attractor.kind != "equilibrium":
-        words += " (cycle)" if attractor.kind == "cycle" else " (other attractor)"
-    elif twins := [a for a in attractors if a is not attractor and a.label == attractor.label]:
-        state = attractor.state
-        telling = max(state, key=lambda name: min(abs(a.state[name] - state[name]) for a in twins))
-        words += f" at {telling}={state[telling]:.4g}"
-    return f"{words} (unstable)" if attractor.stable is False else words
+def _shade_times(ax: Axes, plane: Plane) -> None:
+    times = plane.cells[plane.cells > 0]
+    # The few starts next to an attractor or to a boundary would use up most of the scale.
+    low, middle, high = np.quantile(times if times.size else [1], [0.01, 0.5, 0.99]).tolist()
+    norm = LogNorm(low, high) if high > _LONG_TAIL * middle else Normalize(0, high)
+    shade(ax, plane, norm, "time to arrive", "bottom")

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backend_bases import MouseEvent, RendererBase
 from matplotlib.colors import to_rgba_array
 from matplotlib.image import AxesImage
+from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Affine2D, IdentityTransform, Transform
 from numpy.typing import NDArray
 
@@ -15,8 +17,10 @@ from chemosweep.plot.colours import INK
 from chemosweep.plot.figure import STRIP_HEIGHT, figure_of, is_resizable
 from chemosweep.plot.labels import label_axes, label_slice
 from chemosweep.plot.plane import Plane
+from chemosweep.plot.scale import Scale
 
-# From the cells under the pixels, and the pixels in a point, to RGBA bytes.
+# From the cells under the pixels, and the pixels in a point, to RGBA bytes. Where a cell holds
+# several values, their dimension comes first.
 Painter = Callable[[NDArray[Any], float], NDArray[np.uint8]]
 
 _PRINT_DPI = 600  # what journals ask of artwork that mixes lines and tones
@@ -33,12 +37,21 @@ def frame(ax: Axes, plane: Plane) -> None:
     ax.set_xlim(horizontal.edges[0], horizontal.edges[-1])
     ax.set_ylim(vertical.edges[0], vertical.edges[-1])
     for axis, scale in ((ax.xaxis, horizontal), (ax.yaxis, vertical)):
-        if len(scale.values) == 1:
-            axis.set_ticks(scale.values if scale.name else [])
+        set_ticks(axis, scale)
     label_axes(ax, horizontal.name, vertical.name)
     label_slice(ax, plane.fixed)
     if plane.strip and is_resizable(ax):
         figure_of(ax).set_figheight(STRIP_HEIGHT)
+
+
+def set_ticks(axis: Axis, scale: Scale) -> None:
+    if len(scale.values) == 1:
+        axis.set_ticks(scale.values if scale.name else [])
+    elif scale.log and 5 <= scale.values[-1] / scale.values[0] < 100:
+        # Matplotlib labels the minor ticks of so short an axis, and those labels overlap.
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def positions_in_view(
@@ -91,7 +104,7 @@ class GridImage(AxesImage):
         return self._plane.sample(np.array([event.xdata]), np.array([event.ydata]))[0, 0]
 
     def format_cursor_data(self, data: Any) -> str:
-        return f"[{data:g}]"
+        return f"[{', '.join(f'{value:g}' for value in np.ravel(data))}]"
 
     def make_image(
         self, renderer: RendererBase, magnification: float = 1.0, unsampled: bool = False

@@ -32,21 +32,21 @@ def status_entries(codes: Iterable[int]) -> list[Entry]:
     return [swatch(STATUS_COLOURS[cause], cause.description) for cause in causes]
 
 
-def add_legend(ax: Axes, entries: Sequence[Entry]) -> None:
+def add_legend(ax: Axes, entries: Sequence[Entry], title: str | None = None) -> None:
     """Our own figure grows to hold the legend. In a caller's, the axes give up the room."""
     if not entries:
         return
     figure = figure_of(ax)
     columns = math.ceil(len(entries) / _MAX_ROWS)
     if is_resizable(ax) and ax.get_legend() is None:
-        box = _legend(ax, entries, _FONT_SIZES[0], columns).get_window_extent()
+        box = _legend(ax, entries, title, _FONT_SIZES[0], columns).get_window_extent()
         width, height = figure.get_size_inches()
         figure.set_size_inches(
             width + box.width / figure.dpi, max(height, box.height / figure.dpi + _MARGIN)
         )
         return
     for size in _FONT_SIZES:
-        box = _legend(ax, entries, size, columns).get_window_extent()
+        box = _legend(ax, entries, title, size, columns).get_window_extent()
         if box.width <= 0.5 * ax.bbox.width and box.height <= ax.bbox.height:
             break
     if figure.get_layout_engine() is None:
@@ -56,7 +56,9 @@ def add_legend(ax: Axes, entries: Sequence[Entry]) -> None:
         ax.set_in_layout(True)  # set_position opts out of a later tight_layout
 
 
-def _legend(ax: Axes, entries: Sequence[Entry], size: float, columns: int) -> Legend:
+def _legend(
+    ax: Axes, entries: Sequence[Entry], title: str | None, size: float, columns: int
+) -> Legend:
     # The texts are set afterwards, since Matplotlib may drop a label that starts with "_".
     legend = ax.legend(
         [handle for handle, _ in entries],
@@ -70,6 +72,9 @@ def _legend(ax: Axes, entries: Sequence[Entry], size: float, columns: int) -> Le
         handlelength=1.6,
         handleheight=1.0,
         ncols=columns,
+        title=title,
+        title_fontsize=size,
+        alignment="left",
     )
     for text, (_, words) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=textwrap.fill(words, _LINE_LENGTH), **LITERAL)

@@ -1,0 +1,44 @@
+"""Cycles and irregular attractors, projected onto a map of starts."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+from chemosweep.analysis.attractor import Attractor
+from chemosweep.plot.legend import Entry
+from chemosweep.plot.plane import Plane
+
+
+def draw_orbits(ax: Axes, plane: Plane, attractors: Iterable[Attractor]) -> list[Entry]:
+    """Draw the attractors that move, and return the legend's entries for those in view."""
+    entries: dict[str, Entry] = {}
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    for attractor in attractors:
+        if attractor.kind == "equilibrium":
+            continue
+        rows = dict(zip(attractor.state, attractor.orbit, strict=True))
+        x = rows[plane.horizontal.name]
+        y = np.zeros_like(x) if plane.strip else rows[plane.vertical.name]
+        if not np.any((left <= x) & (x <= right) & (bottom <= y) & (y <= top)):
+            continue
+        style: dict[str, Any] = {"color": "black"}
+        if attractor.kind == "cycle":
+            x, y = np.append(x, x[0]), np.append(y, y[0])
+            words = "cycle" if attractor.stable is not False else "cycle within a face"
+            style["linestyle"] = "-" if attractor.stable is not False else "--"
+            style["linewidth"] = 1.3
+            style["path_effects"] = [withStroke(linewidth=2.6, foreground="white")]
+            sample = Line2D([], [], **style)
+        else:
+            # Its points are a step apart, too far for lines between them to follow the motion.
+            words = "irregular attractor"
+            style |= {"linestyle": "", "marker": "o", "markersize": 1.3, "markeredgewidth": 0}
+            sample = Line2D([], [], **style)
+            sample.set_markersize(2.5)
+        ax.plot(x, y, scalex=False, scaley=False, in_layout=False, **style)
+        entries[words] = sample, words
+    return list(entries.values())
