@@ -5,13 +5,15 @@ from pathlib import Path
 
 import click
 
-from chemosweep.analysis.basins import basins
+from chemosweep.analysis.basins import Basins, basins
+from chemosweep.analysis.text import aligned, assignments
 from chemosweep.cli import options
 from chemosweep.cli.defaults import Defaults
 from chemosweep.cli.messages import note_defaults, show
 from chemosweep.cli.output import FIGURES, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, build_axes, by_name
 from chemosweep.model.model import Model
+from chemosweep.status import Status
 
 # Starts along each axis, by the number of axes.
 _DEFAULT_STARTS = {1: 2048, 2: 256, 3: 40}
@@ -28,9 +30,11 @@ _DEFAULT_STARTS = {1: 2048, 2: 256, 3: 40}
     "parameters. May repeat. Default: the model's [initial], or else chosen from the steady states."
 )
 @options.at
+@click.option("--time", is_flag=True, help="Draw the time to arrive instead of the basins.")
 @options.t_max("The time at which a start is given up as undecided.")
 @options.rtol
 @options.atol
+@options.method
 @options.threads
 @options.output(FIGURES)
 def command(
@@ -38,22 +42,25 @@ def command(
     axes: list[tuple[str, AxisRequest]],
     start: list[tuple[str, float | str]],
     at: list[tuple[str, float]],
+    time: bool,
     t_max: float | None,
     rtol: float | None,
     atol: float | None,
+    method: str | None,
     threads: int | None,
     outputs: list[Path],
 ) -> None:
     """Follow the trajectory of MODEL from each start of a grid to its attractor.
 
-    Prints the attractors and their shares. Axes and starts that were chosen for you are stated on
-    standard error.
+    Prints the attractors and their shares, and if all axes are states the smallest shock that tips
+    the reactor out of each. Axes and starts that were chosen for you are stated on standard error.
 
     \b
     Examples:
       chemosweep basins virus -o basins.png
       chemosweep basins virus --axis x1=0.001:2:512:log --axis x2=0:2:512 --start v=0.5 -o b.pdf
       chemosweep basins interference --axis x1=0:0.4 --axis x2=0:0.4 --start "S=Sin-x1-x2"
+      chemosweep basins virus --axis Sin=0.1:5:96 --axis D=0.02:0.6:96 --start S=Sin -o fate.png
     """
     defaults = Defaults(model)
     given = by_name(start, model.states, "state", "--start")
@@ -62,10 +69,26 @@ def command(
     fixed = check_slice(grid, at)
     chosen = defaults.start([*grid, *given])
     note_defaults("--start", chosen)
-    settings = options.only_given(rtol=rtol, atol=atol, t_max=t_max)
-    result = basins(model, grid, chosen | given, threads=threads, **settings)
-    write_outputs(result, outputs, fixed)
+    settings = options.only_given(rtol=rtol, atol=atol, t_max=t_max, method=method)
+    result = basins(model, grid, chosen | given, time=time, threads=threads, **settings)
+    write_outputs(result, outputs, at=fixed, time=time)
     show(str(result))
+    if result.attractors and all(name in model.states for name in grid):
+        show(f"\n{_shock_table(result)}")
+
+
+def _shock_table(result: Basins) -> str:
+    rows = [["attractor", "smallest shock", "to the start", "which ends"]]
+    for number, shock in enumerate(result.shocks):
+        if shock.start is None or shock.fate is None:
+            rows.append([str(number), "none on this map", "", ""])
+            continue
+        if shock.fate < 0:
+            fate = Status(shock.fate).description
+        else:
+            fate = f"at {shock.fate} ({result.attractors[shock.fate].label})"
+        rows.append([str(number), f"{shock.distance:.4g}", assignments(shock.start), fate])
+    return aligned(rows)
 
 
 def _default_axes(

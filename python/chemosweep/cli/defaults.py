@@ -42,17 +42,16 @@ class Defaults:
             if state in free
         }
 
-    def extent(self, state: str, points: int) -> Range:
-        """A range that holds every steady value of the state."""
+    def extent(self, state: str, points: int | None = None) -> Range:
+        """A range that holds every steady value of the state, for an axis of `points` or a box."""
         lower, upper = self._bounds(state)
         reach = _rounded(_HEADROOM * self._size(state))
         low, high = max(lower, -reach), min(upper, reach)
         if low >= high:
             high = min(upper, low + reach)
-        if low == 0 and state in self._model.species:
-            low = _rounded(
-                high / points
-            )  # at exactly 0 it could never appear, which is another question
+        if points and low == 0 and state in self._model.species:
+            # At exactly 0 it could never appear, which is another question.
+            low = _rounded(high / points)
         return Range(low, high)
 
     def duration(self) -> float:

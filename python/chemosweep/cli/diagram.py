@@ -46,5 +46,5 @@ def command(
     grid = build_axes(requests, DEFAULT_CELLS)
     fixed = check_slice(grid, at)
     diagram = operating_diagram(model, grid, threads=threads)
-    write_outputs(diagram, outputs, fixed)
+    write_outputs(diagram, outputs, at=fixed)
     show(str(diagram))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import click
 
 from chemosweep import __version__
-from chemosweep.cli import basins, diagram, equilibria, models, simulate
+from chemosweep.cli import basin_stability, basins, diagram, equilibria, models, simulate
 from chemosweep.cli.messages import note
 from chemosweep.errors import suggest
 
@@ -26,7 +26,10 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[module.command for module in (diagram, basins, equilibria, simulate, models)],
+    commands=[
+        module.command
+        for module in (diagram, basins, basin_stability, equilibria, simulate, models)
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="chemosweep")

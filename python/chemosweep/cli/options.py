@@ -3,12 +3,19 @@
 import functools
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
+from chemosweep.analysis.integration import Method
 from chemosweep.cli.output import check_output
-from chemosweep.cli.values import by_name, parse_axis, parse_number, parse_number_or_expression
+from chemosweep.cli.values import (
+    by_name,
+    parse_axis,
+    parse_number,
+    parse_number_or_expression,
+    parse_side,
+)
 from chemosweep.io.load import load
 
 Function = Callable[..., None]
@@ -89,6 +96,18 @@ at = _named(
     metavar="NAME=VALUE",
     help="With three axes, the slice to draw. Default: the middle of the last axis.",
 )
+box = _named(
+    "--box",
+    parse=parse_side,
+    metavar="NAME=LO:HI",
+    help="A state to draw evenly between two numbers or expressions of the parameters. May repeat. "
+    "Default: every state without a --start, over the range of its steady values.",
+)
+method = click.option(
+    "--method",
+    type=click.Choice(get_args(Method)),
+    help="Dormand-Prince (rk45), Rosenbrock (stiff), or each where it suits. Default: auto.",
+)
 threads = click.option(
     "--threads", type=int, metavar="N", help="Default: the CPUs this process may use."
 )
@@ -100,6 +119,6 @@ def t_max(help: str) -> Decorator:
     return click.option("--t-max", type=float, metavar="T", help=help)
 
 
-def only_given(**values: float | None) -> dict[str, Any]:
+def only_given(**values: float | str | None) -> dict[str, Any]:
     """Keyword arguments without the options left out, so that the library's defaults apply."""
     return {name: value for name, value in values.items() if value is not None}

@@ -1,11 +1,13 @@
 """Writing a result to the files that -o names."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from chemosweep.analysis.axes import Axes
+from chemosweep.analysis.basin_stability import BasinStability
 from chemosweep.analysis.basins import Basins
 from chemosweep.analysis.diagram import OperatingDiagram
 from chemosweep.analysis.equilibria import Equilibria
@@ -14,7 +16,7 @@ from chemosweep.cli.trajectory_csv import csv_lines
 from chemosweep.cli.values import by_name
 from chemosweep.plot.plane import slice_of
 
-Result = OperatingDiagram | Basins | Equilibria | Trajectory
+Result = OperatingDiagram | Basins | BasinStability | Equilibria | Trajectory
 
 FIGURES = (".png", ".pdf", ".svg")
 TABLES = (".tex", ".html", ".txt")
@@ -44,16 +46,15 @@ def check_slice(axes: Axes, at: Sequence[tuple[str, float]]) -> dict[str, float]
     return fixed
 
 
-def write_outputs(
-    result: Result, paths: Sequence[Path], at: Mapping[str, float] | None = None
-) -> None:
+def write_outputs(result: Result, paths: Sequence[Path], **view: Any) -> None:
+    """`view` holds the keywords of the result's `plot`."""
     figures = [path for path in paths if path.suffix.lower() in FIGURES]
     for path in paths:
         if path not in figures:
             with _writing(path), path.open("w", encoding="utf-8") as file:
                 file.writelines(f"{line}\n" for line in _lines(result, path.suffix.lower()))
     if figures:
-        _write_figures(result, figures, at)
+        _write_figures(result, figures, **view)
 
 
 def _lines(result: Result, suffix: str) -> Iterator[str]:
@@ -71,14 +72,11 @@ def _lines(result: Result, suffix: str) -> Iterator[str]:
             raise ValueError(f"This result cannot be written as {suffix}")
 
 
-def _write_figures(result: Result, paths: Sequence[Path], at: Mapping[str, float] | None) -> None:
+def _write_figures(result: Result, paths: Sequence[Path], **view: Any) -> None:
     from chemosweep.plot.figure import figure_of, freeze_layout, new_axes
 
     ax = new_axes(pyplot=False, dpi=_PNG_DPI)
-    if isinstance(result, OperatingDiagram | Basins):
-        result.plot(ax, at=at)
-    else:
-        result.plot(ax)
+    result.plot(ax, **view)
     freeze_layout(figure_of(ax))
     for path in paths:
         with _writing(path):

@@ -36,6 +36,7 @@ _LINES_AT_ONCE = 4096
 )
 @options.rtol
 @options.atol
+@options.method
 @options.output((*FIGURES, ".csv"))
 def command(
     model: Model,
@@ -44,6 +45,7 @@ def command(
     points: int,
     rtol: float | None,
     atol: float | None,
+    method: str | None,
     outputs: list[Path],
 ) -> None:
     """Integrate MODEL from one start.
@@ -67,7 +69,8 @@ def command(
         t_max = defaults.duration()
         note(f"Using --t-max {t_max:g}")
     times = np.linspace(0, t_max, points)
-    run = simulate(model, chosen | given, times, **options.only_given(rtol=rtol, atol=atol))
+    settings = options.only_given(rtol=rtol, atol=atol, method=method)
+    run = simulate(model, chosen | given, times, **settings)
     if outputs:
         write_outputs(run, outputs)
         show(str(run))

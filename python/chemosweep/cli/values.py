@@ -1,4 +1,4 @@
-"""The text of an option's value: NAME=VALUE, and NAME=LO:HI[:N][:log]."""
+"""The text of an option's value: NAME=VALUE, NAME=LO:HI and NAME=LO:HI[:N][:log]."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,7 @@ from chemosweep.analysis.axes import MAX_AXES, Axes, require_memory, spaced
 from chemosweep.model.model import Range, find_name
 
 Value = TypeVar("Value")
+Side = tuple[float | str, float | str]
 
 
 class AxisRequest(NamedTuple):
@@ -30,6 +31,13 @@ def parse_number_or_expression(text: str) -> float | str:
         return parse_number(text)
     except ValueError:
         return text
+
+
+def parse_side(text: str) -> Side:
+    ends = [end.strip() for end in text.split(":")]
+    if len(ends) != 2 or not all(ends):
+        raise ValueError("a side of the box is LO:HI, such as 0:5 or 0:Sin")
+    return parse_number_or_expression(ends[0]), parse_number_or_expression(ends[1])
 
 
 def parse_axis(text: str) -> AxisRequest:
