@@ -48,6 +48,7 @@ function(add_kernels name vector_bytes)
 endfunction()
 
 add_kernels(baseline 16)
+add_kernels(single 16 -DCHEMOSWEEP_FIRST_VECTOR_ONLY)
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" target_is_x86)
 if(target_is_x86 AND NOT CHEMOSWEEP_BASELINE_ONLY)

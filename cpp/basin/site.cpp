@@ -129,7 +129,10 @@ bool Surveyor::connected(const Attractor& from, std::span<const double> here, co
         if (!newton(face, between).converge(x)) return false;
         std::copy_n(equations.to_states(x).begin(), system_->states(), moving.state.begin());
         // Most of the way in one substep is a jump past a fold, not a steep branch.
-        if (moving.distance(before) > 0.95 * gap) return false;
+        for (int i = 0; i < system_->states(); ++i) {
+            const double size = std::max(std::fabs(from.state[i]), std::fabs(to.state[i])) + 1e-12 * max_norm(equations.size, x);
+            if (std::fabs(moving.state[i] - before.state[i]) > 0.8 * gap * size) return false;
+        }
     }
     return moving.distance(to) < 1e-6;
 }

@@ -9,6 +9,9 @@ namespace chemosweep {
 namespace baseline {
 extern const Kernels kernels;
 }
+namespace single {
+extern const Kernels kernels;
+}
 namespace avx2 {
 extern const Kernels kernels;
 }
@@ -42,6 +45,8 @@ const Kernels& active_kernels() {
     }
     return *active.load();
 }
+
+const Kernels& single_lane_kernels() { return single::kernels; }
 
 std::vector<std::string> instruction_sets() {
     std::vector<std::string> names;

@@ -10,6 +10,9 @@ namespace chemosweep {
 // The kernels in use: at first those that CHEMOSWEEP_SIMD names, or else the widest the CPU runs.
 const Kernels& active_kernels();
 
+// Kernels that compute the first lane and skip most others, for a single trajectory.
+const Kernels& single_lane_kernels();
+
 // The instruction sets that this build has and this CPU runs, widest first.
 std::vector<std::string> instruction_sets();
 

@@ -39,9 +39,13 @@ enum class LaneOp : std::uint8_t {
     cos,
 };
 
+// Which operand, if any, is the result of the instruction before.
+enum class Chained : std::uint8_t { none, a, b, c };
+
 struct LaneInstruction {
     LaneOp op;
     std::int32_t result, a, b, c;  // byte offsets into the registers
+    std::int32_t selector = 0;  // 4 * op + Chained
 };
 
 // A compiled tape with its registers: first the inputs, then the parameters.

@@ -12,13 +12,36 @@ Expr rebuilt(Expr old, const Triple& operands) {
     return arity(op) == 0 ? old : apply(op, operands[0], operands[1], operands[2]);
 }
 
-// A vector division costs as much as sixteen products. So a divisor that recurs, or that holds only
+// (a/b)*(c/d) and (a/b)/d with one division, where nothing else reads the inner quotients. A divisor
+// that holds an exponential or a power is left alone, as the product of two might overflow.
+Exprs with_common_divisors(const Exprs& roots) {
+    std::unordered_map<int, int> readers;
+    std::unordered_map<int, bool> may_be_huge;
+    for (const Expr& root : roots) ++readers[root.id];
+    transform<bool>(roots, [&](Expr expr, const std::array<bool, 3>& huge) {
+        const Op op = expr.node().op;
+        for (int k = 0; k < arity(op); ++k) ++readers[expr.operand(k).id];
+        const bool steep = op == Op::pow || (op == Op::exp && expr.operand(0).node().op != Op::variable);
+        return may_be_huge[expr.id] = steep || huge[0] || huge[1] || huge[2];
+    });
+    return transform<Expr>(roots, [&](Expr old, const Triple& operands) {
+        const auto spare = [&](int k) { return operands[k].node().op == Op::div && readers[old.operand(k).id] == 1; };
+        const Op op = old.node().op;
+        if ((op != Op::mul && op != Op::div) || may_be_huge[old.id] || !spare(0)) return rebuilt(old, operands);
+        const Expr top = operands[0].operand(0);
+        const Expr bottom = operands[0].operand(1);
+        if (op == Op::div) return top / (bottom * operands[1]);
+        return spare(1) ? (top * operands[1].operand(0)) / (bottom * operands[1].operand(1)) : rebuilt(old, operands);
+    });
+}
+
+// A vector division costs as much as several products. So a divisor that recurs, or that holds only
 // parameters, is inverted once.
 Exprs with_few_divisions(const Exprs& roots, const Exprs& inputs) {
-    const Exprs plain = transform<Expr>(roots, [](Expr old, const Triple& operands) {
+    const Exprs plain = with_common_divisors(transform<Expr>(roots, [](Expr old, const Triple& operands) {
         if (old.node().op != Op::saturate) return rebuilt(old, operands);
         return operands[0] / ((operands[1] * operands[0]) + operands[2]);
-    });
+    }));
     std::unordered_map<int, bool> worth_inverting;
     transform<bool>(plain, [&](Expr expr, const std::array<bool, 3>& varies) {
         if (expr.node().op == Op::div) {
@@ -56,6 +79,7 @@ LaneInstruction translate(const Instruction& step) {
         case Op::cos: lane.op = LaneOp::cos; break;
         default: break;
     }
+    lane.selector = 4 * static_cast<int>(lane.op);
     return lane;
 }
 
@@ -83,6 +107,33 @@ std::vector<LaneInstruction> fused_body(const Tape& tape) {
     return steps;
 }
 
+// Follows each instruction by one that reads its result, where one is ready, and marks the chains.
+// Unused operands repeat `a`, so they are never marked.
+std::vector<LaneInstruction> chained(const std::vector<LaneInstruction>& steps, int slots) {
+    std::vector<bool> awaited(slots);
+    std::vector<std::vector<std::size_t>> readers(slots);
+    for (std::size_t k = 0; k < steps.size(); ++k) {
+        awaited[steps[k].result] = true;
+        for (const int operand : {steps[k].a, steps[k].b, steps[k].c}) readers[operand].push_back(k);
+    }
+    const auto ready = [&](std::size_t k) { return awaited[steps[k].result] && !awaited[steps[k].a] && !awaited[steps[k].b] && !awaited[steps[k].c]; };
+    std::vector<LaneInstruction> ordered;
+    for (std::size_t first = 0; first < steps.size(); ++first) {
+        int last = -1;
+        for (std::size_t k = first; ready(k);) {
+            LaneInstruction step = steps[k];
+            const Chained from = step.a == last ? Chained::a : (step.b == last ? Chained::b : (step.c == last ? Chained::c : Chained::none));
+            step.selector = (4 * static_cast<int>(step.op)) + static_cast<int>(from);
+            ordered.push_back(step);
+            last = step.result;
+            awaited[last] = false;
+            const auto next = std::ranges::find_if(readers[last], ready);
+            if (next != readers[last].end()) k = *next;
+        }
+    }
+    return ordered;
+}
+
 }  // namespace
 
 LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
@@ -95,7 +146,7 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
     for (int slot = 0; slot < registers; ++slot) register_of[slot] = slot;
     const auto placed = [&](const LaneInstruction& step) {
         const auto offset = [&](int slot) { return register_of[slot] * static_cast<int>(sizeof(Lanes)); };
-        return LaneInstruction{step.op, offset(step.result), offset(step.a), offset(step.b), offset(step.c)};
+        return LaneInstruction{step.op, offset(step.result), offset(step.a), offset(step.b), offset(step.c), step.selector};
     };
     for (Tape::Constant constant : tape.constants) {
         constant.slot = register_of[constant.slot] = registers++;
@@ -108,7 +159,7 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
 
     // A temporary's register is free again after its last reader. Kernels read before they write.
     const int first_temporary = registers;
-    body = fused_body(tape);
+    body = chained(fused_body(tape), tape.slots);
     std::vector<const LaneInstruction*> last_reader(tape.slots);
     for (const LaneInstruction& step : body) {
         for (const int operand : {step.a, step.b, step.c}) last_reader[operand] = &step;
@@ -127,6 +178,9 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
         step = placed(step);
     }
     for (const int output : tape.outputs) outputs.push_back(register_of[output]);
+    // The interpreter reads one instruction ahead.
+    prologue.emplace_back();
+    body.emplace_back();
 }
 
 LaneMachine::LaneMachine(const LaneProgram& program, const Kernels& kernels)

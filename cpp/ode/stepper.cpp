@@ -22,15 +22,15 @@ constexpr std::array<double, 5> rodas_cubic{-0.6762803392801253, 6.0877146516800
 }  // namespace
 
 Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff,
-                 std::span<const Interval> parameters)
+                 std::span<const Interval> parameters, const Kernels& kernels)
     : flow_(&flow),
-      kernels_(&active_kernels()),
+      kernels_(&kernels),
       settings_(settings),
       stiff_(stiff),
       first_step_share_(1.5 * std::pow(settings.rtol, 0.2)),
       rates_(flow.rates, *kernels_),
       jacobian_(flow.jacobian, *kernels_),
-      rows_(static_cast<std::size_t>(flow.size) * (11 + flow.size)) {
+      rows_(static_cast<std::size_t>(flow.size) * (10 + flow.size)) {
     const int n = flow.size;
     const StateSet guarded = flow.never_negative(parameters);
     for (int i = 0; i < n; ++i) {
@@ -47,7 +47,7 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool sti
         *rows = next;
         next += n;
     }
-    flight_.inverse = flight_.stages + (7 * static_cast<std::ptrdiff_t>(n));
+    flight_.inverse = flight_.stages + (6 * static_cast<std::ptrdiff_t>(n));
     for (int lane = 0; lane < lane_count; ++lane) idle(lane);
 }
 
@@ -158,7 +158,7 @@ Point Stepper::interpolate(int lane, const Point& before, double theta) const {
     const double h = flight_.taken.at[lane];
     Point u{};
     for (int i = 0; i < n; ++i) {
-        const auto stage = [&](int s) { return flight_.stages[(s * n) + i].at[lane]; };
+        const auto stage = [&](int s) { return (s < 6 ? flight_.stages[(s * n) + i] : flight_.slope[i]).at[lane]; };
         const double change = flight_.u[i].at[lane] - before[i];
         double bend = 0;
         if (stiff_) {

@@ -27,7 +27,7 @@ class Stepper {
 public:
     // `parameters` spans every value that a lane will be given.
     Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff,
-            std::span<const Interval> parameters);
+            std::span<const Interval> parameters, const Kernels& kernels = active_kernels());
 
     void set_parameters(std::span<const double> values);
     void set_parameters(int lane, std::span<const double> values);

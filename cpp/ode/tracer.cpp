@@ -12,8 +12,8 @@ Tracer::Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<
                const Monitor& monitor)
     : flow_(&flow),
       monitor_(&monitor),
-      explicit_(flow, settings, false, as_ranges(parameters)),
-      implicit_(flow, settings, true, as_ranges(parameters)),
+      explicit_(flow, settings, false, as_ranges(parameters), single_lane_kernels()),
+      implicit_(flow, settings, true, as_ranges(parameters), single_lane_kernels()),
       stiff_(settings.method == Method::stiff_only) {
     explicit_.set_parameters(parameters);
     implicit_.set_parameters(parameters);

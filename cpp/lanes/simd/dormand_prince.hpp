@@ -20,55 +20,75 @@ constexpr double dormand_prince_error[7] = {71.0 / 57600,      0,          -71.0
 // The method is stable for h*lambda down to -3.3, and loses accuracy on stiff terms well before.
 constexpr double stiff_step = 2;
 
-template <int Stage>
-[[gnu::always_inline]] inline void dormand_prince_stage(const LaneCode& rates, LaneFlight& flight) {
-    const int n = flight.size;
+// Keeps the rates that the code has just computed, and runs it at the next stage's point.
+template <int Stage, int Fixed>
+[[gnu::always_inline]] inline void dormand_prince_stage(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight) {
+    const int n = order();
     Lanes* const stages = flight.stages;
     Lanes* const input = rates.registers;
+    Lanes* const sixth_point = flight.inverse;
     const Lanes* const u = flight.u;
-    for (int i = 0; i < n; ++i) {
-        if (Stage == 6) copy_row(input[i], flight.inverse[i]);
-        for (int v = 0; v < vectors; ++v) {
-            parts(input[i])[v] =
-                parts(u[i])[v] +
-                parts(flight.taken)[v] * stage_sum<Stage>(dormand_prince_a[Stage - 1], stages + i, n, v);
+    const Lanes* latest[Order<Fixed>::capacity];
+    for (int i = 0; i < n; ++i) latest[i] = Stage == 1 ? &flight.slope[i] : rates.outputs[i];
+    for (int v = 0; v < vectors; ++v) {
+        const Vec h = parts(flight.taken)[v];
+        Vec slope[Order<Fixed>::capacity];
+        Vec point[Order<Fixed>::capacity];
+#pragma GCC unroll 4
+        for (int i = 0; i < n; ++i) {
+            slope[i] = parts(*latest[i])[v];
+            Vec sum = dormand_prince_a[Stage - 1][Stage - 1] * slope[i];
+            if constexpr (Stage > 1) sum += stage_sum<Stage - 1>(dormand_prince_a[Stage - 1], stages + i, n, v);
+            point[i] = parts(u[i])[v] + h * sum;
+        }
+#pragma GCC unroll 4
+        for (int i = 0; i < n; ++i) {
+            parts(stages[(Stage - 1) * n + i])[v] = slope[i];
+            parts(input[i])[v] = point[i];
+            if constexpr (Stage == 5) parts(sixth_point[i])[v] = point[i];
         }
     }
     run(rates);
-    for (int i = 0; i < n; ++i) copy_row(*rates.outputs[i], stages[Stage * n + i]);
 }
 
-inline std::uint32_t dormand_prince(const LaneCode& rates, LaneFlight& flight) {
-    const int n = flight.size;
+template <int Fixed>
+std::uint32_t dormand_prince_step(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight) {
+    const int n = order();
     clamp_steps(flight);
-    for (int i = 0; i < n; ++i) copy_row(flight.slope[i], flight.stages[i]);
-    dormand_prince_stage<1>(rates, flight);
-    dormand_prince_stage<2>(rates, flight);
-    dormand_prince_stage<3>(rates, flight);
-    dormand_prince_stage<4>(rates, flight);
-    dormand_prince_stage<5>(rates, flight);
-    dormand_prince_stage<6>(rates, flight);
-    std::uint32_t attention = 0;
+    dormand_prince_stage<1>(order, rates, flight);
+    dormand_prince_stage<2>(order, rates, flight);
+    dormand_prince_stage<3>(order, rates, flight);
+    dormand_prince_stage<4>(order, rates, flight);
+    dormand_prince_stage<5>(order, rates, flight);
+    dormand_prince_stage<6>(order, rates, flight);
+    Verdicts verdicts;
     for (int v = 0; v < vectors; ++v) {
         const Vec h = parts(flight.taken)[v];
         Vec error{};
         // The last two stages are at one time, so their differences estimate the largest eigenvalue.
         Vec slope_change{};
         Vec state_change{};
+#pragma GCC unroll 4
         for (int i = 0; i < n; ++i) {
             const Vec next = parts(rates.registers[i])[v];
+            const Vec slope = parts(*rates.outputs[i])[v];
             const Vec weight = error_weight(flight, i, v, next);
-            const Vec own = h * stage_sum<7>(dormand_prince_error, flight.stages + i, n, v) * weight;
-            const Vec slopes =
-                h * (parts(flight.stages[6 * n + i])[v] - parts(flight.stages[5 * n + i])[v]) * weight;
+            const Vec own = (stage_sum<6>(dormand_prince_error, flight.stages + i, n, v) + dormand_prince_error[6] * slope) * weight;
+            const Vec slopes = (slope - parts(flight.stages[5 * n + i])[v]) * weight;
             const Vec states = (next - parts(flight.inverse[i])[v]) * weight;
             error += own * own;
             slope_change += slopes * slopes;
             state_change += states * states;
         }
-        const Bits stiff = slope_change > (stiff_step * stiff_step) * state_change;
-        attention |= conclude_step(rates, flight, v, error * (1.0 / n), stiff, 0.17, 0.04);
+        verdicts.error[v] = error * (h * h * (1.0 / n));
+        verdicts.unsuited[v] = slope_change * (h * h) - (stiff_step * stiff_step) * state_change;
     }
+    return conclude_step(order, rates, flight, verdicts, 0.17, 0.04);
+}
+
+inline std::uint32_t dormand_prince(const LaneCode& rates, LaneFlight& flight) {
+    std::uint32_t attention = 0;
+    with_order(flight.size, [&](auto order) { attention = dormand_prince_step(order, rates, flight); });
     return attention;
 }
 

@@ -24,6 +24,22 @@ inline Vec small_expm1(Vec r) {
 }
 
 // Results below 1e-300 are flushed to zero, since subnormal numbers are slow.
+#if CHEMOSWEEP_VECTOR_BYTES == 64
+// With 2^(j/16) from a table in two registers, the series is short.
+inline Vec exp(Vec x) {
+    constexpr Vec low_table{0x1.0000000000000p+0, 0x1.0b5586cf9890fp+0, 0x1.172b83c7d517bp+0, 0x1.2387a6e756238p+0, 0x1.306fe0a31b715p+0, 0x1.3dea64c123422p+0, 0x1.4bfdad5362a27p+0, 0x1.5ab07dd485429p+0};
+    constexpr Vec high_table{0x1.6a09e667f3bcdp+0, 0x1.7a11473eb0187p+0, 0x1.8ace5422aa0dbp+0, 0x1.9c49182a3f090p+0, 0x1.ae89f995ad3adp+0, 0x1.c199bdd85529cp+0, 0x1.d5818dcfba487p+0, 0x1.ea4afa2a490dap+0};
+    constexpr double sixteenths_shift = round_shift / 16;
+    const Vec clipped = min(splat(800), x);
+    const Vec shifted = clipped * 0x1.71547652b82fep0 + sixteenths_shift;
+    const Vec k = shifted - sixteenths_shift;
+    const Vec r = (clipped - k * ln2_high) - k * ln2_low;
+    const Vec base = _mm512_permutex2var_pd(low_table, __builtin_bit_cast(__m512i, shifted), high_table);
+    const Vec r2 = r * r;
+    const Vec series = (1 + r * 0.5) + r2 * ((1.0 / 6 + r * (1.0 / 24)) + r2 * (1.0 / 120 + r * (1.0 / 720)));
+    return _mm512_maskz_scalef_pd(_mm512_cmp_pd_mask(x, splat(-690), _CMP_NLT_UQ), base + (base * r) * series, k);
+}
+#else
 inline Vec exp(Vec x) {
     const Vec shifted = x * 0x1.71547652b82fep0 + round_shift;
     const Vec k = shifted - round_shift;
@@ -32,6 +48,7 @@ inline Vec exp(Vec x) {
     const Vec result = scale + scale * small_expm1(r);
     return x < -690 ? Vec{} : (x > 709.4 ? splat(__builtin_inf()) : result);
 }
+#endif
 
 // x = 2^k m with m near 1, and log m = 2 atanh((m - 1)/(m + 1)).
 inline Vec log(Vec x) {

@@ -47,7 +47,7 @@ template <int Rows, int Columns>
 #pragma GCC unroll 8
             for (int j = k; j < columns; ++j) swap_where(larger, a[k][j], a[row][j]);
         }
-        const Vec inverse = 1 / a[k][k];
+        const Vec inverse = reciprocal(a[k][k]);
 #pragma GCC unroll 8
         for (int j = k + 1; j < columns; ++j) a[k][j] *= inverse;
 #pragma GCC unroll 4

@@ -32,7 +32,7 @@ inline void newton_step(const LaneCode& code, RelativeScale scale, Lanes& length
                 bottom = larger ? size : bottom;
                 poison += 0 * size;
             }
-            parts(length)[v] = top / bottom + poison;
+            parts(length)[v] = divide(top, bottom) + poison;
             parts(norm)[v] = biggest;
         }
     });

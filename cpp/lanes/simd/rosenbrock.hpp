@@ -80,12 +80,15 @@ inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian,
     clamp_steps(flight);
     for (int i = 0; i < flight.size; ++i) copy_row(flight.u[i], jacobian.registers[i]);
     run(jacobian);
-    Lanes inverse_h;
-    Lanes stiffness;
+    std::uint32_t attention = 0;
     with_order(flight.size, [&](auto order) {
+        const int n = order();
+        Lanes inverse_h;
+        Verdicts verdicts;
         for (int v = 0; v < vectors; ++v) {
-            parts(inverse_h)[v] = 1 / parts(flight.taken)[v];
-            parts(stiffness)[v] = invert_step_matrix(order, jacobian, flight, v, parts(inverse_h)[v]);
+            parts(inverse_h)[v] = reciprocal(parts(flight.taken)[v]);
+            const Vec stiffness = invert_step_matrix(order, jacobian, flight, v, parts(inverse_h)[v]);
+            verdicts.unsuited[v] = stiffness >= mild_step * mild_step ? splat(-1) : splat(1);
         }
         rodas_stage<0>(order, rates, flight, inverse_h);
         rodas_stage<1>(order, rates, flight, inverse_h);
@@ -93,19 +96,16 @@ inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian,
         rodas_stage<3>(order, rates, flight, inverse_h);
         rodas_stage<4>(order, rates, flight, inverse_h);
         rodas_stage<5>(order, rates, flight, inverse_h);
-    });
-    const int n = flight.size;
-    std::uint32_t attention = 0;
-    for (int v = 0; v < vectors; ++v) {
-        Vec error{};
-        for (int i = 0; i < n; ++i) {
-            const Vec own =
-                parts(flight.stages[5 * n + i])[v] * error_weight(flight, i, v, parts(rates.registers[i])[v]);
-            error += own * own;
+        for (int v = 0; v < vectors; ++v) {
+            Vec error{};
+            for (int i = 0; i < n; ++i) {
+                const Vec own = parts(flight.stages[5 * n + i])[v] * error_weight(flight, i, v, parts(rates.registers[i])[v]);
+                error += own * own;
+            }
+            verdicts.error[v] = error * (1.0 / n);
         }
-        const Bits mild = ~(parts(stiffness)[v] >= mild_step * mild_step);
-        attention |= conclude_step(rates, flight, v, error * (1.0 / n), mild, 0.25, 0);
-    }
+        attention = conclude_step(order, rates, flight, verdicts, 0.25, 0);
+    });
     return attention;
 }
 

@@ -3,6 +3,7 @@
 // Small operations on whole rows of lanes.
 
 #include "lanes/simd/elementary.hpp"
+#include "lanes/simd/linear.hpp"
 
 namespace chemosweep::CHEMOSWEEP_ISA {
 
@@ -27,18 +28,24 @@ inline void combine(int size, int count, const double* weights, const Lanes* con
 }
 
 inline std::uint32_t in_ellipsoid(int size, const Lanes* x, const Lanes* shape) {
-    Vec length[vectors] = {};
-    const Lanes* factor = shape + size;
-    for (int i = 0; i < size; ++i) {
-        Vec z[vectors] = {};
-        for (int j = 0; j <= i; ++j, ++factor) {
-            for (int v = 0; v < vectors; ++v)
-                z[v] += parts(*factor)[v] * (parts(x[j])[v] - parts(shape[j])[v]);
-        }
-        for (int v = 0; v < vectors; ++v) length[v] += z[v] * z[v];
-    }
     std::uint32_t found = 0;
-    for (int v = 0; v < vectors; ++v) found |= bits_above(splat(1), length[v]) << (v * width);
+    with_order(size, [&]<int Fixed>(Order<Fixed> order) {
+        const int n = order();
+        for (int v = 0; v < vectors; ++v) {
+            Vec offset[Order<Fixed>::capacity];
+            Vec length{};
+            const Lanes* factor = shape + n;
+#pragma GCC unroll 4
+            for (int i = 0; i < n; ++i) {
+                offset[i] = parts(x[i])[v] - parts(shape[i])[v];
+                Vec z{};
+#pragma GCC unroll 4
+                for (int j = 0; j <= i; ++j) z += parts(*factor++)[v] * offset[j];
+                length += z * z;
+            }
+            found |= bits_above(splat(1), length) << (v * width);
+        }
+    });
     return found;
 }
 

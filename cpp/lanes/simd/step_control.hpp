@@ -3,8 +3,12 @@
 // What the two integrators share: stage sums, and the decision to accept a step.
 
 #include "lanes/simd/interpreter.hpp"
+#include "lanes/simd/linear.hpp"
 
 namespace chemosweep::CHEMOSWEEP_ISA {
+
+// The usual safety factor of 0.9 on each new step size, as a binary logarithm.
+constexpr double safety = 0.15;
 
 // log2 and its inverse to within 0.05, read off the floating-point format. Step control needs no more.
 inline Vec rough_log2(Vec x) {
@@ -38,52 +42,73 @@ template <int Count>
 // The reciprocal of the error allowed in coordinate i.
 [[gnu::always_inline]] inline Vec error_weight(const LaneFlight& flight, int i, int v, Vec next) {
     const Vec size = max(abs(parts(flight.u[i])[v]), abs(next));
-    return 1 / (parts(flight.absolute_tolerance[i])[v] + flight.relative_tolerance[i] * size);
+    return rough_reciprocal(parts(flight.absolute_tolerance[i])[v] + flight.relative_tolerance[i] * size);
 }
 
-// The rates' code has just run at the proposed coordinates. `error` is the mean square of the
-// weighted errors, and `unsuited` says where this step would have suited the other method.
-// The controller is proportional-integral (Hairer and Wanner 1996, IV.2).
-[[gnu::always_inline]] inline std::uint32_t conclude_step(const LaneCode& rates, LaneFlight& flight, int v,
-                                                          Vec error, Bits unsuited, double gain,
-                                                          double memory) {
-    const int n = flight.size;
+struct Verdicts {
+    Vec error[vectors];     // the mean square of the weighted errors
+    Vec unsuited[vectors];  // positive where the step would have suited the other method
+};
+
+// The rates' code has just run at the proposed coordinates. The controller is proportional-integral
+// (Hairer and Wanner 1996, IV.2).
+template <int Fixed>
+[[gnu::always_inline]] inline std::uint32_t conclude_step(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight, Verdicts& verdicts,
+                                                          double gain, double memory) {
+    const int n = order();
+    Vec* const errors = verdicts.error;
     for (int i = 0; i < n; ++i) {
-        const Vec poison = 0 * parts(*rates.outputs[i])[v];
-        error = parts(rates.registers[i])[v] < flight.lowest[i] ? max(error, splat(1e4)) : error + poison;
+#pragma GCC unroll 4
+        for (int v = 0; v < vectors; ++v) {
+            const Vec poison = 0 * parts(*rates.outputs[i])[v];
+            errors[v] += parts(rates.registers[i])[v] < flight.lowest[i] ? splat(1e4) : poison;
+        }
     }
-    error = error < 1e30 ? error : splat(1e30);
-    const Bits accepted = error <= 1;
-    Vec biggest{};
+    Vec biggest[vectors] = {};
     for (int i = 0; i < n; ++i) {
-        Vec& u = parts(flight.u[i])[v];
-        Vec& slope = parts(flight.slope[i])[v];
-        Vec& x = parts(flight.x[i])[v];
-        u = accepted ? parts(rates.registers[i])[v] : u;
-        slope = accepted ? parts(*rates.outputs[i])[v] : slope;
-        x = accepted ? parts(*rates.outputs[n + i])[v] : x;
-        biggest = max(biggest, abs(x));
+        Vec* const u = parts(flight.u[i]);
+        Vec* const slope = parts(flight.slope[i]);
+        Vec* const x = parts(flight.x[i]);
+        const Vec* const next_u = parts(rates.registers[i]);
+        const Vec* const next_slope = parts(*rates.outputs[i]);
+        const Vec* const next_x = parts(*rates.outputs[n + i]);
+#pragma GCC unroll 4
+        for (int v = 0; v < vectors; ++v) {
+            u[v] = errors[v] <= 1 ? next_u[v] : u[v];
+            slope[v] = errors[v] <= 1 ? next_slope[v] : slope[v];
+            x[v] = errors[v] <= 1 ? next_x[v] : x[v];
+            biggest[v] = max(biggest[v], abs(x[v]));
+        }
     }
-    Vec& h = parts(flight.h)[v];
-    Vec& t = parts(flight.t)[v];
-    Vec& taken = parts(flight.taken)[v];
-    Vec& last_error = parts(flight.last_error)[v];
-    Vec& count = parts(flight.unsuited)[v];
-    const Vec t_end = parts(flight.t_end)[v];
-    const Vec log_error = rough_log2(max(error, splat(1e-30)));
-    const Vec growth = 0.5 * (memory * (accepted ? last_error : Vec{}) - gain * log_error) - 0.15;
-    const Vec proposal = taken * rough_exp2(min(max(growth, splat(-2.3)), splat(2.6)));
-    const Bits at_end = accepted & (taken >= t_end - t);
-    h = at_end ? h : proposal;
-    last_error = accepted ? max(log_error, splat(-26)) : last_error;
-    taken = accepted ? taken : Vec{};
-    t = at_end ? t_end : t + taken;
-    count = accepted ? (unsuited ? count + 1 : max(count - 2, Vec{})) : count;
-    const Vec steps = parts(flight.steps)[v] += 1;
-    const std::uint32_t calm = bits_above(t_end, t) & bits_above(parts(flight.checkpoint)[v], steps) &
-                               bits_above(splat(flight.switch_after), count) &
-                               bits_above(h, splat(stalled_step)) & bits_above(splat(runaway_state), biggest);
-    return (~calm & ((1U << width) - 1)) << (v * width);
+    std::uint32_t attention = 0;
+#pragma GCC unroll 4
+    for (int v = 0; v < vectors; ++v) {
+        const Vec error = min(errors[v], splat(1e30));
+        const Vec tried = parts(flight.taken)[v];
+        const Vec t_end = parts(flight.t_end)[v];
+        const Vec remaining = t_end - parts(flight.t)[v];
+        const Vec last_error = parts(flight.last_error)[v];
+        const Vec log_error = rough_log2(max(error, splat(1e-30)));
+        const Vec growth = (0.5 * memory) * (error <= 1 ? last_error : Vec{}) - (0.5 * gain) * log_error - safety;
+        const Vec taken = error <= 1 ? tried : Vec{};
+        // A step that was cut short by the end says nothing against the size before it.
+        const Vec h = taken >= remaining ? parts(flight.h)[v] : tried * rough_exp2(min(max(growth, splat(-2.3)), splat(2.6)));
+        const Vec t = taken >= remaining ? t_end : parts(flight.t)[v] + taken;
+        const Vec change = verdicts.unsuited[v] > 0 ? splat(1) : splat(-2);
+        const Vec count = max(parts(flight.unsuited)[v] + (error <= 1 ? change : Vec{}), Vec{});
+        const Vec steps = parts(flight.steps)[v] + 1;
+        const std::uint32_t calm = bits_above(t_end, t) & bits_above(parts(flight.checkpoint)[v], steps) &
+                                   bits_above(splat(flight.switch_after), count) & bits_above(h, splat(stalled_step)) &
+                                   bits_above(splat(runaway_state), biggest[v]);
+        attention |= (~calm & ((1U << width) - 1)) << (v * width);
+        parts(flight.h)[v] = h;
+        parts(flight.t)[v] = t;
+        parts(flight.taken)[v] = taken;
+        parts(flight.last_error)[v] = error <= 1 ? max(log_error, splat(-26)) : last_error;
+        parts(flight.unsuited)[v] = count;
+        parts(flight.steps)[v] = steps;
+    }
+    return attention;
 }
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA

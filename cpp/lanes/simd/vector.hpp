@@ -11,11 +11,15 @@
 
 namespace chemosweep::CHEMOSWEEP_ISA {
 
-using Vec = double __attribute__((vector_size(CHEMOSWEEP_VECTOR_BYTES), may_alias));
+using Vec = double __attribute__((vector_size(CHEMOSWEEP_VECTOR_BYTES)));
 using Bits = decltype(Vec{} < Vec{});  // 64-bit integers; a comparison gives -1 or 0
 
 constexpr int width = CHEMOSWEEP_VECTOR_BYTES / sizeof(double);
+#ifdef CHEMOSWEEP_FIRST_VECTOR_ONLY
+constexpr int vectors = 1;
+#else
 constexpr int vectors = lane_count / width;
+#endif
 
 inline Vec* parts(Lanes& lanes) { return reinterpret_cast<Vec*>(lanes.at); }
 inline const Vec* parts(const Lanes& lanes) { return reinterpret_cast<const Vec*>(lanes.at); }
@@ -26,6 +30,30 @@ inline Vec from_bits(Bits x) { return __builtin_bit_cast(Vec, x); }
 inline Vec abs(Vec x) { return from_bits(bits_of(x) & INT64_MAX); }
 inline Vec min(Vec a, Vec b) { return a < b ? a : b; }
 inline Vec max(Vec a, Vec b) { return a > b ? a : b; }
+
+// Within two units in the last place. AVX-512 divides at a thirtieth of the rate at which it multiplies.
+inline Vec reciprocal(Vec x) {
+#if CHEMOSWEEP_VECTOR_BYTES == 64
+    const Vec estimate = _mm512_maskz_rcp14_pd(0xff, x);
+    const Vec error = 1 - x * estimate;
+    const Vec better = estimate + estimate * error;
+    // At zero and infinity the estimate is exact, and its error is NaN.
+    return _mm512_mask_mov_pd(estimate, _mm512_cmp_pd_mask(error, error, _CMP_ORD_Q), better + better * (error * error));
+#else
+    return 1 / x;
+#endif
+}
+
+// To four digits at least.
+inline Vec rough_reciprocal(Vec x) {
+#if CHEMOSWEEP_VECTOR_BYTES == 64
+    return _mm512_maskz_rcp14_pd(0xff, x);
+#else
+    return 1 / x;
+#endif
+}
+
+inline Vec divide(Vec a, Vec b) { return CHEMOSWEEP_VECTOR_BYTES == 64 ? a * reciprocal(b) : a / b; }
 
 // A bit for each element with a > b.
 inline std::uint32_t bits_above(Vec a, Vec b) {
