@@ -122,8 +122,8 @@ def test_a_start_that_has_not_arrived_gets_no_guess():
 
 def test_a_cycle_is_not_taken_for_the_steady_state_inside_it():
     model = cs.load("predator_prey_mortality").with_parameters(Sin=0.6, D=0.25)
-    basins = cs.basins(model, {"x1": [0.05, 0.1], "x2": [0.02, 0.05]}, {"S": 0.4}, t_max=2000)
-    assert all(k < 0 or basins.attractors[k].kind == "cycle" for k in basins.attractor.flat)
+    basins = cs.basins(model, {"x1": [0.05, 0.1], "x2": [0.02, 0.05]}, {"S": 0.4})
+    assert all(k >= 0 and basins.attractors[k].kind == "cycle" for k in basins.attractor.flat)
 
 
 @pytest.mark.parametrize(

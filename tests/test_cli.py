@@ -18,6 +18,7 @@ from chemosweep.io.load import builtin_names
 SMALL = "--axis Sin=0.1:20:24 --axis D=0.01:1:24:log"
 MODEL_FILES = {
     "logistic": '[equations]\nx = "x*(1 - x)"\n[initial]\nx = 0.25',
+    "threshold": '[equations]\nx = "x*(x - a)*(1 - x)"\n[parameters]\na = 0.3',
     "signed": '[equations]\nx = "x - x^3"\n[bounds]\nx = [-5, 5]',
     "conserved": '[equations]\nS = "I - 2*S*I"\nI = "2*S*I - I"\n'
     '[parameters]\nN = 1\n[totals]\nN = "S + I"',
@@ -73,13 +74,40 @@ def test_simulate_prints_csv(run, option, start):
     np.testing.assert_allclose(x, 1 / (1 + (1 / start - 1) * np.exp(-t)), rtol=1e-6)
 
 
-@pytest.mark.parametrize("command", ["basins", "simulate"])
+@pytest.mark.parametrize("command", ["basins", "basin-stability", "simulate"])
 @pytest.mark.parametrize("model", ["virus", *(f"{name}.toml" for name in MODEL_FILES)])
 def test_the_stated_defaults_repeat_the_run(run, command, model):
     out, err = run(f"{command} {model} -o a.png")
     assert Path("a.png").stat().st_size
     stated = " ".join(line.removeprefix("Using ") for line in err.splitlines())
     assert tuple(run(f"{command} {model} {stated} -o b.svg")) == (out, "")
+
+
+def test_the_method_reaches_the_integrator(run):
+    out = run("simulate logistic.toml --t-max 4 --method stiff -o run.csv").out
+    assert out == f"{cs.simulate(cs.load('logistic.toml'), t_max=4, method='stiff')}\n"
+
+
+def test_basins_prints_shocks_only_for_axes_of_states(run):
+    out = run("basins threshold.toml --axis x=0.05:0.95:10 --method stiff --time -o t.png").out
+    assert [" ".join(line.split()) for line in out.splitlines()[-2:]] == [
+        "0 0.35 x=0.35 at 1 (x)",
+        "1 0.75 x=0.25 at 0 (washout)",
+    ]
+    out = run("basins threshold.toml --axis a=0.1:0.9:4 --start x=0.5 -o b.png").out
+    assert (
+        out
+        == f"{cs.basins(cs.load('threshold.toml'), {'a': np.linspace(0.1, 0.9, 4)}, {'x': 0.5})}\n"
+    )
+
+
+def test_basin_stability(run):
+    options = "--axis a=0.1:0.4:4 --box x=a/2:1 --samples 37 --seed 5 --attractor 1 -o odds.pdf"
+    out, err = run(f"basin-stability threshold.toml {options}")
+    model, axes = cs.load("threshold.toml"), {"a": np.linspace(0.1, 0.4, 4)}
+    assert out == f"{cs.basin_stability(model, axes, {'x': ('a/2', 1)}, samples=37, seed=5)}\n"
+    assert not err
+    assert Path("odds.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_models(run):
@@ -114,6 +142,14 @@ def test_models(run):
         ("diagram missing.toml", "cannot read"),
         ("basins logistic.toml --start x=1", "no state to vary"),
         ("basins virus -o b.tex", ".svg"),
+        ("basins virus --method lsoda", "'stiff'"),
+        ("basin-stability virus --box x1=1", "LO:HI"),
+        ("basin-stability virus --box x11=0:1", "Did you mean 'x1'?"),
+        ("basin-stability virus --axis x1=0:1", "no parameter"),
+        ("basin-stability virus --seed -1", "--seed"),
+        ("basin-stability logistic.toml --start x=1", "no state to draw"),
+        ("basin-stability logistic.toml --box x=0:1 --samples 0", "samples"),
+        ("basin-stability logistic.toml --box x=0:1 --attractor y -o a.png", "label 'y'"),
         ("simulate virus --start x11=1", "Did you mean 'x1'?"),
         ("simulate logistic.toml --start x=1+ --t-max 1", "x"),
         ("simulate virus --t-max -1", "--t-max"),
@@ -145,7 +181,9 @@ def test_a_warning_is_one_line(run, monkeypatch):
     assert run("equilibria virus").err == "Warning: take care\n"
 
 
-@pytest.mark.parametrize("command", ["", "diagram", "basins", "equilibria", "simulate", "models"])
+@pytest.mark.parametrize(
+    "command", ["", "diagram", "basins", "basin-stability", "equilibria", "simulate", "models"]
+)
 def test_help_has_examples(run, command):
     assert f"  chemosweep {command}" in run(f"{command} --help").out
 

@@ -10,9 +10,9 @@ import chemosweep as cs
 from chemosweep import _core
 from support.judge import assert_matches_algebra
 from support.maps import cell_signatures, end_states, fates
-from support.models import ELEMENTARY, rivals
+from support.models import ELEMENTARY, rings, rivals, sharp_haldane
 from support.process import run_script
-from support.python_model import python_value
+from support.python_model import python_value, scipy_trajectory
 
 SIGNED = {"w": (None, None)}
 INPUTS = np.linspace(0.2, 3, 53)
@@ -67,10 +67,33 @@ def test_diagram_with_elementary_functions(g):
 
 
 @pytest.mark.usefixtures("kernel")
-def test_basins():
+@pytest.mark.parametrize("method", ["rk45", "stiff"])
+def test_basins(method):
     xs, ys = np.linspace(0.01, 2, 37), np.linspace(0.013, 3, 29)
-    found = fates(cs.basins(rivals(), {"x": xs, "y": ys}))
+    found = fates(cs.basins(rivals(), {"x": xs, "y": ys}, method=method))
     np.testing.assert_array_equal(found, np.where(xs[:, None] > ys, "x", "y"))
+
+
+@pytest.mark.usefixtures("kernel")
+def test_switching_to_the_stiff_method():
+    model, start, t = sharp_haldane(), {"S": 0.5, "x": 8}, np.linspace(0, 30, 31)
+    run = cs.simulate(model, start, t, rtol=1e-9, atol=1e-15)
+    np.testing.assert_allclose(run.y, scipy_trajectory(model, start, t), rtol=1e-6)
+    # On the invariant line S + x = Sin, the saddle is within 1e-6 of S = 1.
+    substrate = np.linspace(0.01, 3.9, 70)
+    basins = cs.basins(model, {"S": substrate}, {"x": "Sin - S"}, method="stiff")
+    np.testing.assert_array_equal(fates(basins), np.where(substrate < 1, "x", "washout"))
+    crowded = cs.basins(model, {"S": substrate / 4}, {"x": 20})
+    assert (fates(crowded) == "x").all()
+    assert min(run.switches, crowded.switches) > 0
+
+
+@pytest.mark.usefixtures("kernel")
+def test_cycles():
+    xs = np.linspace(0.1, 3.5, 40)
+    basins = cs.basins(rings("(1 - q)*(4 - q)*(9 - q)/36", "q"), {"x": xs}, {"y": 0})
+    np.testing.assert_array_equal(basins.attractor, xs > 2)
+    assert [a.period for a in basins.attractors] == pytest.approx([2 * np.pi, 2 * np.pi / 9])
 
 
 def forced_switch(g):

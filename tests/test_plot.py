@@ -10,7 +10,6 @@ import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import chemosweep as cs
@@ -18,16 +17,12 @@ from chemosweep.analysis.signature import outcome_of, stable_labels
 from chemosweep.io.load import builtin_names
 from chemosweep.plot.colours import STATUS_COLOURS, label_colours, outcome_colour
 from chemosweep.plot.figure import new_axes
+from support.figures import colours_at, legend_of
+
+pytestmark = pytest.mark.usefixtures("headless")
 
 VIRUS = cs.load("virus")
 SIGNATURES = ["washout:S", "washout:U x1:S", "washout:U x1:S x2:U", "washout:U x1:S x2:S"]
-
-
-@pytest.fixture(autouse=True)
-def _headless():
-    matplotlib.use("agg")
-    yield
-    plt.close("all")
 
 
 def painted(axes, codes):
@@ -42,18 +37,6 @@ def colour_of(code):
     if code < 0:
         return STATUS_COLOURS[cs.Status(code)].lower()
     return outcome_colour(VIRUS.species, stable_labels(SIGNATURES[code])).lower()
-
-
-def colours_at(ax, points):
-    for text in ax.texts:
-        text.set_visible(False)
-    ax.figure.canvas.draw()
-    pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1]
-    return [to_hex(pixels[int(y), int(x)] / 255) for x, y in ax.transData.transform(points)]
-
-
-def legend_of(ax):
-    return [" ".join(text.get_text().split()) for text in ax.get_legend().get_texts()]
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,6 @@ from support.python_model import scipy_trajectory
 from support.reference import BUILTIN, OUTSIDE, builtin_model, outside_model, records
 
 LOGISTIC = cs.Model({"x": "x*(1 - x)"})
-OSCILLATOR = cs.Model({"x": "v", "v": "-x"}, bounds=dict.fromkeys("xv", (None, None)))
 
 
 @pytest.mark.parametrize(
@@ -47,16 +46,6 @@ def test_dense_output_is_accurate_and_costs_no_steps():
     run = cs.simulate(LOGISTIC, {"x": 0.01}, t=t)
     np.testing.assert_allclose(run["x"], 1 / (1 + 99 * np.exp(-t)), rtol=2e-7)
     assert run.steps == cs.simulate(LOGISTIC, {"x": 0.01}, t=[0, 20]).steps < 200
-
-
-def test_the_method_is_of_fifth_order():
-    runs = [
-        cs.simulate(OSCILLATOR, {"x": 1, "v": 0}, t=[0, 100], rtol=tolerance, atol=tolerance)
-        for tolerance in (1e-6, 1e-11)
-    ]
-    coarse, fine = (np.hypot(r.final["x"] - np.cos(100), r.final["v"] + np.sin(100)) for r in runs)
-    order = np.log(coarse / fine) / np.log(runs[1].steps / runs[0].steps)
-    assert order == pytest.approx(5, abs=0.3)
 
 
 def test_the_first_time_is_that_of_the_start():

@@ -57,3 +57,24 @@ def four_reactors() -> cs.Model:
         equations[f"a{i}"] = f"({first} - D)*a{i}"
         equations[f"b{i}"] = f"({second} - D)*b{i}"
     return cs.Model(equations, parameters={"Sin": 10, "D": 0.5})
+
+
+def signed(equations, definitions=None, parameters=None) -> cs.Model:
+    """A model whose states may all be negative."""
+    return cs.Model(equations, definitions, parameters, dict.fromkeys(equations, (-100, 100)))
+
+
+def rings(growth: str, turning: str = "1", **parameters: float) -> cs.Model:
+    """Rotation about the origin, with both rates given in terms of q, the squared radius."""
+    equations = {"x": "g*x - w*y", "y": "g*y + w*x"}
+    return signed(equations, {"q": "x^2 + y^2", "g": growth, "w": turning}, parameters)
+
+
+def threshold() -> cs.Model:
+    """A species that dies out below a, and otherwise rises to 1."""
+    return cs.Model({"x": "x*(x - a)*(1 - x)"}, parameters={"a": 0.3})
+
+
+def sharp_haldane() -> cs.Model:
+    """Bistable, and stiff wherever the substrate is used up."""
+    return chemostat("S/(1e-6 + S + S^2)", Sin=4, D=0.5)
