@@ -95,6 +95,28 @@ class BasinWorkload:
         return np.column_stack(np.broadcast_arrays(*(columns[s] for s in self.workload.states)))
 
 
+@dataclass(frozen=True)
+class StiffWorkload:
+    """A bistable model as text and as a function, with starts on a grid of two states."""
+
+    title: str
+    equations: Mapping[str, str]
+    definitions: Mapping[str, str]
+    rates: Callable[[Any], tuple[Any, ...]]
+    window: Mapping[str, tuple[float, float]]
+    other_states: Mapping[str, float]
+    attractors: Floats
+
+    def axes(self, cells: int) -> dict[str, Floats]:
+        return {state: np.linspace(*ends, cells) for state, ends in self.window.items()}
+
+    def starts(self, cells: int) -> Floats:
+        """One row per start, in the order of the flattened map."""
+        swept = dict(zip(self.window, flat_grid(*self.axes(cells).values()), strict=True))
+        columns = {**swept, **self.other_states}
+        return np.column_stack(np.broadcast_arrays(*(columns[s] for s in self.equations)))
+
+
 def flat_grid(*axes: Floats) -> list[Floats]:
     return [values.ravel() for values in np.meshgrid(*axes, indexing="ij")]
 
@@ -110,4 +132,42 @@ DIAGRAMS = (A, B, C)
 BASINS = (
     BasinWorkload(A, 2.9, 0.3, 3, {"S": 1}, ((0.245, 2.655, 0), (0.566, 1.111, 1.223))),
     BasinWorkload(C, 12.06, 0.67, 12, {"S": 1.5, "v": 2.5}, ((4.06, 0, 8, 0), (6.2, 4.47, 0, 1.9))),
+)
+
+
+def digester_rates(state: Any) -> tuple[Any, ...]:
+    S1, X1, S2, X2 = state[0], state[1], state[2], state[3]
+    mu1, mu2 = 1.2 * S1 / (7.1e-4 + S1), 0.74 * S2 / (9.28e-4 + S2 + S2 * S2 / 256)
+    return (
+        1.2 * (9.5 - S1) - 42.14 * mu1 * X1,
+        (mu1 - 0.6) * X1,
+        1.2 * (93.6 - S2) + 116.5 * mu1 * X1 - 268 * mu2 * X2,
+        (mu2 - 0.6) * X2,
+    )
+
+
+def _digester_attractors() -> Floats:
+    """Without and with the methanogens X2, in closed form."""
+    S1 = 7.1e-4
+    X1 = 2 * (9.5 - S1) / 42.14
+    supply = 93.6 + 116.5 * X1 / 2
+    S2 = np.roots([0.6 / 256, 0.6 - 0.74, 0.6 * 9.28e-4]).min()
+    return np.array([[S1, X1, supply, 0], [S1, X1, S2, 2 * (supply - S2) / 268]])
+
+
+# AM2 is bistable only at high dilution, where it is not stiff. Half-saturation constants 10⁴ times
+# smaller make it both.
+STIFF = StiffWorkload(
+    title="AM2 at D=1.2, half-saturation constants / 10⁴",
+    equations={
+        "S1": "1.2*(9.5 - S1) - 42.14*mu1*X1",
+        "X1": "(mu1 - 0.6)*X1",
+        "S2": "1.2*(93.6 - S2) + 116.5*mu1*X1 - 268*mu2*X2",
+        "X2": "(mu2 - 0.6)*X2",
+    },
+    definitions={"mu1": "1.2*S1/(7.1e-4 + S1)", "mu2": "0.74*S2/(9.28e-4 + S2 + S2^2/256)"},
+    rates=digester_rates,
+    window={"S2": (1, 200), "X2": (0.01, 2)},
+    other_states={"S1": 1, "X1": 0.4},
+    attractors=_digester_attractors(),
 )

@@ -7,13 +7,14 @@ from numpy.typing import NDArray
 
 import chemosweep as cs
 from bench.peers.heyoka_batch import Setting, nearest, settings
-from bench.report import Table, require
+from bench.report import Table, at_least, require
 from bench.timing import REPEATS, best_cpu_time
 from bench.workloads import BASINS, BasinWorkload, Floats
 
 CELLS = 512
 TUNING_CELLS = 64
 RTOL, ATOL = 1e-6, 1e-9
+TARGET = 2
 # Two integrators at this tolerance may part ways on a start that is next to the separatrix.
 DISAGREEMENT_RATE = 1e-4
 
@@ -48,6 +49,7 @@ def _measure(case: BasinWorkload) -> dict[str, str | float]:
         "chemosweep": ours,
         "heyoka": theirs,
         "heyoka / chemosweep": theirs / ours,
+        "Target": at_least(TARGET, theirs / ours),
         "heyoka's setting": best.description,
         "Starts that differ": differing,
     }

@@ -1,15 +1,11 @@
 """The peak memory of a process that computes one very large diagram."""
 
-import multiprocessing
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 import chemosweep as cs
+from bench.memory_use import in_fresh_process, peak_megabytes
 from bench.peers.steady_states import diagram_codes
 from bench.report import Table, at_most, require
 from bench.timing import wall_time
@@ -21,20 +17,16 @@ CHECK_STRIDE = 32
 
 
 def run() -> Table:
-    rows = []
-    for workload in DIAGRAMS:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh_process:
-            rows.append(fresh_process.submit(_measure, workload).result())
     return Table(
         f"Peak resident memory of a fresh process, Python included, for one {CELLS}² diagram on "
         f"all CPUs. Every {CHECK_STRIDE}nd row and column is checked against a diagram of its own.",
-        rows,
+        [in_fresh_process(_measure, workload) for workload in DIAGRAMS],
     )
 
 
 def _measure(workload: Workload) -> dict[str, str | float]:
     seconds, diagram = wall_time(lambda: workload.diagram(CELLS, threads=None))
-    peak = _peak_bytes() / 1e6
+    peak = peak_megabytes()
 
     thinned = {name: values[::CHECK_STRIDE] for name, values in diagram.axes.items()}
     coarse = cs.operating_diagram(diagram.model, thinned, progress=False)
@@ -50,11 +42,3 @@ def _measure(workload: Workload) -> dict[str, str | float]:
         "Of which the result, MB": diagram.region.nbytes / 1e6,
         "Wall clock, s": seconds,
     }
-
-
-def _peak_bytes() -> int:
-    if sys.platform == "linux":
-        # Here ru_maxrss would include the peak of the parent process.
-        status = Path("/proc/self/status").read_text()
-        return 1024 * int(status.partition("VmHWM:")[2].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
