@@ -27,6 +27,11 @@ add_library(chemosweep_core STATIC ${core_sources})
 target_compile_options(chemosweep_core PUBLIC -ffp-contract=off)
 target_link_libraries(chemosweep_core PUBLIC Threads::Threads PRIVATE Eigen3::Eigen)
 
+if(NOT CHEMOSWEEP_UNITY)
+  target_precompile_headers(chemosweep_core PRIVATE <algorithm> <complex> <functional> <map> <memory> <mutex>
+    <numeric> <optional> <set> <span> <thread> <unordered_map> <vector>)
+endif()
+
 # Parsing headers is most of the build time, so each folder is compiled as one unit.
 set_target_properties(chemosweep_core PROPERTIES UNITY_BUILD ${CHEMOSWEEP_UNITY} UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS core_sources)
@@ -36,7 +41,8 @@ foreach(source IN LISTS core_sources)
 endforeach()
 
 # Eigen's templates are slow to optimise, and the matrices are tiny.
-set_source_files_properties(cpp/linalg/dense.cpp PROPERTIES COMPILE_OPTIONS "-O1;-DEIGEN_DONT_VECTORIZE")
+set_source_files_properties(cpp/linalg/dense.cpp PROPERTIES COMPILE_OPTIONS "-O1;-DEIGEN_DONT_VECTORIZE"
+  SKIP_PRECOMPILE_HEADERS ON)
 
 # The lane kernels, once per instruction set; cpp/lanes/dispatch.cpp chooses at run time.
 function(add_kernels name vector_bytes)

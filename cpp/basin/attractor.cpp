@@ -8,7 +8,7 @@ Point Attractor::point() const {
     return x;
 }
 
-double Attractor::distance(const Attractor& other) const {
+double Attractor::distance(const Attractor& other, const Point& floor) const {
     const auto range = [](const Attractor& of, int i) {
         return of.extent ? Interval(of.extent->minimum[i], of.extent->maximum[i]) : Interval(of.state[i]);
     };
@@ -19,7 +19,7 @@ double Attractor::distance(const Attractor& other) const {
     for (int i = 0; i < n; ++i) {
         const Interval a = range(*this, i);
         const Interval b = range(other, i);
-        const double size = std::max(a.magnitude(), b.magnitude()) + (1e-12 * norm);
+        const double size = std::max({a.magnitude(), b.magnitude(), floor[i]}) + (1e-12 * norm);
         farthest = std::max({farthest, std::fabs(a.lo - b.lo) / size, std::fabs(a.hi - b.hi) / size});
     }
     return farthest;

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "linalg/small.hpp"
+#include "cycle/periodic_orbit.hpp"
 
 namespace chemosweep {
 
@@ -16,6 +16,7 @@ struct Attractor {
         double period = 0;
         Point minimum{}, maximum{};
         std::vector<Point> points;  // along a cycle, or scattered over another attractor
+        PeriodicOrbit orbit{};      // of a cycle
     };
 
     AttractorKind kind = AttractorKind::equilibrium;
@@ -28,8 +29,9 @@ struct Attractor {
     bool alike(const Attractor& other) const {
         return kind == other.kind && present == other.present && stable == other.stable;
     }
-    // The largest relative difference between the extremes of the two.
-    double distance(const Attractor& other) const;
+    // The largest relative difference between the extremes of the two. Each state counts as no
+    // smaller than its `floor`.
+    double distance(const Attractor& other, const Point& floor = {}) const;
 };
 
 // The index of the attractor in the list, after adding it unless it is there already.

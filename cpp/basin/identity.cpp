@@ -9,10 +9,23 @@ namespace {
 
 using Member = std::pair<std::int64_t, int>;
 
-int nearest_alike(const std::vector<Attractor>& list, const Attractor& to) {
+// A state that changes sign has no size of its own near zero, and takes its largest anywhere.
+Point floors_of(const std::vector<std::vector<Attractor>>& by_site) {
+    Box range;
+    for (const auto& list : by_site) {
+        for (const Attractor& attractor : list) {
+            for (std::size_t i = 0; i < attractor.state.size(); ++i) range[i] = hull(range[i], attractor.state[i]);
+        }
+    }
+    Point floor{};
+    for (int i = 0; i < max_states; ++i) floor[i] = range[i].lo < 0 ? range[i].magnitude() : 0;
+    return floor;
+}
+
+int nearest_alike(const std::vector<Attractor>& list, const Attractor& to, const Point& floor) {
     int best = -1;
     for (int k = 0; k < std::ssize(list); ++k) {
-        if (list[k].alike(to) && (best < 0 || list[k].distance(to) < list[best].distance(to))) best = k;
+        if (list[k].alike(to) && (best < 0 || list[k].distance(to, floor) < list[best].distance(to, floor))) best = k;
     }
     return best;
 }
@@ -31,6 +44,7 @@ void for_site_and_neighbours(std::int64_t site, const std::vector<Axis>& axes, c
 
 Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const std::vector<Axis>& axes,
                        const Continuity& continuous) {
+    const Point floor = floors_of(by_site);
     first.push_back(0);
     for (const auto& list : by_site) first.push_back(first.back() + std::ssize(list));
     identity.assign(first.back(), -1);
@@ -52,9 +66,9 @@ Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const
                     const auto known = std::span(identity).subspan(first[site], by_site[site].size());
                     rivals.insert(known.begin(), known.end());
                     if (std::ranges::find(known, in_branch) != known.end()) return;
-                    const int match = nearest_alike(by_site[site], attractor(member));
+                    const int match = nearest_alike(by_site[site], attractor(member), floor);
                     if (match < 0 || known[match] != -1 ||
-                        nearest_alike(by_site[member.first], by_site[site][match]) != member.second)
+                        nearest_alike(by_site[member.first], by_site[site][match], floor) != member.second)
                         return;
                     if (!continuous(member.first, attractor(member), site, by_site[site][match])) return;
                     known[match] = in_branch;

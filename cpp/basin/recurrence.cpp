@@ -206,7 +206,7 @@ bool RecurrenceFinder::add_cycle(Site& site, Targets& targets, const Track& trac
     const Multipliers multipliers = floquet_multipliers(solver, orbit);
     const CycleShape shape = shape_of(solver, orbit);
     const auto extent = std::make_shared<Attractor::Extent>(
-        Attractor::Extent{orbit.period, shape.minimum, shape.maximum, shape.points});
+        Attractor::Extent{orbit.period, shape.minimum, shape.maximum, shape.points, orbit});
     const Point& point = shape.points.front();
     const int index = enrol(site.attractors, {AttractorKind::cycle,
                                               field.present,

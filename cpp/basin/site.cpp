@@ -134,7 +134,9 @@ bool Surveyor::connected(const Attractor& from, std::span<const double> here, co
             if (std::fabs(moving.state[i] - before.state[i]) > 0.8 * gap * size) return false;
         }
     }
-    return moving.distance(to) < 1e-6;
+    Point floor{};
+    for (int i = 0; i < system_->states(); ++i) floor[i] = std::fabs(from.state[i]);
+    return moving.distance(to, floor) < 1e-6;
 }
 
 }  // namespace chemosweep

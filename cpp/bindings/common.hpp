@@ -23,6 +23,7 @@ using Output = py::array_t<T, py::array::c_style>;
 void register_model(py::module_& module);
 void register_steady(py::module_& module);
 void register_dynamics(py::module_& module);
+void register_continuation(py::module_& module);
 
 // Runs `work` on another thread with the GIL released, while this one reports progress and watches
 // for Ctrl-C. `work` must touch no Python object.

@@ -51,7 +51,7 @@ DiagramSummary diagram(const System& system, const std::vector<double>& paramete
     DiagramSummary summary;
     run_interruptibly(
         [&](Monitor& monitor) {
-            summary = operating_diagram(system, parameters, axes, cells, threads, monitor);
+            summary = operating_diagram(system, parameters, axes, cells, {.threads = threads}, monitor);
         },
         progress);
     return summary;

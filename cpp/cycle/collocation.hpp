@@ -12,11 +12,13 @@ namespace chemosweep {
 // tape is the free parameter.
 class OrbitField : public Coordinates {
 public:
+    // As the free parameter: mu in the added term -mu (u - centre). The centre follows the parameters.
+    static constexpr int damping = -2;
+
     OrbitField(const System& system, int face, int free = -1)
         : OrbitField(system, face, free, FlowAlgebra(system, face, true)) {}
 
     StateSet present;
-    int free_parameter;
     int model_states;
     std::vector<int> absent;
     std::vector<std::vector<int>> invading_blocks;  // of `absent`

@@ -7,7 +7,8 @@ namespace chemosweep {
 namespace {
 
 // Clears the first `columns` columns below the diagonal, pivoting among the first `candidates` rows.
-void eliminate(Matrix& a, int columns, int candidates) {
+int eliminate(Matrix& a, int columns, int candidates) {
+    int sign = 1;
     for (int k = 0; k < columns; ++k) {
         int best = k;
         for (int row = k + 1; row < candidates; ++row) {
@@ -15,6 +16,7 @@ void eliminate(Matrix& a, int columns, int candidates) {
         }
         double* pivot = &a(k, 0);
         const double inverse = 1 / a(best, k);
+        if ((best != k) != (inverse < 0)) sign = -sign;
         for (int j = k; j < a.columns(); ++j) {
             std::swap(pivot[j], a(best, j));
             pivot[j] *= inverse;
@@ -25,6 +27,7 @@ void eliminate(Matrix& a, int columns, int candidates) {
             for (int j = k, end = a.columns(); j < end; ++j) entries[j] -= factor * pivot[j];
         }
     }
+    return sign;
 }
 
 // Clears the first `size` columns above the unit diagonal, as far as later columns are concerned.
@@ -39,9 +42,10 @@ void substitute_back(Matrix& a, int size) {
 
 }  // namespace
 
-void solve_in_place(Matrix& system) {
-    eliminate(system, system.rows(), system.rows());
+int solve_in_place(Matrix& system) {
+    const int sign = eliminate(system, system.rows(), system.rows());
     substitute_back(system, system.rows());
+    return sign;
 }
 
 // The x[k] are eliminated in turn. The rows at step k are n carried ones, the n of map k and the two

@@ -7,8 +7,8 @@
 namespace chemosweep {
 
 // Gaussian elimination with partial pivoting. The columns beyond the square part are right-hand
-// sides, and are replaced by the solutions.
-void solve_in_place(Matrix& system);
+// sides, and are replaced by the solutions. Returns the sign of the determinant.
+int solve_in_place(Matrix& system);
 
 // Solves x[k+1] = A[k] x[k] + B[k] y + c[k] around a cycle, where maps[k] = [A B c] and y has two
 // entries, together with two dense conditions on (x[0], x[1], ..., y). Returns two solutions: with

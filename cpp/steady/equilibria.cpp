@@ -19,9 +19,13 @@ StabilityJudge& SteadySolver::judge(int face, std::span<const double> parameters
     return *judges_[face];
 }
 
-SteadyStates SteadySolver::solve_face(int face, std::span<const double> parameters) {
+FaceRoots SteadySolver::roots(int face, std::span<const double> parameters) {
     if (!searches_[face]) searches_[face] = std::make_unique<FaceSearch>(*system_, face);
-    const FaceRoots found = searches_[face]->solve(parameters, *monitor_);
+    return searches_[face]->solve(parameters, *monitor_);
+}
+
+SteadyStates SteadySolver::solve_face(int face, std::span<const double> parameters) {
+    const FaceRoots found = roots(face, parameters);
     SteadyStates result{{}, found.status, found.proved, found.boxes};
     for (const Root& root : found.roots) {
         Verdict verdict = judge(face, parameters).judge(root.enclosure);

@@ -25,6 +25,7 @@ class SteadySolver {
 public:
     SteadySolver(const System& system, const Monitor& monitor);
 
+    FaceRoots roots(int face, std::span<const double> parameters);
     SteadyStates solve_face(int face, std::span<const double> parameters);
     SteadyStates solve(std::span<const double> parameters);
     StabilityJudge& judge(int face, std::span<const double> parameters);

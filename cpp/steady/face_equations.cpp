@@ -20,7 +20,7 @@ FaceAlgebra::FaceAlgebra(const System& system, int face)
       system_(&system),
       face_(&system.description().faces[face]) {}
 
-Exprs FaceAlgebra::inner_jacobian() {
+Exprs FaceAlgebra::inner_jacobian(bool true_rates) {
     const int n = size();
     const auto eliminated = [&](int k) { return contains(face_->eliminated, states[k]); };
     Exprs matrix;
@@ -32,7 +32,7 @@ Exprs FaceAlgebra::inner_jacobian() {
                 if (eliminated(k)) slope = slope + (slopes[(i * n) + k] * slopes[(k * n) + j]);
             }
             // The derivative of x*g is x*dg where g = 0. Leaving g out keeps small eigenvalues exact.
-            matrix.push_back(contains(face_->factored, states[i]) ? unknowns[i] * slope : slope);
+            matrix.push_back(true_rates && contains(face_->factored, states[i]) ? unknowns[i] * slope : slope);
         }
     }
     return matrix;

@@ -20,7 +20,8 @@ public:
     int size() const { return static_cast<int>(unknowns.size()); }
     std::vector<Block> blocks();
     // The model's Jacobian within the face, with the states that totals determine taken out.
-    Exprs inner_jacobian();
+    // Unless `true_rates`, the row of a factored species is that of its per-capita rate.
+    Exprs inner_jacobian(bool true_rates = true);
     // The Jacobian of the absent states among themselves, which are appended to `absent`.
     Exprs outer_jacobian(std::vector<int>& absent);
     // The search box, as the lower and then the upper end of each unknown.

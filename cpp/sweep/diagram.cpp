@@ -12,9 +12,8 @@
 namespace chemosweep {
 namespace {
 
-// The skeleton has 33 x 33 cells, or fewer for a model whose searches would then pass this many
-// boxes. Counting boxes, not seconds, keeps the result repeatable.
-constexpr std::int64_t most_skeleton_cells = 1089;
+// The skeleton is thinned where its searches would pass this many boxes. Counting boxes, not seconds,
+// keeps the result repeatable.
 constexpr std::int64_t least_skeleton_cells = 49;
 constexpr std::int64_t skeleton_boxes = 200000;
 
@@ -32,12 +31,11 @@ struct TileRecord {
 
 class DiagramSweep {
 public:
-    DiagramSweep(const System& system, Tiling tiling, std::span<std::int16_t> region, int threads,
-                 Monitor& monitor)
-        : system_(&system),
+    DiagramSweep(const System& system, Tiling tiling, std::span<std::int16_t> region, const DiagramOptions& options, Monitor& monitor)
+ : system_(&system),
           tiling_(std::move(tiling)),
           region_(region),
-          threads_(threads),
+          options_(options),
           monitor_(&monitor),
           records_(tiling_.count()) {}
 
@@ -56,12 +54,12 @@ private:
         const int boxes =
             solver.solve(middle.parameters_at(Tile::cell(middle.rows() / 2, middle.columns() / 2))).boxes;
         tiling_.set_skeleton(
-            std::clamp(skeleton_boxes / (boxes + 1), least_skeleton_cells, most_skeleton_cells));
+            std::clamp(skeleton_boxes / (boxes + 1), least_skeleton_cells, options_.skeleton_cells));
     }
 
     void solve(const std::vector<std::int64_t>& tiles) {
         monitor_->expect(std::ssize(tiles));
-        run_workers(std::ssize(tiles), threads_, *monitor_, [&](WorkQueue& queue) {
+        run_workers(std::ssize(tiles), options_.threads, *monitor_, [&](WorkQueue& queue) {
             FaceSweep sweep(*system_, *monitor_);
             Census census;
             for (std::int64_t item = 0; queue.take(item); monitor_->advance()) {
@@ -167,7 +165,7 @@ private:
             summary.regions.push_back({signature, found[code].cells, found[code].sample});
         }
         constexpr std::int64_t chunk = 1 << 18;
-        for_each_item((std::ssize(region_) + chunk - 1) / chunk, threads_, *monitor_, [&](std::int64_t item) {
+        for_each_item((std::ssize(region_) + chunk - 1) / chunk, options_.threads, *monitor_, [&](std::int64_t item) {
             for (std::int16_t& code :
                  region_.subspan(item * chunk, std::min(chunk, std::ssize(region_) - (item * chunk)))) {
                 code = code < 0 ? code : renumbered[code];
@@ -179,7 +177,7 @@ private:
     const System* system_;
     Tiling tiling_;
     std::span<std::int16_t> region_;
-    int threads_;
+    DiagramOptions options_;
     Monitor* monitor_;
     std::vector<TileRecord> records_;
     std::mutex guard_;  // of numbers_
@@ -189,9 +187,8 @@ private:
 }  // namespace
 
 DiagramSummary operating_diagram(const System& system, const std::vector<double>& parameters,
-                                 const std::vector<Axis>& axes, std::span<std::int16_t> region, int threads,
-                                 Monitor& monitor) {
-    return DiagramSweep(system, Tiling(axes, parameters), region, threads, monitor).run();
+                                 const std::vector<Axis>& axes, std::span<std::int16_t> region, const DiagramOptions& options, Monitor& monitor) {
+ return DiagramSweep(system, Tiling(axes, parameters), region, options, monitor).run();
 }
 
 }  // namespace chemosweep

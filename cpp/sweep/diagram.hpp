@@ -18,10 +18,14 @@ struct DiagramSummary {
     std::map<int, std::int64_t> unresolved;  // cells by status
 };
 
+struct DiagramOptions {
+    int threads = 1;
+    std::int64_t skeleton_cells = 1089;  // 33 x 33; fewer for a model whose searches are long
+};
+
 // Writes each cell's region, or its negative status, into the row-major array `region`. The result
 // is the same for any number of threads.
 DiagramSummary operating_diagram(const System& system, const std::vector<double>& parameters,
-                                 const std::vector<Axis>& axes, std::span<std::int16_t> region, int threads,
-                                 Monitor& monitor);
+                                 const std::vector<Axis>& axes, std::span<std::int16_t> region, const DiagramOptions& options, Monitor& monitor);
 
 }  // namespace chemosweep

@@ -10,8 +10,12 @@ except ImportError as error:
 from chemosweep.analysis.attractor import Attractor
 from chemosweep.analysis.basin_stability import BasinStability, basin_stability
 from chemosweep.analysis.basins import Basins, basins
-from chemosweep.analysis.diagram import OperatingDiagram, Region, operating_diagram
+from chemosweep.analysis.bifurcation_curves import BifurcationCurves, bifurcation_curves
+from chemosweep.analysis.bifurcation_diagram import BifurcationDiagram, bifurcation_diagram
+from chemosweep.analysis.diagram import OperatingDiagram, operating_diagram
 from chemosweep.analysis.equilibria import Equilibria, Equilibrium, equilibria
+from chemosweep.analysis.limit_cycles import LimitCycles, limit_cycles
+from chemosweep.analysis.region import Region
 from chemosweep.analysis.simulate import Trajectory, simulate
 from chemosweep.errors import ModelError
 from chemosweep.io.load import load
@@ -24,8 +28,11 @@ __all__ = [
     "Attractor",
     "BasinStability",
     "Basins",
+    "BifurcationCurves",
+    "BifurcationDiagram",
     "Equilibria",
     "Equilibrium",
+    "LimitCycles",
     "Model",
     "ModelError",
     "OperatingDiagram",
@@ -34,7 +41,10 @@ __all__ = [
     "Trajectory",
     "basin_stability",
     "basins",
+    "bifurcation_curves",
+    "bifurcation_diagram",
     "equilibria",
+    "limit_cycles",
     "load",
     "operating_diagram",
     "simulate",

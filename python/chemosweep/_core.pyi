@@ -143,3 +143,80 @@ def shocks(
     attractors: list[list[float]],
     /,
 ) -> list[tuple[float, int]]: ...
+
+_Range: TypeAlias = tuple[int, float, float]
+
+class Point:
+    kind: int
+    present: int
+    invaded: int
+    parameters: list[float]
+    state: list[float]
+    eigenvalues: list[complex]
+    frequency: float
+    l1: float
+
+class Path:
+    kind: int
+    present: int
+    invaded: int
+    values: _Floats
+    stable: list[bool]
+    frequency: list[float]
+    l1: list[float]
+    complete: bool
+
+class CycleSummary:
+    parameter: float
+    period: float
+    minimum: list[float]
+    maximum: list[float]
+    multipliers: list[complex]
+    stable: bool | None
+
+class CycleBranch:
+    present: int
+    cycles: list[CycleSummary]
+    ending: int
+
+class LimitCycle:
+    present: int
+    summary: CycleSummary
+    times: list[float]
+    points: list[list[float]]
+
+class Continuation:
+    paths: list[Path]
+    points: list[Point]
+    unfollowed: list[Point]
+    cycles: list[CycleBranch]
+    unfinished: bool
+
+def branches(
+    system: System, parameters: list[float], range: _Range, cycles: bool, /
+) -> Continuation: ...
+def curves(system: System, parameters: list[float], ranges: list[_Range], /) -> Continuation: ...
+def spectra(
+    system: System, parameters: list[float], free: int, present: int, values: list[list[float]], /
+) -> list[list[complex]]: ...
+def regions_beside(
+    system: System,
+    parameters: list[float],
+    ranges: list[_Range],
+    curves: list[list[list[float]]],
+    /,
+) -> list[tuple[list[tuple[int, bool]], list[float]]]: ...
+def limit_cycles(flows: Flows, parameters: list[float], /) -> list[LimitCycle]: ...
+def motions(
+    flows: Flows,
+    parameters: list[float],
+    axes: _Axes,
+    settings: IntegrationSettings,
+    kind: NDArray[np.int8],
+    period: _Floats,
+    extremes: _Floats,
+    stable_states: NDArray[np.int8],
+    threads: int,
+    progress: _Progress,
+    /,
+) -> None: ...

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,9 +19,11 @@ from chemosweep.analysis.axes import (
     spaced,
     window_of,
 )
+from chemosweep.analysis.bifurcation_curves import BifurcationCurves, bifurcation_curves
 from chemosweep.analysis.execution import progress_bar, thread_count
+from chemosweep.analysis.oscillations import Oscillations, oscillations
+from chemosweep.analysis.region import Region, region_of
 from chemosweep.analysis.region_table import RegionTable
-from chemosweep.analysis.signature import outcome_of, signature_of, stable_labels
 from chemosweep.analysis.text import percent
 from chemosweep.model.model import Model
 from chemosweep.status import Status
@@ -30,23 +33,6 @@ if TYPE_CHECKING:
 
 # Cells along each axis of a model's default window, by the number of axes.
 DEFAULT_CELLS = {1: 4096, 2: 1024, 3: 64}
-
-
-@dataclass(frozen=True)
-class Region:
-    """The cells that share one signature. They need not be connected.
-
-    Attributes:
-        signature: every steady state, as label:S or label:U.
-        outcome: what the reactor can settle to, in words.
-        fraction: the share of all cells.
-        sample: the parameters of a cell well inside the region.
-    """
-
-    signature: str
-    outcome: str
-    fraction: float
-    sample: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +50,34 @@ class OperatingDiagram:
     region: NDArray[np.int16]
     regions: tuple[Region, ...]
     unresolved: dict[Status, float]
+
+    @cached_property
+    def curves(self) -> BifurcationCurves:
+        """The bifurcation curves in the window of a diagram with two axes."""
+        if len(self.axes) != 2 or min(shape_of(self.axes)) < 2:
+            raise ValueError("Curves need a diagram with two axes, of two or more values each")
+        return bifurcation_curves(self.model, {k: (v[0], v[-1]) for k, v in self.axes.items()})
+
+    @cached_property
+    def thin_regions(self) -> tuple[Region, ...]:
+        """The regions that the curves reveal, but that no cell of the grid falls in."""
+        on_grid = {region.signature for region in self.regions}
+        return tuple(region for region in self.curves.regions if region.signature not in on_grid)
+
+    def oscillations(
+        self, cells: int = 48, *, threads: int | None = None, progress: bool | None = None
+    ) -> Oscillations:
+        """Cycles and other motion, whether or not a steady state is stable beside them.
+
+        It takes milliseconds for each cell, so at most `cells` values of each axis are used.
+        """
+        if cells < 1:
+            raise ValueError(f"cells must be at least 1, not {cells}")
+        thinned = {
+            name: values[np.unique(np.linspace(0, len(values) - 1, cells).round().astype(int))]
+            for name, values in self.axes.items()
+        }
+        return oscillations(self.model, thinned, threads, progress)
 
     def table(self) -> RegionTable:
         """Regions against steady states. It prints as text, and has `to_html` and `to_latex`."""
@@ -120,12 +134,9 @@ def operating_diagram(
     region = np.empty(shape_of(grid), np.int16)
     with progress_bar(progress, "diagram") as report:
         summary = _core.diagram(structure.system, model._values(), swept, region, workers, report)
-    regions = []
-    for found in summary.regions:
-        signature = signature_of((structure.label(face), not bad) for face, bad in found.signature)
-        outcome = outcome_of(model, stable_labels(signature))
-        regions.append(
-            Region(signature, outcome, found.cells / region.size, point_at(grid, found.sample))
-        )
+    regions = [
+        region_of(model, found.signature, found.cells / region.size, point_at(grid, found.sample))
+        for found in summary.regions
+    ]
     unresolved = {Status(code): cells / region.size for code, cells in summary.unresolved.items()}
     return OperatingDiagram(model, grid, region, tuple(regions), unresolved)

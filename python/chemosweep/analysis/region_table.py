@@ -12,7 +12,7 @@ from chemosweep.analysis.text import aligned, percent
 from chemosweep.model.model import Model
 
 if TYPE_CHECKING:
-    from chemosweep.analysis.diagram import Region
+    from chemosweep.analysis.region import Region
 
 _KEY = "S: stable, U: unstable, -: absent"
 _ABSENT = "-"

@@ -1,0 +1,218 @@
+#include "basin/exploration.hpp"
+#include "bindings/common.hpp"
+#include "continuation/limit_cycles.hpp"
+#include "continuation/plane.hpp"
+#include "continuation/regions_beside.hpp"
+
+namespace chemosweep::bindings {
+namespace {
+
+using RangeTuple = std::tuple<int, double, double>;
+
+struct PointReport {
+    int kind;
+    StateSet present, invaded;  // the face, and the one that the invaders lead to
+    Vector parameters;
+    Point state;
+    std::vector<Complex> eigenvalues;
+    double frequency, l1;
+};
+
+// A branch of steady states, or a bifurcation curve.
+struct PathReport {
+    int kind = 0;
+    StateSet present = 0, invaded = 0;
+    Matrix values;  // by point: the free parameters, then all the states
+    std::vector<bool> stable;
+    Vector frequency, l1;
+    bool complete = true;
+};
+
+struct ContinuationReport {
+    std::vector<PathReport> paths;
+    std::vector<PointReport> points, unfollowed;
+    std::vector<CycleBranch> cycles;
+    bool unfinished = false;
+};
+
+ParameterRange to_range(const System& system, const RangeTuple& range) {
+    const auto [parameter, low, high] = range;
+    require(parameter >= 0 && parameter < system.parameters() && low < high && std::isfinite(high - low), "a range is not valid");
+    return {parameter, low, high};
+}
+
+std::array<ParameterRange, 2> to_window(const System& system, const std::array<RangeTuple, 2>& ranges) {
+    require(std::get<0>(ranges[0]) != std::get<0>(ranges[1]), "the two ranges need different parameters");
+    return {to_range(system, ranges[0]), to_range(system, ranges[1])};
+}
+
+std::vector<Complex> spectrum_at(const System& system, SteadySolver& solver, int face, const Point& states, const Vector& parameters) {
+    const Point x = system.equations(face).to_unknowns(states);
+    Box box;
+    std::ranges::copy(x, box.begin());
+    return solver.judge(face, parameters).spectrum(x, box).eigenvalues;
+}
+
+std::vector<PointReport> point_reports(const System& system, SteadySolver& solver, const std::vector<SpecialPoint>& points) {
+    std::vector<PointReport> reports;
+    for (const SpecialPoint& point : points) {
+        const StateSet present = system.present_on(point.face);
+        const bool steady = point.kind < PointKind::cycle_fold;
+        reports.push_back({static_cast<int>(point.kind), present, system.present_on(system.face_around(present | point.invaders)), point.parameters,
+                           point.states, steady ? spectrum_at(system, solver, point.face, point.states, point.parameters) : std::vector<Complex>(),
+                           point.frequency, point.l1});
+    }
+    return reports;
+}
+
+PathReport path_report(const System& system, int face, const Curve& curve, int free) {
+    PathReport report;
+    report.present = report.invaded = system.present_on(face);
+    report.complete = curve.complete;
+    report.values = Matrix(static_cast<int>(curve.points.size()), free + system.states());
+    const FaceEquations& equations = system.equations(face);
+    for (int k = 0; k < report.values.rows(); ++k) {
+        const Vector& z = curve.points[k].z;
+        std::copy(z.end() - free, z.end(), &report.values(k, 0));
+        for (int i = 0; i < equations.size; ++i) report.values(k, free + equations.states[i]) = z[i];
+        if (std::ssize(z) > equations.size + free) report.frequency.push_back(std::sqrt(std::max(z[equations.size], 0.0)));
+    }
+    return report;
+}
+
+ContinuationReport branches(const System& system, const Vector& parameters, const RangeTuple& wanted, bool with_cycles) {
+    check_parameters(system, parameters);
+    ParameterRange range = to_range(system, wanted);
+    ContinuationReport report;
+    run_interruptibly([&](Monitor& monitor) {
+        BranchFinder finder(system, monitor);
+        range = finder.usable(parameters, range);
+        Branches found = finder.find(parameters, range, {48, 12});
+        if (with_cycles) report.cycles = cycle_branches(system, finder, range, found.points, monitor);
+        for (const Branch& branch : found.branches) {
+            report.paths.push_back(path_report(system, branch.face, branch.curve, 1));
+            report.paths.back().stable = stability_along(system, branch, parameters, range.parameter);
+        }
+        report.points = point_reports(system, finder.solver(), found.points);
+        report.unfinished = found.unfinished;
+    });
+    return report;
+}
+
+ContinuationReport curves(const System& system, const Vector& parameters, const std::array<RangeTuple, 2>& ranges) {
+    check_parameters(system, parameters);
+    const std::array<ParameterRange, 2> window = to_window(system, ranges);
+    ContinuationReport report;
+    run_interruptibly([&](Monitor& monitor) {
+        PlaneSweep sweep(system, parameters, window, monitor);
+        sweep.run();
+        for (const BifurcationCurve& found : sweep.curves) {
+            PathReport& path = report.paths.emplace_back(path_report(system, found.equations->face, found.curve, 2));
+            path.kind = static_cast<int>(found.kind);
+            path.invaded = system.present_on(system.face_around(path.present | found.equations->defining->invaders));
+            path.l1 = found.l1;
+        }
+        SteadySolver solver(system, monitor);
+        report.points = point_reports(system, solver, sweep.points);
+        report.unfollowed = point_reports(system, solver, sweep.unfollowed);
+    });
+    return report;
+}
+
+// Rows of `values` are a parameter's value and then the states.
+std::vector<std::vector<Complex>> spectra(const System& system, Vector parameters, int free, StateSet present, const std::vector<Vector>& values) {
+    check_parameters(system, parameters);
+    require(free >= 0 && free < system.parameters() && present <= system.all_states() && system.face_with(present) >= 0, "there is no such branch");
+    for (const Vector& row : values) require(std::ssize(row) == 1 + system.states(), "a row has the wrong length");
+    std::vector<std::vector<Complex>> result;
+    run_interruptibly([&](Monitor& monitor) {
+        SteadySolver solver(system, monitor);
+        for (const Vector& row : values) {
+            Point states{};
+            std::copy(row.begin() + 1, row.end(), states.begin());
+            parameters[free] = row.front();
+            result.push_back(spectrum_at(system, solver, system.face_with(present), states, parameters));
+        }
+    });
+    return result;
+}
+
+auto beside(const System& system, const Vector& parameters, const std::array<RangeTuple, 2>& ranges, const std::vector<std::vector<PlanePoint>>& paths) {
+    check_parameters(system, parameters);
+    const std::array<ParameterRange, 2> window = to_window(system, ranges);
+    std::map<Signature, PlanePoint> found;
+    run_interruptibly([&](Monitor& monitor) { found = regions_beside(system, parameters, window, paths, monitor); });
+    return std::vector<std::pair<Signature, PlanePoint>>(found.begin(), found.end());
+}
+
+std::vector<LimitCycle> cycles_at(const Flows& flows, const Vector& parameters) {
+    check_parameters(flows.system(), parameters);
+    std::vector<LimitCycle> found;
+    run_interruptibly([&](Monitor& monitor) { found = limit_cycles(flows, parameters, monitor); });
+    return found;
+}
+
+void motions(const Flows& flows, const Vector& parameters, const AxisList& list, const IntegrationSettings& settings, Output<std::int8_t> kind,
+             Output<double> period, Output<double> extremes, Output<std::int8_t> stable_states, int threads, const py::object& progress) {
+    check_parameters(flows.system(), parameters);
+    const std::vector<Axis> axes = to_axes(list, flows.system().parameters(), kind.size());
+    require(period.size() == kind.size() && stable_states.size() == kind.size() && extremes.size() == 2 * kind.size() * flows.system().states(),
+            "the results must have one entry per cell");
+    const Motions result{span_of(kind), span_of(period), span_of(extremes), span_of(stable_states)};
+    run_interruptibly([&](Monitor& monitor) { map_motions(flows, parameters, axes, settings, result, threads, monitor); }, progress);
+}
+
+}  // namespace
+
+void register_continuation(py::module_& module) {
+    py::class_<PointReport>(module, "Point")
+        .def_readonly("kind", &PointReport::kind)
+        .def_readonly("present", &PointReport::present)
+        .def_readonly("invaded", &PointReport::invaded)
+        .def_readonly("parameters", &PointReport::parameters)
+        .def_readonly("state", &PointReport::state)
+        .def_readonly("eigenvalues", &PointReport::eigenvalues)
+        .def_readonly("frequency", &PointReport::frequency)
+        .def_readonly("l1", &PointReport::l1);
+    py::class_<PathReport>(module, "Path")
+        .def_readonly("kind", &PathReport::kind)
+        .def_readonly("present", &PathReport::present)
+        .def_readonly("invaded", &PathReport::invaded)
+        .def_readonly("stable", &PathReport::stable)
+        .def_readonly("frequency", &PathReport::frequency)
+        .def_readonly("l1", &PathReport::l1)
+        .def_readonly("complete", &PathReport::complete)
+        .def_property_readonly("values", [](const PathReport& path) {
+            return py::array_t<double>({path.values.rows(), path.values.columns()}, path.values.entries().data());
+        });
+    py::class_<CycleSummary>(module, "CycleSummary")
+        .def_readonly("parameter", &CycleSummary::parameter)
+        .def_readonly("period", &CycleSummary::period)
+        .def_readonly("minimum", &CycleSummary::minimum)
+        .def_readonly("maximum", &CycleSummary::maximum)
+        .def_readonly("multipliers", &CycleSummary::multipliers)
+        .def_readonly("stable", &CycleSummary::stable);
+    py::class_<CycleBranch>(module, "CycleBranch")
+        .def_readonly("present", &CycleBranch::present)
+        .def_readonly("cycles", &CycleBranch::cycles)
+        .def_property_readonly("ending", [](const CycleBranch& branch) { return static_cast<int>(branch.ending); });
+    py::class_<LimitCycle>(module, "LimitCycle")
+        .def_readonly("present", &LimitCycle::present)
+        .def_readonly("summary", &LimitCycle::summary)
+        .def_property_readonly("times", [](const LimitCycle& cycle) { return cycle.shape.times; })
+        .def_property_readonly("points", [](const LimitCycle& cycle) { return cycle.shape.points; });
+    py::class_<ContinuationReport>(module, "Continuation")
+        .def_readonly("paths", &ContinuationReport::paths)
+        .def_readonly("points", &ContinuationReport::points)
+        .def_readonly("unfollowed", &ContinuationReport::unfollowed)
+        .def_readonly("cycles", &ContinuationReport::cycles)
+        .def_readonly("unfinished", &ContinuationReport::unfinished);
+    module.def("branches", &branches);
+    module.def("curves", &curves);
+    module.def("spectra", &spectra);
+    module.def("regions_beside", &beside);
+    module.def("limit_cycles", &cycles_at);
+    module.def("motions", &motions);
+}
+
+}  // namespace chemosweep::bindings

@@ -1,0 +1,89 @@
+#include "continuation/curve_equations.hpp"
+
+#include "linalg/hurwitz.hpp"
+#include "tape/calculus.hpp"
+
+namespace chemosweep {
+namespace {
+
+Expr determinant(const Exprs& matrix, Graph& graph) { return characteristic_polynomial(matrix, graph).back(); }
+
+// The Hurwitz determinant of order n - 1, which is the product of all sums of two roots (Orlando).
+Expr sums_of_pairs(const Exprs& polynomial, Graph& graph) {
+    const int n = static_cast<int>(polynomial.size()) - 1;
+    Exprs matrix;
+    for (int i = 0; i + 1 < n; ++i) {
+        for (int j = 0; j + 1 < n; ++j) {
+            const int k = (2 * j) - i + 1;
+            matrix.push_back(k >= 0 && k <= n ? polynomial[k] : graph.zero());
+        }
+    }
+    return determinant(matrix, graph);
+}
+
+// Synthetic division by z^2 + kappa. The last two coefficients are the remainder.
+Exprs divided_by_pair(Exprs polynomial, Expr kappa) {
+    for (std::size_t k = 2; k < polynomial.size(); ++k) polynomial[k] = polynomial[k] - (kappa * polynomial[k - 2]);
+    return polynomial;
+}
+
+}  // namespace
+
+CurveEquations::CurveEquations(const System& system, int on_face, const std::vector<int>& free_parameters, std::optional<TestFunction> held)
+    : face(on_face), states(system.equations(on_face).size), free(free_parameters), defining(held) {
+    FaceAlgebra algebra(system, face);
+    Graph& graph = algebra.graph;
+    Exprs unknowns = algebra.unknowns;
+    Exprs equations = algebra.equations;
+    Exprs values;
+    const auto holds = [&](TestFunction::Kind kind, int block) { return held && held->kind == kind && held->block == block; };
+    const auto add = [&](TestFunction test, Expr value) {
+        if (holds(test.kind, test.block)) return equations.push_back(value);
+        tests.push_back(test);
+        values.push_back(value);
+    };
+
+    // Per-capita rows keep a determinant from vanishing with a species at the end of its branch.
+    const Exprs per_capita = algebra.inner_jacobian(false);
+    const std::vector<std::vector<int>> inner = irreducible_blocks(per_capita);
+    const std::vector<FaceAlgebra::Block> blocks = algebra.blocks();
+    for (int block = 0; block < std::ssize(blocks); ++block) {
+        Exprs polynomial = characteristic_polynomial(blocks[block].matrix, graph);
+        if (blocks[block].invaders != 0) {
+            add({TestFunction::invasion, block, blocks[block].invaders}, polynomial.back());
+            continue;
+        }
+        if (holds(TestFunction::opposite, block)) {
+            // z^2 + kappa divides the polynomial: regular where kappa passes 0, at a Bogdanov-Takens point.
+            const Expr kappa = algebra.fresh_variables(1).front();
+            unknowns.push_back(kappa);
+            polynomial = divided_by_pair(polynomial, kappa);
+            equations.insert(equations.end(), polynomial.end() - 2, polynomial.end());
+            polynomial.resize(polynomial.size() - 2);
+            add({TestFunction::frequency}, kappa);
+            if (polynomial.size() > 1) add({TestFunction::singular, block}, polynomial.back());
+            if (polynomial.size() > 2) add({TestFunction::opposite, -1}, sums_of_pairs(polynomial, graph));
+            continue;
+        }
+        add({TestFunction::singular, block}, determinant(submatrix(per_capita, inner[block]), graph));
+        if (polynomial.size() < 3) continue;
+        if (holds(TestFunction::singular, block)) add({TestFunction::double_zero, block}, polynomial[polynomial.size() - 2]);
+        if (!held || held->kind == TestFunction::opposite) add({TestFunction::opposite, block}, sums_of_pairs(polynomial, graph));
+    }
+
+    const Exprs limits = algebra.limits();
+    for (int i = 0; i < states; ++i) {
+        const bool is_species = contains(system.species(), algebra.states[i]);
+        add({is_species ? TestFunction::extinction : TestFunction::bound, i}, algebra.unknowns[i] - limits[2 * i]);
+        add({TestFunction::bound, i}, limits[(2 * i) + 1] - algebra.unknowns[i]);
+    }
+    for (const int parameter : free) unknowns.push_back(algebra.parameters[parameter]);
+    size = static_cast<int>(unknowns.size());
+    const Exprs tangent = algebra.fresh_variables(size);
+    linear = Tape(joined(equations, jacobian(equations, unknowns)), unknowns, algebra.parameters);
+    watch = Tape(joined(values, derivative(values, unknowns, tangent)), joined(unknowns, tangent), algebra.parameters);
+    // The tracer works these out itself: the low and the high end of each free parameter.
+    for (int k = 0; k < 2 * std::ssize(free); ++k) tests.push_back({TestFunction::window, k});
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "steady/face_equations.hpp"
+
+namespace chemosweep {
+
+// A function that changes sign at a bifurcation of a steady state, or at the end of a curve.
+struct TestFunction {
+    enum Kind : std::uint8_t {
+        invasion,     // a block of absent states has a zero eigenvalue
+        singular,     // a block within the face has one
+        opposite,     // two eigenvalues of a block sum to zero: a Hopf point or a neutral saddle
+        double_zero,  // on a fold curve
+        // The rest are positive inside the domain.
+        extinction,
+        bound,
+        frequency,  // on a Hopf curve
+        window,
+    };
+
+    Kind kind;
+    int block = 0;
+    StateSet invaders = 0;
+
+    bool ends_curve() const { return kind >= extinction; }
+};
+
+// The equations of a curve of steady states on one face: a branch over one parameter or, given a
+// test function to hold at zero, a bifurcation curve over two. The unknowns are the present states,
+// then the squared frequency on a Hopf curve, then the free parameters.
+class CurveEquations {
+public:
+    CurveEquations(const System& system, int on_face, const std::vector<int>& free_parameters, std::optional<TestFunction> held = {});
+
+    int first_parameter() const { return size - static_cast<int>(free.size()); }
+
+    int face;
+    int states;
+    int size = 0;
+    std::vector<int> free;
+    std::optional<TestFunction> defining;
+    std::vector<TestFunction> tests;
+    Tape linear;  // the equations, then their Jacobian
+    Tape watch;   // from the unknowns and a tangent: the tests, then their slopes
+};
+
+}  // namespace chemosweep

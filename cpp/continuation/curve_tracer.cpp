@@ -1,0 +1,306 @@
+#include "continuation/curve_tracer.hpp"
+
+#include "linalg/cyclic.hpp"
+#include "linalg/roots.hpp"
+
+namespace chemosweep {
+namespace {
+
+constexpr double longest_step = 0.3;
+constexpr double sharpest_turn = 0.15;  // radians in one step
+// A change of orientation or a corner that survives a step this short is real. A longer step may
+// have jumped to another branch.
+constexpr double crossing_step = 1e-5;
+constexpr double shortest_step = 1e-8;
+constexpr std::size_t most_points = 20000;
+
+double inner(const Vector& a, const Vector& b, const Vector& unit) {
+    double sum = 0;
+    for (std::size_t i = 0; i < unit.size(); ++i) sum += a[i] * b[i] / (unit[i] * unit[i]);
+    return sum;
+}
+
+double length_of(const Vector& a, const Vector& unit) { return std::sqrt(inner(a, a, unit)); }
+
+Vector moved(Vector from, double factor, const Vector& direction) {
+    for (std::size_t i = 0; i < from.size(); ++i) from[i] += factor * direction[i];
+    return from;
+}
+
+void turn_round(CurvePoint& point) {
+    for (double& component : point.tangent) component = -component;
+    for (double& slope : point.slopes) slope = -slope;
+    point.orientation = -point.orientation;
+}
+
+CurvePoint interpolated(const CurvePoint& a, const CurvePoint& b, double share) {
+    CurvePoint point = a;
+    point.z = moved(a.z, share, moved(b.z, -1, a.z));
+    point.tests = moved(a.tests, share, moved(b.tests, -1, a.tests));
+    point.event = -1;
+    return point;
+}
+
+}  // namespace
+
+CurveTracer::CurveTracer(const System& system, const CurveEquations& equations, std::span<const double> parameters,
+                         std::vector<ParameterRange> ranges, const Monitor& monitor)
+    : equations_(&equations),
+      ranges_(std::move(ranges)),
+      monitor_(&monitor),
+      n_(equations.size),
+      floor_share_(equations.first_parameter(), 1e-3),
+      linear_(equations.linear),
+      watch_(equations.watch),
+      watch_box_(equations.watch) {
+    linear_.set_parameters(parameters);
+    watch_.set_parameters(parameters);
+    watch_box_.set_parameters(parameters);
+    for (int i = 0; i < equations.states; ++i) {
+        if (system.is_signed(system.equations(equations.face).states[i])) floor_share_[i] = 0.1;
+    }
+}
+
+Vector CurveTracer::units_at(const Vector& z) const {
+    Vector unit(n_);
+    const int first = equations_->first_parameter();
+    for (int i = 0; i < n_; ++i) unit[i] = i < first ? std::fabs(z[i]) + (floor_share_[i] * largest_[i]) : ranges_[i - first].unit(z[i]);
+    return unit;
+}
+
+// The scaled Jacobian over the normal, with right-hand sides for a Newton step and for the tangent.
+Matrix CurveTracer::bordered(const Vector& z, const Vector& normal, const Vector& unit) {
+    linear_.run(z.data());
+    Matrix system(n_, n_ + 2);
+    for (int i = 0; i + 1 < n_; ++i) {
+        double size = underflow;
+        for (int j = 0; j < n_; ++j) size = std::max(size, std::fabs(system(i, j) = linear_[n_ - 1 + (i * n_) + j] * unit[j]));
+        system(i, n_) = linear_[i];
+        for (int j = 0; j <= n_; ++j) system(i, j) *= 1 / size;
+    }
+    const double length = length_of(normal, unit);
+    for (int j = 0; j < n_; ++j) system(n_ - 1, j) = normal[j] / (unit[j] * length);
+    system(n_ - 1, n_ + 1) = 1;
+    return system;
+}
+
+// Newton's method within the plane through z. Returns the iterations used, or 0.
+int CurveTracer::correct(Vector& z, const Vector& normal, const Vector& unit) {
+    double previous = 0.2;
+    for (int iteration = 1; iteration <= 8; ++iteration) {
+        Matrix system = bordered(z, normal, unit);
+        solve_in_place(system);
+        double length = 0;
+        for (int i = 0; i < n_; ++i) {
+            length += std::fabs(system(i, n_));
+            z[i] -= system(i, n_) * unit[i];
+        }
+        // The second case is a step that rounding keeps from shrinking.
+        if (length < 1e-9 || (length < 1e-7 && length > 0.5 * previous)) return iteration;
+        if (!(length < 0.7 * previous)) break;
+        previous = length;
+    }
+    return 0;
+}
+
+std::optional<CurvePoint> CurveTracer::describe(const Vector& z, const Vector& heading) {
+    CurvePoint point{z, Vector(n_), units_at(z), {}, {}};
+    Matrix system = bordered(z, heading, point.unit);
+    point.orientation = solve_in_place(system);
+    for (int i = 0; i < n_; ++i) point.tangent[i] = system(i, n_ + 1) * point.unit[i];
+    const double length = length_of(point.tangent, point.unit);
+    if (!std::isfinite(length)) return std::nullopt;
+    Vector inputs = z;
+    for (double& component : point.tangent) inputs.push_back(component /= length);
+    watch_.run(inputs.data());
+    const int taped = static_cast<int>(equations_->watch.outputs.size()) / 2;
+    point.tests.reserve(equations_->tests.size());
+    point.slopes.reserve(equations_->tests.size());
+    for (int k = 0; k < taped; ++k) {
+        point.tests.push_back(watch_[k]);
+        point.slopes.push_back(watch_[taped + k]);
+    }
+    for (int i = equations_->first_parameter(); i < n_; ++i) {
+        const ParameterRange& range = ranges_[i - equations_->first_parameter()];
+        point.tests.insert(point.tests.end(), {z[i] - range.low, range.high - z[i]});
+        point.slopes.insert(point.slopes.end(), {point.tangent[i], -point.tangent[i]});
+    }
+    return point;
+}
+
+std::optional<Curve> CurveTracer::trace(const Vector& seed) {
+    const int first = equations_->first_parameter();
+    largest_.assign(first, 0);
+    double norm = 0;
+    for (int i = 0; i < equations_->states; ++i) norm = std::max(norm, std::fabs(seed[i]));
+    for (int i = 0; i < first; ++i) {
+        const bool has_own_scale = i >= equations_->states || std::fabs(seed[i]) > (floor_share_[i] < 0.1 ? 1e-20 : 1e-3) * norm;
+        largest_[i] = has_own_scale ? std::fabs(seed[i]) : (norm > 1e-20 ? 1e-2 * norm : 1e-2);
+    }
+    // Any heading that is not normal to the curve will do.
+    Vector heading = units_at(seed);
+    for (int i = 0; i < n_; ++i) heading[i] *= i < first ? 0.1 * std::sin(i + 1.0) : 1 + (0.37 * i);
+    std::optional<CurvePoint> start = describe(seed, heading);
+    Vector z = seed;
+    if (!start || correct(z, start->tangent, start->unit) == 0 || !(start = describe(z, start->tangent))) return std::nullopt;
+
+    Curve curve{{*start}};
+    const Ending ahead = follow(curve.points);
+    if (ahead == Ending::closed) return curve;
+    std::ranges::reverse(curve.points);
+    std::ranges::for_each(curve.points, turn_round);
+    curve.complete = follow(curve.points) != Ending::lost && ahead != Ending::lost;
+    if (curve.points.front().z[first] > curve.points.back().z[first]) {
+        std::ranges::reverse(curve.points);
+        std::ranges::for_each(curve.points, turn_round);
+    }
+    return curve;
+}
+
+CurveTracer::Ending CurveTracer::follow(std::vector<CurvePoint>& points) {
+    const bool may_close = points.size() == 1;
+    for (double length = 0.02; points.size() < most_points;) {
+        monitor_->check();
+        const CurvePoint& from = points.back();
+        const std::optional<CurvePoint> to = step_from(from, length);
+        if (!to) break;
+        for (std::size_t i = 0; i < largest_.size(); ++i) largest_[i] = std::max(largest_[i], std::fabs(to->z[i]));
+        if (may_close && points.size() > 4 && passes_through(from, *to, points.front().z)) {
+            add_events(points, CurvePoint(points.front()));
+            return Ending::closed;
+        }
+        if (!add_events(points, *to)) return Ending::edge;
+    }
+    // The equations may be undefined just beyond an edge, so a curve that stalls there has arrived.
+    for (std::size_t k = 0; k < equations_->tests.size(); ++k) {
+        if (equations_->tests[k].ends_curve() && points.back().tests[k] < 1e-4 * std::fabs(points.back().slopes[k])) return Ending::edge;
+    }
+    return Ending::lost;
+}
+
+std::optional<CurvePoint> CurveTracer::step_from(const CurvePoint& from, double& length) {
+    for (; length >= shortest_step; length /= 2.5) {
+        Vector z = moved(from.z, length, from.tangent);
+        const int iterations = correct(z, from.tangent, from.unit);
+        const std::optional<CurvePoint> to = iterations > 0 ? describe(z, from.tangent) : std::nullopt;
+        if (!to) continue;
+        const Vector chord = moved(z, -1, from.z);
+        const auto angle = [&](const Vector& other) {
+            return std::acos(std::min(1.0, inner(from.tangent, other, from.unit) / length_of(other, from.unit)));
+        };
+        const double turn = std::max(angle(to->tangent), 2 * angle(chord));
+        const bool smooth = turn < sharpest_turn && to->orientation == from.orientation;
+        if (!smooth && length > (to->orientation == from.orientation ? 10 * shortest_step : crossing_step)) continue;
+        const double growth = smooth ? std::min(0.7 * sharpest_turn / (turn + 1e-3), iterations > 4 ? 1.0 : 2.0) : 2;
+        length = std::min(length * growth, longest_step);
+        return to;
+    }
+    return std::nullopt;
+}
+
+// Appends the zeros on the way to a new point, and then that point. False if the curve ends first.
+bool CurveTracer::add_events(std::vector<CurvePoint>& points, const CurvePoint& to) {
+    const CurvePoint from = points.back();
+    std::vector<CurvePoint> zeros;
+    for (int test = 0; test < std::ssize(equations_->tests); ++test) find_zeros(from, to, test, zeros);
+    std::ranges::sort(zeros, {}, [&](const CurvePoint& zero) { return inner(moved(zero.z, -1, from.z), from.tangent, from.unit); });
+    for (CurvePoint& zero : zeros) {
+        const TestFunction& test = equations_->tests[zero.event];
+        if (test.kind == TestFunction::extinction) zero.z[test.block] = 0;
+        if (test.kind == TestFunction::window) {
+            const ParameterRange& range = ranges_[test.block / 2];
+            zero.z[equations_->first_parameter() + (test.block / 2)] = test.block % 2 == 0 ? range.low : range.high;
+        }
+        if (test.ends_curve() && length_of(moved(zero.z, -1, points.back().z), from.unit) < 1e-10 && points.back().event < 0) {
+            points.pop_back();
+        }
+        points.push_back(zero);
+        if (test.ends_curve()) return false;
+    }
+    points.push_back(to);
+    return true;
+}
+
+void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test, std::vector<CurvePoint>& zeros) {
+    const bool is_limit = equations_->tests[test].ends_curve();
+    const bool crossing = a.orientation != b.orientation;
+    const auto value = [&](const CurvePoint& point) { return point.tests[test]; };
+    const auto add = [&](const CurvePoint& left, const CurvePoint& right) {
+        if (is_limit && value(left) <= 0) {
+            zeros.push_back(left);
+        } else {
+            // Newton's method is singular at a crossing, but the step over it is short enough to interpolate.
+            zeros.push_back(crossing ? interpolated(left, right, value(left) / (value(left) - value(right))) : locate(left, right, value));
+        }
+        zeros.back().event = test;
+        zeros.back().crossing = crossing;
+    };
+    if (is_limit ? value(b) < 0 : (value(a) > 0) != (value(b) > 0) && std::isfinite(value(a) + value(b))) {
+        const bool rests_on_bound = equations_->tests[test].kind == TestFunction::bound && value(b) > -1e-9 * b.unit[equations_->tests[test].block];
+        if (is_limit ? !rests_on_bound : !(is_noise(a, test) && is_noise(b, test))) add(a, b);
+        return;
+    }
+    // Two zeros within one step show as a dip. The tangents at its ends meet below the least value.
+    const double sign = value(a) > 0 ? 1 : -1;
+    const double step = length_of(moved(b.z, -1, a.z), a.unit);
+    const double fall = -sign * a.slopes[test] * step;
+    const double rise = sign * b.slopes[test] * step;
+    if (crossing || !(fall > 0 && rise > 0) || sign * value(a) > 2 * fall || sign * value(b) > 2 * rise) return;
+    const CurvePoint bottom = locate(a, b, [&](const CurvePoint& point) { return point.slopes[test]; });
+    if (!(sign * value(bottom) < 0) || is_noise(bottom, test)) return;
+    add(a, bottom);
+    if (!is_limit) add(bottom, b);
+}
+
+// A test may be zero all along a curve, as the trace is for a centre. Its sign then means nothing.
+bool CurveTracer::is_noise(const CurvePoint& point, int test) {
+    if (equations_->tests[test].kind == TestFunction::window) return false;
+    std::vector<Interval> inputs(2 * static_cast<std::size_t>(n_));
+    for (int i = 0; i < n_; ++i) inputs[i] = around(point.z[i], i < equations_->first_parameter() ? 2 * epsilon * point.unit[i] : 0);
+    watch_box_.run(inputs.data());
+    return watch_box_[test].contains(0.0);
+}
+
+// The guess is the cubic through both points and their tangents.
+std::optional<CurvePoint> CurveTracer::between(const CurvePoint& a, const CurvePoint& b, double share) {
+    const Vector chord = moved(b.z, -1, a.z);
+    const double span = inner(chord, chord, a.unit);
+    Vector z = moved(a.z, share, chord);
+    z = moved(z, share * (1 - share) * (1 - share), moved(moved(Vector(n_), span / inner(a.tangent, chord, a.unit), a.tangent), -1, chord));
+    z = moved(z, -share * share * (1 - share), moved(moved(Vector(n_), span / inner(b.tangent, chord, a.unit), b.tangent), -1, chord));
+    return correct(z, chord, a.unit) > 0 ? describe(z, chord) : std::nullopt;
+}
+
+CurvePoint CurveTracer::locate(const CurvePoint& a, const CurvePoint& b, const Function& function) {
+    std::optional<CurvePoint> last;
+    const double share = find_root(function(a), function(b), 1e-13, [&](double at) {
+        last = between(a, b, at);
+        return last ? function(*last) : std::numeric_limits<double>::quiet_NaN();
+    });
+    return last ? *last : interpolated(a, b, share);
+}
+
+bool CurveTracer::passes_through(const CurvePoint& a, const CurvePoint& b, const Vector& z) {
+    for (int i = 0; i < n_; ++i) {
+        if (std::fabs(z[i] - a.z[i]) > 2 * longest_step * a.unit[i]) return false;
+    }
+    const Vector chord = moved(b.z, -1, a.z);
+    const double span = length_of(chord, a.unit);
+    const Vector offset = moved(z, -1, a.z);
+    if (std::min(length_of(offset, a.unit), length_of(moved(z, -1, b.z), a.unit)) < 1e-7) return true;
+    const double share = inner(offset, chord, a.unit) / (span * span);
+    if (!(share > -0.05 && share < 1.05) || length_of(moved(offset, -share, chord), a.unit) > 0.2 * span) return false;
+    const std::optional<CurvePoint> on_curve = between(a, b, share);
+    return on_curve && length_of(moved(on_curve->z, -1, z), a.unit) < 1e-6;
+}
+
+bool CurveTracer::covers(const Curve& curve, const Vector& z) {
+    // Only the scale of the unknowns is needed, and a curve from another tracer brings its own.
+    if (largest_.empty()) largest_.assign(curve.points.front().unit.begin(), curve.points.front().unit.begin() + equations_->first_parameter());
+    for (std::size_t k = 0; k < curve.points.size(); ++k) {
+        if (passes_through(curve.points[k], curve.points[std::min(k + 1, curve.points.size() - 1)], z)) return true;
+    }
+    return false;
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace chemosweep {
+
+// The range of a free parameter, and the resolution wanted within it.
+struct ParameterRange {
+    ParameterRange(int index, double from, double to)
+        : parameter(index), low(from), high(to), floor(1e-3 * (to - from)), cap((to - from) / 25) {
+        if (from > 0) floor = std::min(floor, from);
+    }
+
+    // Moves an end at which the steady states are not isolated, such as D = 0, just inside. Curves
+    // then approach it by ratios, so that they never step onto it.
+    void avoid_end(bool upper) {
+        const double inset = 1e-6 * (high - low);
+        origin = upper ? high : low;
+        floor = 0;
+        (upper ? high : low) += upper ? -inset : inset;
+    }
+
+    // What counts as a change of 100 % at this value.
+    double unit(double value) const { return std::min(std::fabs(value - origin) + floor, cap); }
+
+    ParameterRange part(double from, double to) const {
+        ParameterRange range = *this;
+        range.low = std::max(from, low);
+        range.high = std::min(to, high);
+        return range;
+    }
+
+    // The ends, and values between them at no round share of the range, where bifurcations like to lie.
+    // Some crowd geometrically towards the origin.
+    std::vector<double> lattice(int even, int crowded) const {
+        std::vector<double> values{low, high};
+        for (int k = 0; k < even; ++k) values.push_back(std::lerp(low, high, (k + 0.4721) / even));
+        const double nearest = std::max(low - origin, 1e-4 * (high - origin));
+        const double farthest = (high - origin) / std::max(even, 1);
+        for (int k = 0; k < crowded && low >= origin && nearest < farthest; ++k) {
+            values.push_back(origin + (nearest * std::pow(farthest / nearest, (k + 0.5) / crowded)));
+        }
+        std::ranges::sort(values);
+        return values;
+    }
+
+    int parameter;
+    double low, high;
+    double origin = 0;
+    double floor, cap;
+};
+
+}  // namespace chemosweep

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "continuation/branches.hpp"
+
+namespace chemosweep {
+
+struct BifurcationCurve {
+    PointKind kind;
+    const CurveEquations* equations;
+    Curve curve;
+    Vector l1;  // at each point of a Hopf curve
+};
+
+// Finds the bifurcation curves in a window of two parameters, and the points where they meet.
+//
+// Curves are started from the bifurcations on lines across the window, on a small box around each
+// point of codimension two, and between any two cells of a coarse diagram that differ although no
+// curve passes between them.
+class PlaneSweep {
+public:
+    PlaneSweep(const System& system, std::vector<double> parameters, const std::array<ParameterRange, 2>& ranges, Monitor& monitor);
+
+    void run();
+
+    std::vector<BifurcationCurve> curves;
+    std::vector<SpecialPoint> points;
+    std::vector<SpecialPoint> unfollowed;  // where a curve could not be started or continued
+
+private:
+    struct Family {
+        Family(const PlaneSweep& sweep, int face, TestFunction held);
+
+        CurveEquations equations;
+        CurveTracer tracer;
+    };
+
+    void sweep_line(int along, double across, const ParameterRange& range, BranchFinder::Lattice lattice);
+    void start_curve(const SpecialPoint& seed);
+    void add_test_points(const BifurcationCurve& found);
+    void add_cusps(BifurcationCurve& found, CurveTracer& tracer);
+    void add_bautin_points(BifurcationCurve& found, CurveTracer& tracer);
+    void add_point(SpecialPoint point, PointKind kind);
+    void surround_new_points();
+    void check_against_grid();
+
+    const System* system_;
+    std::vector<double> parameters_;
+    std::array<ParameterRange, 2> ranges_;
+    Monitor* monitor_;
+    BranchFinder finder_;
+    std::map<std::tuple<int, int, int>, Family> families_;  // by face, kind of test and block
+    std::size_t surrounded_ = 0;
+};
+
+}  // namespace chemosweep
