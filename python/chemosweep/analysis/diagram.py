@@ -79,17 +79,32 @@ class OperatingDiagram:
         }
         return oscillations(self.model, thinned, threads, progress)
 
-    def table(self) -> RegionTable:
-        """Regions against steady states. It prints as text, and has `to_html` and `to_latex`."""
-        return RegionTable(self.model, self.regions)
+    def table(self, *, thin_regions: bool = False) -> RegionTable:
+        """Regions against steady states. It prints as text, and has `to_html` and `to_latex`.
+
+        Args:
+            thin_regions: also list those, numbered after the others.
+        """
+        return RegionTable(self.model, self.regions + (self.thin_regions if thin_regions else ()))
 
     def plot(
-        self, ax: "matplotlib.axes.Axes | None" = None, *, at: Mapping[str, float] | None = None
+        self,
+        ax: "matplotlib.axes.Axes | None" = None,
+        *,
+        at: Mapping[str, float] | None = None,
+        curves: bool = True,
+        oscillations: Oscillations | None = None,
     ) -> "matplotlib.axes.Axes":
-        """The regions, coloured by outcome. With three axes, `at={name: value}` picks the slice."""
+        """The regions, coloured by outcome.
+
+        Args:
+            at: with three axes, `{name: value}` picks the slice.
+            curves: draw the bifurcation curves, and number the regions too thin for the grid.
+            oscillations: a result of `oscillations()`, to hatch over the regions.
+        """
         from chemosweep.plot.diagram import plot_diagram
 
-        return plot_diagram(self, ax, at)
+        return plot_diagram(self, ax, at, curves, oscillations)
 
     def _notes(self) -> list[str]:
         return [

@@ -57,7 +57,8 @@ class RegionTable:
             for label in labels:
                 marks = [MARKS[stable] for other, stable in found if other == label]
                 cells += marks + [_ABSENT] * (most[label] - len(marks))
-            self._rows.append([str(index), *cells, region.outcome, percent(region.fraction)])
+            share = percent(region.fraction) if region.fraction else "thin"
+            self._rows.append([str(index), *cells, region.outcome, share])
         self._alignment = ["right", *["center"] * len(columns), "left", "right"]
 
     def __repr__(self) -> str:

@@ -49,7 +49,7 @@ def plot_basins(
         entries = [swatch(colours[number], f"to {names[number]}") for number in reached]
     colours |= {int(cause): colour for cause, colour in STATUS_COLOURS.items()}
     colours[Status.OUTSIDE_DOMAIN] = "none"
-    draw_grid(ax, plane, by_code(colours, boundaries=time))
+    draw_grid(ax, plane, by_code(colours, boundaries="ink" if time else None))
     entries += status_entries(code for code in shown if code != Status.OUTSIDE_DOMAIN)
     if Status.OUTSIDE_DOMAIN in shown:
         entries.append(hatch_outside(ax, plane))

@@ -11,6 +11,8 @@ from chemosweep.analysis.label import face_of
 from chemosweep.status import Status
 
 INK = "#222222"
+FOLD = "#0044BB"
+HOPF = "#CC1111"  # and the cycles born there
 
 # Neutral, so that a cell without an answer is not taken for an outcome.
 STATUS_COLOURS = {

@@ -1,41 +1,91 @@
 """The figure of an operating diagram."""
 
+import warnings
 from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
+from chemosweep.analysis.bifurcation_curves import BifurcationCurves, bifurcation_curves
 from chemosweep.analysis.diagram import OperatingDiagram
+from chemosweep.analysis.oscillations import Oscillations
+from chemosweep.analysis.region import Region
 from chemosweep.analysis.signature import stable_labels
+from chemosweep.plot.bifurcation_curves import draw_curves
 from chemosweep.plot.colours import STATUS_COLOURS, outcome_colour
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.grid import by_code, draw_grid, frame
 from chemosweep.plot.legend import add_legend, status_entries, swatch
-from chemosweep.plot.plane import plane_of
+from chemosweep.plot.oscillations import hatch_oscillations
+from chemosweep.plot.plane import Plane, plane_of
 from chemosweep.plot.region_numbers import number_regions
 
 
 def plot_diagram(
-    diagram: OperatingDiagram, ax: Axes | None, at: Mapping[str, float] | None
+    diagram: OperatingDiagram,
+    ax: Axes | None,
+    at: Mapping[str, float] | None,
+    curves: bool,
+    oscillations: Oscillations | None,
 ) -> Axes:
+    if oscillations is not None and not (
+        isinstance(oscillations, Oscillations) and list(oscillations.axes) == list(diagram.axes)
+    ):
+        raise ValueError("oscillations must be the result of this diagram's oscillations()")
     plane = plane_of(diagram.axes, diagram.region, at)
+    boundaries, beside = _curves_of(diagram, plane) if curves else (None, ())
     ax = new_axes() if ax is None else ax
+
+    shown = plane.locate([*range(len(diagram.regions)), *diagram.unresolved])
+    places = {number: shown[number] for number in sorted(shown) if number >= 0}
+    regions = list(diagram.regions)
+    numbers = {region.signature: number for number, region in enumerate(regions)}
+    # Regions that no cell falls in are numbered after the others, as in the table.
+    for region in beside:
+        if region.signature not in numbers:
+            numbers[region.signature] = len(regions)
+            regions.append(region)
+        place = region.sample[plane.horizontal.name], region.sample[plane.vertical.name]
+        places.setdefault(numbers[region.signature], place)
     colours = {
         number: outcome_colour(diagram.model.species, stable_labels(region.signature))
-        for number, region in enumerate(diagram.regions)
+        for number, region in enumerate(regions)
     }
     colours |= {int(cause): colour for cause, colour in STATUS_COLOURS.items()}
-    shown = plane.locate([*range(len(diagram.regions)), *diagram.unresolved])
-    regions = {number: shown[number] for number in sorted(shown) if number >= 0}
 
     frame(ax, plane)
-    draw_grid(ax, plane, by_code(colours, boundaries=True))
+    # Faint edges stay under the curves, for any boundary whose curve could not be followed.
+    draw_grid(ax, plane, by_code(colours, boundaries="ink" if boundaries is None else "faint"))
     outcomes: dict[str, list[int]] = {}
-    for number in regions:
-        outcomes.setdefault(diagram.regions[number].outcome, []).append(number)
+    for number in sorted(places):
+        outcomes.setdefault(regions[number].outcome, []).append(number)
     entries = [
-        swatch(colours[numbers[0]], f"{outcome} ({', '.join(map(str, numbers))})")
-        for outcome, numbers in outcomes.items()
+        swatch(colours[members[0]], f"{outcome} ({', '.join(map(str, members))})")
+        for outcome, members in outcomes.items()
     ]
-    number_regions(ax, plane, regions, colours)
-    add_legend(ax, entries + status_entries(shown))
+    entries += status_entries(shown)
+    if oscillations is not None:
+        entries += hatch_oscillations(ax, oscillations, plane.fixed)
+    if boundaries is not None:
+        entries += draw_curves(ax, boundaries)
+    number_regions(ax, plane, places, colours)
+    add_legend(ax, entries)
     return ax
+
+
+def _curves_of(
+    diagram: OperatingDiagram, plane: Plane
+) -> tuple[BifurcationCurves | None, tuple[Region, ...]]:
+    """The curves in the plane that is drawn, and the regions beside them."""
+    if min(plane.cells.shape) < 2:
+        return None, ()
+    try:
+        if plane.fixed:
+            scales = plane.horizontal, plane.vertical
+            ranges = {scale.name: (scale.values[0], scale.values[-1]) for scale in scales}
+            found = bifurcation_curves(diagram.model.with_parameters(plane.fixed), ranges)
+        else:
+            found = diagram.curves
+        return found, found.regions
+    except (ValueError, RuntimeError) as error:
+        warnings.warn(f"The diagram is drawn without curves: {error}", RuntimeWarning, 4)
+        return None, ()

@@ -1,7 +1,7 @@
 """Drawing the cells of a plane, at a cost that depends on the pixels and not on the cells."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,6 +27,7 @@ _PRINT_DPI = 600  # what journals ask of artwork that mixes lines and tones
 _SMOOTH_DPI = 300  # below this, edges look jagged unless each pixel averages four samples
 _MAX_PIXELS = 4096
 _BOUNDARY_POINTS = 0.5
+_FAINT = (0.9, 0.9, 0.9, 1.0)  # times the colour of the cell
 
 
 def frame(ax: Axes, plane: Plane) -> None:
@@ -66,17 +67,23 @@ def positions_in_view(
     return x, y
 
 
-def by_code(colours: Mapping[int, str], *, boundaries: bool = False) -> Painter:
+def by_code(
+    colours: Mapping[int, str], *, boundaries: Literal["ink", "faint"] | None = None
+) -> Painter:
     """A painter of integer codes, which can draw lines between those that are not negative."""
     # Negative codes index from the end. One 32-bit word for a colour makes the look-up quick.
     table = np.zeros(max([0, *colours]) + 1 - min([0, *colours]), np.uint32)
     table[list(colours)] = _words(list(colours.values()))
+    edges = np.full_like(table, _words([INK])[0])
+    if boundaries == "faint":
+        edges = (table.view(np.uint8).reshape(-1, 4) * _FAINT).astype(np.uint8).view(np.uint32)
 
     def paint(codes: NDArray[Any], pixels_per_point: float) -> NDArray[np.uint8]:
         words = table[codes]
         if boundaries:
             width = max(1, round(_BOUNDARY_POINTS * pixels_per_point))
-            words[_boundaries(codes, width)] = _words([INK])[0]
+            line = _boundaries(codes, width)
+            words[line] = edges.ravel()[codes[line]]
         return np.asarray(words).view(np.uint8).reshape(*codes.shape, 4)
 
     return paint

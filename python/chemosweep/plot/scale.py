@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 class Scale:
     """Cells around strictly increasing values, each reaching halfway to its neighbours."""
 
-    def __init__(self, name: str, values: NDArray[np.float64]) -> None:
+    def __init__(self, name: str, values: NDArray[np.float64], *, log: bool = False) -> None:
         self.name = name
         self.values = values
-        self.log = _is_geometric(values)
+        self.log = log or _is_geometric(values)
         self.edges = np.exp(_edges(np.log(values))) if self.log else _edges(values)
 
     def cells_at(self, positions: NDArray[np.float64]) -> NDArray[np.intp]:

@@ -1,0 +1,60 @@
+"""Bifurcation curves in a plane of two parameters, alone or over an operating diagram."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from chemosweep.analysis.bifurcation_curves import BifurcationCurves, Curve
+from chemosweep.analysis.bifurcation_point import criticality_of
+from chemosweep.plot.bifurcation_points import mark_points
+from chemosweep.plot.colours import FOLD, HOPF, INK
+from chemosweep.plot.figure import new_axes
+from chemosweep.plot.labels import label_axes
+from chemosweep.plot.legend import Entry, add_legend
+from chemosweep.plot.stretches import stretches
+
+# By the words of the legend. The widths tell the kinds apart in print without colour.
+_STYLES: dict[str, dict[str, Any]] = {
+    "transcritical": {"color": INK, "linewidth": 0.7},
+    "branch": {"color": INK, "linewidth": 0.9, "linestyle": "-."},
+    "fold": {"color": FOLD, "linewidth": 1.5, "zorder": 2.1},
+    "supercritical Hopf": {"color": HOPF, "linewidth": 1.1, "zorder": 2.2},
+    "subcritical Hopf": {"color": HOPF, "linewidth": 1.1, "zorder": 2.2, "linestyle": (0, (4, 2))},
+    "degenerate Hopf": {"color": HOPF, "linewidth": 1.1, "zorder": 2.2, "linestyle": ":"},
+}
+
+
+def plot_bifurcation_curves(plane: BifurcationCurves, ax: Axes | None) -> Axes:
+    ax = new_axes() if ax is None else ax
+    entries = draw_curves(ax, plane)
+    (horizontal, across), (vertical, up) = plane.ranges.items()
+    ax.set_xlim(*across)
+    ax.set_ylim(*up)
+    label_axes(ax, horizontal, vertical)
+    add_legend(ax, entries)
+    return ax
+
+
+def draw_curves(ax: Axes, plane: BifurcationCurves) -> list[Entry]:
+    """Draw the curves and their points, and return the legend's entries."""
+    horizontal, vertical = plane.ranges
+    entries: dict[str, Entry] = {}
+    for curve in plane.curves:
+        x, y = curve.parameters[horizontal], curve.parameters[vertical]
+        for words, part in _parts(curve):
+            [line] = ax.plot(x[part], y[part], label=words, in_layout=False, **_STYLES[words])
+            entries[words] = line, words
+    spots = ((p, p.parameters[horizontal], p.parameters[vertical]) for p in plane.points)
+    return [entries[words] for words in _STYLES if words in entries] + mark_points(ax, spots)
+
+
+def _parts(curve: Curve) -> Iterator[tuple[str, slice]]:
+    if curve.l1 is None:
+        yield curve.kind, slice(None)
+        return
+    # Where l1 is zero or has no value, the segment takes the sign of its other end.
+    signs = np.sign(np.nan_to_num(curve.l1))
+    for sign, part in stretches(np.where(signs[:-1] != 0, signs[:-1], signs[1:])):
+        yield f"{criticality_of(sign) or 'degenerate'} Hopf", part
