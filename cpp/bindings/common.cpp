@@ -1,5 +1,6 @@
 #include "bindings/common.hpp"
 
+#include <cfenv>
 #include <chrono>
 #include <future>
 #include <set>
@@ -8,7 +9,12 @@ namespace chemosweep::bindings {
 
 void run_interruptibly(const std::function<void(Monitor&)>& work, const py::object& progress) {
     Monitor monitor;
-    std::future<void> done = std::async(std::launch::async, work, std::ref(monitor));
+    std::future<void> done = std::async(std::launch::async, [&] {
+        // Another library may have changed the rounding or switched off subnormal numbers, and the
+        // interval arithmetic counts on neither. Further threads inherit this.
+        std::fesetenv(FE_DFL_ENV);
+        work(monitor);
+    });
     const auto finished = [&] {
         const py::gil_scoped_release release;
         return done.wait_for(std::chrono::milliseconds(40)) == std::future_status::ready;

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "bindings/common.hpp"
+#include "tape/evaluator.hpp"
 #include "tape/formulas.hpp"
 
 namespace chemosweep::bindings {
@@ -72,9 +73,29 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
     return std::make_unique<System>(description);
 }
 
+// For the tests of the interval arithmetic. Also says whether a pole, a jump or a domain's edge was met.
+auto enclose(const Formulas& formulas, const std::vector<std::pair<double, double>>& box) {
+    require(std::ssize(box) == formulas.tape.inputs, "there must be one range per variable");
+    std::vector<Interval> inputs;
+    for (const auto& [low, high] : box) {
+        require(low <= high && low < infinity && high > -infinity, "a range is not valid");
+        inputs.emplace_back(low, high);
+    }
+    std::pair<std::vector<std::pair<double, double>>, bool> result;
+    run_interruptibly([&](Monitor&) {
+        Evaluator<Interval> evaluator(formulas.tape);
+        evaluator.set_parameters(std::span<const double>());
+        evaluator.run(inputs.data());
+        for (int k = 0; k < formulas.size(); ++k) result.first.emplace_back(evaluator[k].lo, evaluator[k].hi);
+        result.second = evaluator.hazards().discontinuous;
+    });
+    return result;
+}
+
 }  // namespace
 
 void register_model(py::module_& module) {
+    module.def("enclose", &enclose);
     py::class_<ImportedGraph>(module, "Graph").def(py::init<int, const std::vector<NodeTuple>&>());
     py::class_<System>(module, "System").def(py::init(&make_system));
     py::class_<Formulas>(module, "Formulas")

@@ -44,14 +44,16 @@ EquilibriaReport equilibria(const System& system, const std::vector<double>& par
 }
 
 DiagramSummary diagram(const System& system, const std::vector<double>& parameters, const AxisList& list,
-                       Output<std::int16_t> region, int threads, const py::object& progress) {
+                       Output<std::int16_t> region, Output<bool> proved, int threads, const py::object& progress) {
     check_parameters(system, parameters);
     const std::vector<Axis> axes = to_axes(list, system.parameters(), region.size());
     const std::span<std::int16_t> cells = span_of(region);
+    require(proved.size() == 0 || proved.size() == region.size(), "the proof must have one entry per cell");
+    const DiagramOptions options{.threads = threads, .proved = span_of(proved)};
     DiagramSummary summary;
     run_interruptibly(
         [&](Monitor& monitor) {
-            summary = operating_diagram(system, parameters, axes, cells, {.threads = threads}, monitor);
+            summary = operating_diagram(system, parameters, axes, cells, options, monitor);
         },
         progress);
     return summary;
@@ -78,6 +80,7 @@ void register_steady(py::module_& module) {
         .def_readonly("sample", &DiagramRegion::sample);
     py::class_<DiagramSummary>(module, "Diagram")
         .def_readonly("regions", &DiagramSummary::regions)
+        .def_readonly("corrected", &DiagramSummary::corrected)
         .def_readonly("unresolved", &DiagramSummary::unresolved);
     module.def("equilibria", &equilibria);
     module.def("diagram", &diagram);

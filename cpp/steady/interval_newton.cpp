@@ -15,6 +15,11 @@ void IntervalNewton::set_parameters(std::span<const double> values) {
     residual_at_point_.set_parameters(values);
 }
 
+void IntervalNewton::set_parameter_box(std::span<const Interval> ranges) {
+    over_box_.set_parameters(ranges);
+    residual_at_point_.set_parameters(ranges);
+}
+
 bool IntervalNewton::linearise(const Box& box) {
     over_box_.run(box.data());
     if (over_box_.hazards().discontinuous) return false;
@@ -82,6 +87,27 @@ bool IntervalNewton::contract(Box& box) {
         if (box[i].empty()) return false;
     }
     return true;
+}
+
+// A box that x -> Y right + (I - Y J) x maps into its interior holds them all (Rump 1983).
+std::optional<Box> IntervalNewton::solve(const Box& right) const {
+    Box base;
+    for (int i = 0; i < n_; ++i) {
+        for (int k = 0; k < n_; ++k) base[i] = base[i] + (Interval(inverse_[i][k]) * right[k]);
+    }
+    Box image = base;
+    for (int attempt = 0; attempt < 8; ++attempt) {
+        Box box;
+        for (int i = 0; i < n_; ++i) box[i] = image[i] + around(0, (0.2 * image[i].width()) + (1e-14 * image[i].magnitude()) + 1e-120);
+        bool inside = true;
+        for (int i = 0; i < n_; ++i) {
+            image[i] = base[i];
+            for (int j = 0; j < n_; ++j) image[i] = image[i] + ((Interval(i == j ? 1 : 0) - product_[i][j]) * box[j]);
+            inside &= box[i].lo < image[i].lo && image[i].hi < box[i].hi;
+        }
+        if (inside) return image;
+    }
+    return std::nullopt;
 }
 
 bool IntervalNewton::converge(Point& x) {

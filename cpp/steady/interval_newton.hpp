@@ -14,16 +14,23 @@ public:
 
     void set_parameters(std::span<const double> values);
 
+    // From now on, what is said of a box holds for each parameter value within these ranges.
+    void set_parameter_box(std::span<const Interval> ranges);
+
     // Encloses the equations and their Jacobian over the box, and multiplies by the inverse of the
     // Jacobian's midpoint. False if the equations are not continuous there, or it has no inverse.
     bool linearise(const Box& box);
     // After linearise, whatever it returned:
     Interval residual(int row) const { return over_box_[row]; }
     Interval slope(int row, int column) const { return over_box_[(n_ * (row + 1)) + column]; }
+    bool kinked() const { return over_box_.hazards().kinked; }
     // After linearise has succeeded: whether the box holds at most one root...
     bool regular() const;
     // ...and a Hansen-Sengupta step, which returns false if it holds none.
     bool contract(Box& box);
+
+    // Encloses the solutions of J x = right, for every Jacobian J over the box.
+    std::optional<Box> solve(const Box& right) const;
 
     bool at_most_one_root(const Box& box) { return linearise(box) && regular(); }
 

@@ -47,7 +47,7 @@ Verdict StabilityJudge::judge(const Box& enclosure) {
         if (stable == false) verdict.invaders |= block.invaders;
     }
     verdict.stable = undecided && !unstable ? std::nullopt : std::optional(!unstable);
-    verdict.proved |= proved_unstable;
+    verdict.proved = (verdict.proved || proved_unstable) && !over_box_.hazards().discontinuous;
     return verdict;
 }
 

@@ -61,6 +61,13 @@ bool Census::explains_absence(StateSet present) {
                                [&](auto pair) { return explains(present, pair.first, pair.second, 0); });
 }
 
+void Census::correct(int cell, const Signature& signature) {
+    Members members;
+    for (const auto& [present, unstable] : signature) members.emplace_back(present, unstable ? unstable_within_face : 0);
+    classes_[cell] = static_cast<std::int32_t>(std::ranges::find(members_, members) - members_.begin());
+    if (classes_[cell] == class_count()) members_.push_back(members);
+}
+
 void Census::add_face(StateSet present, const RootTable& table) {
     std::map<std::pair<std::int32_t, std::uint64_t>, std::int32_t> successors;
     adjacent_.reset();

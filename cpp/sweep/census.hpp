@@ -34,6 +34,9 @@ public:
     // Whether it is plausible, throughout the tile, that the face has no roots.
     bool explains_absence(StateSet present);
 
+    // Once all faces are in.
+    void correct(int cell, const Signature& signature);
+
     void add_face(StateSet present, const RootTable& table);
 
 private:

@@ -7,6 +7,7 @@
 
 #include "base/parallel.hpp"
 #include "sweep/face_sweep.hpp"
+#include "sweep/tile_proof.hpp"
 #include "sweep/tiling.hpp"
 
 namespace chemosweep {
@@ -27,6 +28,7 @@ struct TileRecord {
     std::vector<int> extra_searches;
     std::vector<std::pair<int, std::int16_t>> shared_cells;  // what this tile found in those it does not own
     std::map<std::int16_t, Share> shares;
+    int corrected = 0;
 };
 
 class DiagramSweep {
@@ -61,6 +63,7 @@ private:
         monitor_->expect(std::ssize(tiles));
         run_workers(std::ssize(tiles), options_.threads, *monitor_, [&](WorkQueue& queue) {
             FaceSweep sweep(*system_, *monitor_);
+            TileProof proof(*system_, *monitor_);
             Census census;
             for (std::int64_t item = 0; queue.take(item); monitor_->advance()) {
                 Tile tile = tiling_.tile(tiles[item]);
@@ -68,9 +71,20 @@ private:
                 tile.skeleton.insert(tile.skeleton.end(), extra.begin(), extra.end());
                 census.reset(tile);
                 for (int face = 0; face < system_->faces(); ++face) sweep.run(tile, face, census);
+                if (!options_.proved.empty()) prove(tiles[item], tile, census, proof);
                 store(tiles[item], tile, census);
             }
         });
+    }
+
+    void prove(std::int64_t index, const Tile& tile, Census& census, TileProof& proof) {
+        records_[index].corrected = proof.run(tile, census);
+        const Tiling::Place place = tiling_.place(index);
+        for (int row = 0; row < tiling_.owned_rows(place); ++row) {
+            for (int cell = Tile::cell(row, 0); cell < Tile::cell(row, tiling_.owned_columns(place)); ++cell) {
+                options_.proved[tiling_.offset(place, cell)] = proof.proved(cell);
+            }
+        }
     }
 
     std::int16_t number_of(const Signature& signature) {
@@ -147,6 +161,7 @@ private:
         std::vector<DiagramRegion> found(numbers_.size());
         std::vector<std::pair<int, std::int64_t>> best(numbers_.size());
         for (std::int64_t index = 0; index < tiling_.count(); ++index) {
+            summary.corrected += records_[index].corrected;
             for (const auto& [code, share] : records_[index].shares) {
                 (code < 0 ? summary.unresolved[code] : found[code].cells) += share.cells;
                 const std::pair<int, std::int64_t> merit(share.cells,

@@ -34,6 +34,10 @@ class System:
 class Formulas:
     def __init__(self, graph: Graph, outputs: list[int], /) -> None: ...
 
+def enclose(
+    formulas: Formulas, box: list[tuple[float, float]], /
+) -> tuple[list[tuple[float, float]], bool]: ...
+
 class SteadyState:
     present: int
     state: list[float]
@@ -56,6 +60,7 @@ class Region:
 class Diagram:
     regions: list[Region]
     unresolved: dict[int, int]
+    corrected: int
 
 def equilibria(system: System, parameters: list[float], /) -> Equilibria: ...
 def diagram(
@@ -63,6 +68,7 @@ def diagram(
     parameters: list[float],
     axes: _Axes,
     region: NDArray[np.int16],
+    proved: NDArray[np.bool_],
     threads: int,
     progress: _Progress,
     /,

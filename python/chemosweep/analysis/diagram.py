@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +27,7 @@ from chemosweep.analysis.region import Region, region_of
 from chemosweep.analysis.region_table import RegionTable
 from chemosweep.analysis.text import percent
 from chemosweep.model.model import Model
+from chemosweep.model.structure import STATE_LIMIT
 from chemosweep.status import Status
 
 if TYPE_CHECKING:
@@ -43,6 +45,8 @@ class OperatingDiagram:
         axes: the values of each swept parameter, in the order of the array's dimensions.
         region: for each cell an index into `regions`, or a negative `Status`.
         unresolved: the share of the cells that has each negative code.
+        proved: with `prove=True`, the cells whose entry interval arithmetic has established.
+        corrected: at how many cells the proof overruled the fast sweep.
     """
 
     model: Model
@@ -50,6 +54,8 @@ class OperatingDiagram:
     region: NDArray[np.int16]
     regions: tuple[Region, ...]
     unresolved: dict[Status, float]
+    proved: NDArray[np.bool_] | None = None
+    corrected: int = 0
 
     @cached_property
     def curves(self) -> BifurcationCurves:
@@ -107,22 +113,31 @@ class OperatingDiagram:
         return plot_diagram(self, ax, at, curves, oscillations)
 
     def _notes(self) -> list[str]:
-        return [
+        notes = [
             f"{percent(share)} of cells: {s.description}" for s, share in self.unresolved.items()
         ]
+        if self.proved is not None:
+            count, size = np.count_nonzero(self.proved), self.proved.size
+            # Rounded down, so that 100 % means every cell.
+            share = count * 100_000 // size / 1000
+            notes.append(f"Proved: {count} of {size} cells ({share:g} %), for {_box(self.model)}")
+        if self.corrected:
+            notes.append(f"The proof corrected {self.corrected} of the cells")
+        return notes
 
     def __repr__(self) -> str:
         grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
         return "\n".join([f"Operating diagram over {grid}", str(self.table()), *self._notes()])
 
     def _repr_html_(self) -> str:
-        return self.table().to_html() + "".join(f"<p>{note}</p>" for note in self._notes())
+        return self.table().to_html() + "".join(f"<p>{escape(note)}</p>" for note in self._notes())
 
 
 def operating_diagram(
     model: Model,
     axes: Mapping[str, ArrayLike] | None = None,
     *,
+    prove: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> OperatingDiagram:
@@ -131,6 +146,7 @@ def operating_diagram(
     Args:
         axes: one to three parameters, each with strictly monotone values. Default: the model's
             window.
+        prove: also prove each cell by interval arithmetic, and correct any that the sweep got wrong.
         threads: default: the CPUs this process may use. The result does not depend on it.
         progress: show a bar on standard error. Default: on a terminal or in a notebook.
     """
@@ -141,17 +157,36 @@ def operating_diagram(
         }
     names = list(model.parameters)
     grid = checked_axes(axes, names, "parameter")
-    require_memory(shape_of(grid), 2)
+    require_memory(shape_of(grid), 3 if prove else 2)
     structure = model._structure
     structure.require_isolated()
     swept = indexed(grid, names)
     workers = thread_count(threads)
     region = np.empty(shape_of(grid), np.int16)
+    proved = np.empty(region.shape if prove else 0, np.bool_)
     with progress_bar(progress, "diagram") as report:
-        summary = _core.diagram(structure.system, model._values(), swept, region, workers, report)
+        summary = _core.diagram(
+            structure.system, model._values(), swept, region, proved, workers, report
+        )
     regions = [
         region_of(model, found.signature, found.cells / region.size, point_at(grid, found.sample))
         for found in summary.regions
     ]
     unresolved = {Status(code): cells / region.size for code, cells in summary.unresolved.items()}
-    return OperatingDiagram(model, grid, region, tuple(regions), unresolved)
+    return OperatingDiagram(
+        model,
+        grid,
+        region,
+        tuple(regions),
+        unresolved,
+        proved if prove else None,
+        summary.corrected,
+    )
+
+
+def _box(model: Model) -> str:
+    def text(end: float | str) -> str:
+        return end if isinstance(end, str) else f"{end:g}"
+
+    ends = {state: model.bounds.get(state, (0, STATE_LIMIT)) for state in model.states}
+    return ", ".join(f"{text(low)} <= {s} <= {text(high)}" for s, (low, high) in ends.items())
