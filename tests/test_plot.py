@@ -62,7 +62,7 @@ def virus_diagram():
 def test_each_cell_is_drawn_at_its_values(values, scale, horizontal):
     x, y = (values, [1, 2, 3]) if horizontal else ([1, 2, 3], values)
     codes = np.resize([0, 1, 3, -2, 1], (len(x), len(y)))
-    ax = painted({"Sin": x, "D": y}, codes).plot()
+    ax = painted({"Sin": x, "D": y}, codes).plot(curves=False)
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Sin", "D")
     assert (ax.get_xscale() if horizontal else ax.get_yscale()) == scale
     assert colours_at(ax, list(itertools.product(x, y))) == [colour_of(c) for c in codes.flat]
@@ -78,9 +78,9 @@ def test_three_axes_are_sliced():
     codes = np.zeros((2, 2, 3))
     codes[:, :, 1], codes[1, :, 2] = 1, 3
     diagram = painted({"Sin": [1, 2], "D": [1, 2], "L1": [5, 6, 7]}, codes)
-    ax = diagram.plot()
+    ax = diagram.plot(curves=False)
     assert (ax.get_title(), legend_of(ax)) == ("L1=6", ["x1 wins (1)"])
-    ax = diagram.plot(at={"Sin": 1.9})
+    ax = diagram.plot(at={"Sin": 1.9}, curves=False)
     assert (ax.get_title(), ax.get_xlabel(), ax.get_ylabel()) == ("Sin=2", "D", "L1")
     assert colours_at(ax, [(1, 7)]) == [colour_of(3)]
     with pytest.raises(ValueError, match="outside its axis"):
@@ -183,7 +183,7 @@ def test_a_huge_grid_needs_little_memory_and_makes_a_small_file(suffix):
     diagram, file = painted({"Sin": values, "D": values}, codes), io.BytesIO()
     tracemalloc.start()
     try:
-        diagram.plot(new_axes(pyplot=False)).figure.savefig(file, format=suffix)
+        diagram.plot(new_axes(pyplot=False), curves=False).figure.savefig(file, format=suffix)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

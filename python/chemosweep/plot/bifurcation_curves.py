@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 
 from chemosweep.analysis.bifurcation_curves import BifurcationCurves, Curve
 from chemosweep.analysis.bifurcation_point import criticality_of
@@ -45,6 +46,10 @@ def draw_curves(ax: Axes, plane: BifurcationCurves) -> list[Entry]:
         x, y = curve.parameters[horizontal], curve.parameters[vertical]
         for words, part in _parts(curve):
             [line] = ax.plot(x[part], y[part], label=words, in_layout=False, **_STYLES[words])
+            if curve.kind in ("fold", "hopf"):
+                # A region may have much the same colour.
+                halo = withStroke(linewidth=line.get_linewidth() + 0.5, foreground="white")
+                line.set_path_effects([halo])
             entries[words] = line, words
     spots = ((p, p.parameters[horizontal], p.parameters[vertical]) for p in plane.points)
     return [entries[words] for words in _STYLES if words in entries] + mark_points(ax, spots)

@@ -20,6 +20,7 @@ from chemosweep.plot.legend import Entry, add_legend, status_entries, swatch
 from chemosweep.plot.plane import Plane, plane_of
 from chemosweep.plot.scale import Scale
 from chemosweep.plot.shading import shade
+from chemosweep.status import Status
 
 _AT_REST, _CYCLE, _OTHER = range(3)
 _COLOURS = {_AT_REST: "#EEEEEE", _CYCLE: "#FFFFFF", _OTHER: "#CC79A7"}
@@ -60,7 +61,7 @@ def hatch_oscillations(ax: Axes, result: Oscillations, fixed: Mapping[str, float
         ((kind == _CYCLE) & ~beside, "////", "stable cycle"),
         ((kind == _CYCLE) & beside, "\\\\\\\\", "stable cycle beside a steady state"),
         (kind == _OTHER, "xxxx", "irregular motion"),
-        ((kind < 0) & ~beside, "...", "motion unknown"),
+        ((kind < 0) & (kind != Status.NOT_ISOLATED), "...", "motion unknown"),
     )
     return [
         entry

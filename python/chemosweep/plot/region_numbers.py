@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
 from chemosweep.plot.colours import INK, ink_on
@@ -58,7 +59,12 @@ def _write(ax: Axes, code: int, colour: str, target: Position, aside: Position |
     if aside is not None:
         style["bbox"] = {"boxstyle": "round,pad=0.18", "fc": colour, "ec": INK, "lw": 0.4}
         x, y = zip(target, aside, strict=True)
-        ax.add_artist(Line2D(x, y, color="black", linewidth=0.5, in_layout=False))
+        # Dotted, and ending in a dot, so that it is not taken for a bifurcation curve.
+        leader: dict[str, Any] = {"linestyle": (0, (1.2, 1.2)), "linewidth": 0.6, "zorder": 2.9}
+        leader |= {"marker": "o", "markersize": 0.8, "markevery": [0]}
+        ax.add_artist(Line2D(x, y, color="black", in_layout=False, **leader))
+    elif ax.patches:
+        style["path_effects"] = [withStroke(linewidth=4, foreground=colour)]  # clears the hatching
     ax.annotate(str(code), target, aside or target, fontsize=_FONT_SIZE, in_layout=False, **style)
 
 
