@@ -2,7 +2,6 @@
 
 import io
 import json
-import shlex
 import subprocess
 import sys
 import warnings
@@ -12,32 +11,10 @@ import numpy as np
 import pytest
 
 import chemosweep as cs
-from chemosweep.cli.main import main
 from chemosweep.io.load import builtin_names
+from support.model_files import MODEL_FILES
 
 SMALL = "--axis Sin=0.1:20:24 --axis D=0.01:1:24:log"
-MODEL_FILES = {
-    "logistic": '[equations]\nx = "x*(1 - x)"\n[initial]\nx = 0.25',
-    "threshold": '[equations]\nx = "x*(x - a)*(1 - x)"\n[parameters]\na = 0.3',
-    "signed": '[equations]\nx = "x - x^3"\n[bounds]\nx = [-5, 5]',
-    "conserved": '[equations]\nS = "I - 2*S*I"\nI = "2*S*I - I"\n'
-    '[parameters]\nN = 1\n[totals]\nN = "S + I"',
-}
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for name, text in MODEL_FILES.items():
-        Path(f"{name}.toml").write_text(text)
-
-    def run(line, status=0):
-        returned = main(shlex.split(line))
-        captured = capsys.readouterr()
-        assert returned == status, captured.err
-        return captured
-
-    return run
 
 
 def test_diagram_writes_every_format(run):
@@ -49,7 +26,7 @@ def test_diagram_writes_every_format(run):
         "d.html": b"<!DOCTYPE html>",
         "d.txt": b"Operating diagram",
     }
-    out, err = run(f"diagram virus {SMALL} --set L2=10 -o " + " -o ".join(starts))
+    out, err = run(f"diagram virus {SMALL} --set L2=10 --no-curves -o " + " -o ".join(starts))
     axes = {"Sin": np.linspace(0.1, 20, 24), "D": np.geomspace(0.01, 1, 24)}
     assert out == f"{cs.operating_diagram(cs.load('virus').with_parameters(L2=10), axes)}\n"
     assert not err

@@ -6,6 +6,7 @@ import click
 
 from chemosweep.analysis.diagram import DEFAULT_CELLS, operating_diagram
 from chemosweep.cli import options
+from chemosweep.cli.diagram_report import DiagramReport, has_curves
 from chemosweep.cli.messages import show
 from chemosweep.cli.output import FIGURES, TABLES, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, build_axes, by_name
@@ -19,18 +20,31 @@ from chemosweep.model.model import Model
     "Default: the model's window."
 )
 @options.at
+@click.option(
+    "--no-curves",
+    is_flag=True,
+    help="Skip the bifurcation curves, and so the regions too thin for the grid.",
+)
+@click.option(
+    "--oscillations",
+    is_flag=True,
+    help="Also look for cycles and other lasting motion, on a coarser grid.",
+)
 @options.threads
 @options.output(FIGURES + TABLES)
 def command(
     model: Model,
     axes: list[tuple[str, AxisRequest]],
     at: list[tuple[str, float]],
+    no_curves: bool,
+    oscillations: bool,
     threads: int | None,
     outputs: list[Path],
 ) -> None:
     """Find every steady state of MODEL, and its stability, at each point of a grid of parameters.
 
-    Prints the table of regions. The figure and the table can also be written to files.
+    Prints the table of regions, with those too thin for the grid. The figure and the table can
+    also be written to files.
 
     \b
     Examples:
@@ -46,5 +60,10 @@ def command(
     grid = build_axes(requests, DEFAULT_CELLS)
     fixed = check_slice(grid, at)
     diagram = operating_diagram(model, grid, threads=threads)
-    write_outputs(diagram, outputs, at=fixed)
-    show(str(diagram))
+    report = DiagramReport(
+        diagram,
+        curves=not no_curves and has_curves(diagram),
+        oscillations=diagram.oscillations(threads=threads) if oscillations else None,
+    )
+    write_outputs(report, outputs, at=fixed)
+    show(str(report))

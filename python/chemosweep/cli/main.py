@@ -6,7 +6,16 @@ from collections.abc import Sequence
 import click
 
 from chemosweep import __version__
-from chemosweep.cli import basin_stability, basins, diagram, equilibria, models, simulate
+from chemosweep.cli import (
+    basin_stability,
+    basins,
+    bifurcations,
+    cycles,
+    diagram,
+    equilibria,
+    models,
+    simulate,
+)
 from chemosweep.cli.messages import note
 from chemosweep.errors import suggest
 
@@ -28,7 +37,16 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         module.command
-        for module in (diagram, basins, basin_stability, equilibria, simulate, models)
+        for module in (
+            diagram,
+            bifurcations,
+            basins,
+            basin_stability,
+            equilibria,
+            cycles,
+            simulate,
+            models,
+        )
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -43,6 +61,7 @@ def chemosweep() -> None:
       chemosweep models
       chemosweep diagram virus -o virus.png
       chemosweep equilibria virus --set Sin=1.9 --set D=0.088
+      chemosweep bifurcations virus --range Sin=0:3 -o branches.png
       chemosweep basins virus -o basins.png
     """
 

@@ -90,6 +90,15 @@ def output(suffixes: Sequence[str]) -> Decorator:
     )
 
 
+ranges = _named(
+    "--range",
+    "--axis",
+    "ranges",
+    parse=parse_axis,
+    metavar="NAME=LO:HI[:log]",
+    help="A parameter to vary; one or two, the first horizontal. With log, it is drawn on a "
+    "logarithmic scale. Default: the model's window.",
+)
 at = _named(
     "--at",
     parse=parse_number,

@@ -9,14 +9,26 @@ from typing import Any
 from chemosweep.analysis.axes import Axes
 from chemosweep.analysis.basin_stability import BasinStability
 from chemosweep.analysis.basins import Basins
-from chemosweep.analysis.diagram import OperatingDiagram
+from chemosweep.analysis.bifurcation_curves import BifurcationCurves
+from chemosweep.analysis.bifurcation_diagram import BifurcationDiagram
 from chemosweep.analysis.equilibria import Equilibria
+from chemosweep.analysis.limit_cycles import LimitCycles
 from chemosweep.analysis.simulate import Trajectory
+from chemosweep.cli.diagram_report import DiagramReport
 from chemosweep.cli.trajectory_csv import csv_lines
 from chemosweep.cli.values import by_name
 from chemosweep.plot.plane import slice_of
 
-Result = OperatingDiagram | Basins | BasinStability | Equilibria | Trajectory
+Result = (
+    DiagramReport
+    | BifurcationDiagram
+    | BifurcationCurves
+    | Basins
+    | BasinStability
+    | Equilibria
+    | LimitCycles
+    | Trajectory
+)
 
 FIGURES = (".png", ".pdf", ".svg")
 TABLES = (".tex", ".html", ".txt")
@@ -46,36 +58,40 @@ def check_slice(axes: Axes, at: Sequence[tuple[str, float]]) -> dict[str, float]
     return fixed
 
 
-def write_outputs(result: Result, paths: Sequence[Path], **view: Any) -> None:
-    """`view` holds the keywords of the result's `plot`."""
+def write_outputs(
+    result: Result, paths: Sequence[Path], *, log: Sequence[bool] = (), **view: Any
+) -> None:
+    """`log` makes the figure's axes logarithmic, and `view` holds the keywords of `plot`."""
     figures = [path for path in paths if path.suffix.lower() in FIGURES]
     for path in paths:
         if path not in figures:
             with _writing(path), path.open("w", encoding="utf-8") as file:
                 file.writelines(f"{line}\n" for line in _lines(result, path.suffix.lower()))
     if figures:
-        _write_figures(result, figures, **view)
+        _write_figures(result, figures, log, **view)
 
 
 def _lines(result: Result, suffix: str) -> Iterator[str]:
     match result, suffix:
         case Trajectory() as run, ".csv":
             yield from csv_lines(run)
-        case OperatingDiagram() as diagram, ".tex":
-            yield diagram.table().to_latex()
-        case OperatingDiagram() as diagram, ".html":
+        case DiagramReport() as report, ".tex":
+            yield report.to_latex()
+        case DiagramReport() as report, ".html":
             yield '<!DOCTYPE html>\n<meta charset="utf-8">\n<title>Operating diagram</title>'
-            yield diagram._repr_html_()
+            yield report.to_html()
         case _, ".txt":
             yield str(result)
         case _:
             raise ValueError(f"This result cannot be written as {suffix}")
 
 
-def _write_figures(result: Result, paths: Sequence[Path], **view: Any) -> None:
+def _write_figures(result: Result, paths: Sequence[Path], log: Sequence[bool], **view: Any) -> None:
     from chemosweep.plot.figure import figure_of, freeze_layout, new_axes
 
     ax = new_axes(pyplot=False, dpi=_PNG_DPI)
+    for set_scale, logarithmic in zip((ax.set_xscale, ax.set_yscale), log, strict=False):
+        set_scale("log" if logarithmic else "linear")
     result.plot(ax, **view)
     freeze_layout(figure_of(ax))
     for path in paths:

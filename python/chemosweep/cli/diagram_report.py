@@ -1,0 +1,69 @@
+"""An operating diagram together with what its curves and oscillations add."""
+
+import html
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from chemosweep.analysis.diagram import OperatingDiagram
+from chemosweep.analysis.oscillations import Oscillations
+from chemosweep.analysis.region import Region
+from chemosweep.analysis.text import aligned
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+
+@dataclass(frozen=True)
+class DiagramReport:
+    diagram: OperatingDiagram
+    curves: bool
+    oscillations: Oscillations | None
+
+    def plot(self, ax: "matplotlib.axes.Axes", *, at: Mapping[str, float]) -> None:
+        self.diagram.plot(ax, at=at, curves=self.curves, oscillations=self.oscillations)
+
+    def to_latex(self) -> str:
+        return self.diagram.table(thin_regions=bool(self._thin)).to_latex()
+
+    def to_html(self) -> str:
+        notes = "".join(f"<p>{note}</p>" for note in self.diagram._notes())
+        sections = "".join(f"<pre>{html.escape(text)}</pre>" for text in self._sections())
+        return self.diagram.table(thin_regions=bool(self._thin)).to_html() + notes + sections
+
+    def __str__(self) -> str:
+        return "\n\n".join([str(self.diagram), *self._sections()])
+
+    @property
+    def _thin(self) -> tuple[Region, ...]:
+        return self.diagram.thin_regions if self.curves and _is_plane(self.diagram) else ()
+
+    def _sections(self) -> list[str]:
+        sections = []
+        if self._thin:
+            rows = [["region", "steady states", "outcome", *self.diagram.axes]]
+            for number, region in enumerate(self._thin, len(self.diagram.regions)):
+                # Enough digits for the sample to stay within so thin a region.
+                sample = (f"{value:.12g}" for value in region.sample.values())
+                rows.append([str(number), region.signature, region.outcome, *sample])
+            sections.append(f"Regions too thin for the grid, with a point in each\n{aligned(rows)}")
+        if self.oscillations is not None:
+            grid = " x ".join(f"{name} ({len(v)})" for name, v in self.oscillations.axes.items())
+            sections.append(f"Oscillations over {grid}\n{self.oscillations}")
+        return sections
+
+
+def has_curves(diagram: OperatingDiagram) -> bool:
+    """False, with a warning, if they cannot be computed. A slice's are left to its figure."""
+    try:
+        if _is_plane(diagram):
+            _ = diagram.thin_regions
+    except (ValueError, RuntimeError) as error:
+        warnings.warn(f"No curves, so thin regions may be missing: {error}", RuntimeWarning, 1)
+        return False
+    return True
+
+
+def _is_plane(diagram: OperatingDiagram) -> bool:
+    return diagram.region.ndim == 2 and min(diagram.region.shape) > 1
