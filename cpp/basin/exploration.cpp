@@ -70,8 +70,8 @@ std::pair<Site, bool> Explorer::explore(std::vector<double> parameters, bool eve
         std::vector<Start> starts;
         starts.reserve(points.size());
         for (const Point& x : points) starts.push_back({&site, face, x.data(), 0, 0});
-        site.patience = Site().patience;
-        site.last_chances = Site().last_chances;
+        site.patience = static_cast<int>(starts.size());
+        site.failures.clear();
         follower_.follow(starts);
         decided &= std::ranges::count(starts, code_of(Status::undecided), &Start::fate) == 0;
     }

@@ -1,11 +1,9 @@
 #include "basin/fates.hpp"
 
-#include <numeric>
-#include <stdexcept>
 #include <utility>
 
 #include "base/parallel.hpp"
-#include "basin/identity.hpp"
+#include "basin/boundary_refiner.hpp"
 
 namespace chemosweep {
 namespace {
@@ -13,28 +11,29 @@ namespace {
 // A task is a run of starts at one site, or a run of whole sites. What it learns about attractors it
 // keeps to itself, so the order in which threads take tasks cannot matter.
 constexpr std::int64_t starts_per_task = 4096;
+constexpr std::int64_t refined_starts_per_task = 512;
 constexpr std::int64_t sites_per_task = 128;
 // These find the cycles of a large site once, before its tasks each take a copy.
 constexpr std::int64_t pilot_starts = 64;
-// A box of a trapping region costs about as much as this many starts, and may save a third of each.
+// A box of a trapping region costs about as much as a start, and wider traps soon gain little.
 constexpr std::int64_t starts_per_trap_box = 100;
-constexpr std::int64_t most_trap_boxes = 20000;
-// Neighbouring steady states that differ by less need no check for a jump between them.
-constexpr double small_change = 0.05;
+constexpr std::int64_t most_trap_boxes = 1500;
 
 struct Task {
-    std::int64_t first_site, sites, first_start, starts;
+    std::int64_t first_site, sites;
+    std::int64_t first_start, starts;  // among the chosen starts, if there are any
 };
 
-// What one task found at one site. Fates count its own attractors until identities are known.
+// What one task found at one site. Its fates count its own attractors until the tasks are merged.
 struct Finding {
     std::vector<Attractor> attractors;
-    std::vector<std::pair<int, std::int64_t>> tally;
-    std::vector<int> renumbered;
+    Findings::Tally tally;
+    WorkCounts work;
+    double t_max = 0;
 };
 
-void add_count(std::vector<std::pair<int, std::int64_t>>& tally, int fate, std::int64_t count) {
-    const auto entry = std::ranges::find(tally, fate, &std::pair<int, std::int64_t>::first);
+void add_count(Findings::Tally& tally, int fate, std::int64_t count) {
+    const auto entry = std::ranges::find(tally, fate, &Findings::Tally::value_type::first);
     if (entry == tally.end()) {
         tally.emplace_back(fate, count);
     } else {
@@ -44,46 +43,34 @@ void add_count(std::vector<std::pair<int, std::int64_t>>& tally, int fate, std::
 
 class FateSweep {
 public:
-    FateSweep(const Flows& flows, const StartGrid& grid, const IntegrationSettings& settings,
-              std::span<std::int16_t> fate, std::span<float> time, int threads, Monitor& monitor)
-        : flows_(&flows),
-          grid_(&grid),
-          settings_(settings),
-          fate_(fate),
-          time_(time),
-          threads_(threads),
-          monitor_(&monitor) {
-        const std::int64_t per_site = grid.starts_per_site();
-        const std::int64_t sites =
-            std::clamp<std::int64_t>(starts_per_task / 4 / per_site, 1, sites_per_task);
-        for (std::int64_t site = 0; site < grid.sites(); site += sites) {
-            for (std::int64_t start = 0; start < per_site; start += starts_per_task) {
-                tasks_.push_back({site, std::min(sites, grid.sites() - site), start,
-                                  std::min(starts_per_task, per_site - start)});
-            }
-        }
-        findings_.resize(tasks_.size());
-        work_.resize(tasks_.size());
-        horizons_.resize(tasks_.size());
-        if (per_site > starts_per_task) piloted_.resize(grid.sites());
+    FateSweep(const Flows& flows, const StartGrid& grid, const FateOptions& options, Monitor& monitor)
+        : flows_(&flows), grid_(&grid), options_(options), monitor_(&monitor) {
+        result_.attractors.resize(grid.sites());
+        result_.tallies.resize(grid.sites());
     }
 
-    Fates run() {
-        monitor_->expect(std::ssize(tasks_));
+    Findings run() {
+        const std::int64_t per_site = grid_->starts_per_site();
+        piloted_.resize(per_site > starts_per_task ? grid_->sites() : 0);
         in_parallel(std::ssize(piloted_), [&](Worker& worker, std::int64_t site) { pilot(worker, site); });
-        in_parallel(std::ssize(tasks_), [&](Worker& worker, std::int64_t task) { perform(worker, task); });
-        return gather();
+        if (options_.refine && grid_->sites() == 1 && !piloted_.empty() && !options_.fate.empty() && options_.time.empty()) return refine();
+        const std::int64_t sites = std::clamp<std::int64_t>(starts_per_task / 4 / per_site, 1, sites_per_task);
+        std::vector<Task> tasks;
+        for (std::int64_t site = 0; site < grid_->sites(); site += sites) {
+            for (std::int64_t start = 0; start < per_site; start += starts_per_task) {
+                tasks.push_back({site, std::min(sites, grid_->sites() - site), start, std::min(starts_per_task, per_site - start)});
+            }
+        }
+        perform_all(tasks);
+        return std::move(result_);
     }
 
 private:
     struct Worker {
         explicit Worker(const FateSweep& sweep)
-            : surveyor(sweep.flows_->system(), sweep.settings_,
-                       static_cast<int>(
-                           std::min(sweep.grid_->starts_per_site() / starts_per_trap_box, most_trap_boxes)),
-                       *sweep.monitor_),
-              follower(*sweep.flows_, sweep.settings_, sweep.grid_->parameter_ranges(), surveyor,
-                       *sweep.monitor_),
+            : surveyor(sweep.flows_->system(), sweep.options_.integration,
+                       static_cast<int>(std::min(sweep.grid_->starts_per_site() / starts_per_trap_box, most_trap_boxes)), *sweep.monitor_),
+              follower(*sweep.flows_, sweep.options_.integration, sweep.grid_->parameter_ranges(), surveyor, *sweep.monitor_),
               reader(*sweep.grid_) {}
 
         Surveyor surveyor;
@@ -94,11 +81,32 @@ private:
 
     template <class Action>
     void in_parallel(std::int64_t count, const Action& action) {
-        run_workers(count, threads_, *monitor_, [&](WorkQueue& queue) {
+        run_workers(count, options_.threads, *monitor_, [&](WorkQueue& queue) {
             Worker worker(*this);
             for (std::int64_t item = 0; queue.take(item);) action(worker, item);
         });
     }
+
+    Findings refine() {
+        refine_boundaries(grid_->state_axes(), options_.fate, [&](const std::vector<std::int64_t>& starts) {
+            chosen_ = starts;
+            // An even number of equal tasks, so that two threads finish together.
+            const std::int64_t count = 2 * ((std::ssize(starts) / (2 * refined_starts_per_task)) + 1);
+            const std::int64_t size = std::max<std::int64_t>((std::ssize(starts) + count - 1) / count, lane_count);
+            std::vector<Task> tasks;
+            for (std::int64_t first = 0; first < std::ssize(starts); first += size) tasks.push_back({0, 1, first, std::min(size, std::ssize(starts) - first)});
+            perform_all(tasks);
+        });
+        result_.tallies[0].clear();
+        for (auto run = options_.fate.begin(); run != options_.fate.end();) {
+            const auto end = std::find_if(run, options_.fate.end(), [&](std::int16_t fate) { return fate != *run; });
+            add_count(result_.tallies[0], *run, end - run);
+            run = end;
+        }
+        return std::move(result_);
+    }
+
+    std::int64_t start_of(const Task& task, std::int64_t k) const { return chosen_.empty() ? task.first_start + k : chosen_[task.first_start + k]; }
 
     // Starts outside the domain get their fate at once, and no site.
     std::vector<Start> read_starts(Worker& worker, std::span<Site> sites,
@@ -133,7 +141,7 @@ private:
         }
         std::vector<Start> starts = read_starts(worker, {&site, 1}, indices);
         worker.follower.follow(starts);
-        site.last_chances = Site().last_chances;
+        site.failures.clear();
     }
 
     std::vector<Site> prepare_sites(Worker& worker, const Task& task) const {
@@ -150,115 +158,86 @@ private:
         return sites;
     }
 
-    void perform(Worker& worker, std::int64_t index) {
-        const Task& task = tasks_[index];
+    std::vector<Finding> perform(Worker& worker, const Task& task) const {
         std::vector<Site> sites = prepare_sites(worker, task);
         std::vector<std::int64_t> indices(task.starts);
-        std::iota(indices.begin(), indices.end(), task.first_start);
+        for (std::int64_t k = 0; k < task.starts; ++k) indices[k] = start_of(task, k);
         std::vector<Start> starts = read_starts(worker, sites, indices);
-        work_[index] = worker.follower.follow(starts);
+        std::vector<Finding> findings(task.sites);
+        findings[0].work = worker.follower.follow(starts);
         for (std::int64_t k = 0; k < task.sites; ++k) {
             Site& site = sites[k];
-            Finding& finding = findings_[index].emplace_back();
+            Finding& finding = findings[k];
             // With a single site, every stable steady state is listed, whether or not a start reaches it.
-            if (grid_->sites() == 1) worker.surveyor.targets(site, flows_->system().faces() - 1);
+            if (grid_->site_axes().empty()) worker.surveyor.targets(site, flows_->system().faces() - 1);
             std::vector<int> own(site.attractors.size(), -1);
-            for (std::size_t a = 0; a < own.size() && grid_->sites() == 1; ++a) {
-                if (site.attractors[a].stable == true && !site.attractors[a].extent)
-                    own[a] = enrol(finding.attractors, site.attractors[a]);
+            for (std::size_t a = 0; a < own.size() && grid_->site_axes().empty(); ++a) {
+                if (site.attractors[a].stable == true && !site.attractors[a].extent) own[a] = enrol(finding.attractors, site.attractors[a]);
             }
             for (std::int64_t j = 0; j < task.starts; ++j) {
                 const Start& start = starts[(k * task.starts) + j];
-                if (start.fate >= 0 && own[start.fate] < 0)
-                    own[start.fate] = enrol(finding.attractors, site.attractors[start.fate]);
+                if (start.fate >= 0 && own[start.fate] < 0) own[start.fate] = enrol(finding.attractors, site.attractors[start.fate]);
                 const int fate = start.fate < 0 ? start.fate : own[start.fate];
                 add_count(finding.tally, fate, 1);
-                if (fate_.empty()) continue;
-                const std::int64_t offset = grid_->offset(task.first_site + k, task.first_start + j);
-                fate_[offset] = static_cast<std::int16_t>(fate);
-                if (!time_.empty())
-                    time_[offset] = fate < 0 ? std::numeric_limits<float>::quiet_NaN() : start.time;
+                if (options_.fate.empty()) continue;
+                const std::int64_t offset = grid_->offset(task.first_site + k, indices[j]);
+                options_.fate[offset] = static_cast<std::int16_t>(fate);
+                if (!options_.time.empty()) options_.time[offset] = fate < 0 ? std::numeric_limits<float>::quiet_NaN() : start.time;
             }
-            horizons_[index] = std::max(horizons_[index], site.t_max);
+            finding.t_max = site.t_max;
             // A sweep over many sites keeps the extremes of each cycle, but not its points.
             for (Attractor& attractor : finding.attractors) {
-                if (!attractor.extent || grid_->sites() == 1) continue;
-                attractor.extent = std::make_shared<Attractor::Extent>(Attractor::Extent{
-                    attractor.extent->period, attractor.extent->minimum, attractor.extent->maximum, {}});
+                if (!attractor.extent || grid_->site_axes().empty()) continue;
+                attractor.extent = std::make_shared<Attractor::Extent>(
+                    Attractor::Extent{attractor.extent->period, attractor.extent->minimum, attractor.extent->maximum, {}});
             }
         }
-        monitor_->advance();
+        return findings;
     }
 
-    template <class Visit>
-    void for_each_finding(std::size_t task, const Visit& visit) {
-        for (std::int64_t k = 0; k < tasks_[task].sites; ++k)
-            visit(tasks_[task].first_site + k, findings_[task][k]);
-    }
-
-    Fates gather() {
-        Fates result;
-        std::vector<std::vector<Attractor>> by_site(grid_->sites());
-        for (std::size_t task = 0; task < tasks_.size(); ++task) {
-            for_each_finding(task, [&](std::int64_t site, Finding& finding) {
-                for (const Attractor& attractor : std::exchange(finding.attractors, {}))
-                    finding.renumbered.push_back(enrol(by_site[site], attractor));
-            });
-            result.work = {result.work.steps + work_[task].steps,
-                           result.work.switches + work_[task].switches};
-            result.t_max = std::max(result.t_max, horizons_[task]);
-        }
-        Surveyor surveyor(flows_->system(), settings_, 0, *monitor_);
-        const Identities identities(
-            by_site, grid_->site_axes(),
-            [&](std::int64_t here, const Attractor& a, std::int64_t there, const Attractor& b) {
-                monitor_->check();
-                return a.extent || a.distance(b) < small_change ||
-                       surveyor.connected(a, grid_->parameters_at(here), b, grid_->parameters_at(there));
-            });
-        if (identities.examples.size() > INT16_MAX)
-            throw std::length_error("there are more than 32767 attractors");
-        for (const auto& [site, index] : identities.examples) {
-            result.attractors.push_back(by_site[site][index]);
-            result.examples_site.push_back(site);
-        }
-        result.tallies.resize(grid_->sites());
-        for (std::size_t task = 0; task < tasks_.size(); ++task) {
+    void perform_all(const std::vector<Task>& tasks) {
+        std::vector<std::vector<Finding>> findings(tasks.size());
+        monitor_->expect(std::ssize(tasks));
+        in_parallel(std::ssize(tasks), [&](Worker& worker, std::int64_t task) {
+            findings[task] = perform(worker, tasks[task]);
+            monitor_->advance();
+        });
+        for (std::size_t task = 0; task < tasks.size(); ++task) {
             monitor_->check();
-            for_each_finding(task, [&](std::int64_t site, const Finding& finding) {
-                const auto identity = [&](int fate) {
-                    return fate < 0 ? fate : identities.of(site, finding.renumbered[fate]);
-                };
-                for (const auto& [fate, count] : finding.tally)
-                    add_count(result.tallies[site], identity(fate), count);
-                for (std::int64_t j = 0; j < tasks_[task].starts && !fate_.empty(); ++j) {
-                    std::int16_t& fate = fate_[grid_->offset(site, tasks_[task].first_start + j)];
-                    fate = static_cast<std::int16_t>(identity(fate));
-                }
-            });
+            for (std::int64_t k = 0; k < tasks[task].sites; ++k) merge(tasks[task], tasks[task].first_site + k, findings[task][k]);
+            findings[task] = {};
         }
-        return result;
+    }
+
+    void merge(const Task& task, std::int64_t site, const Finding& finding) {
+        std::vector<int> merged;
+        bool renumbered = false;
+        for (const Attractor& attractor : finding.attractors) {
+            merged.push_back(enrol(result_.attractors[site], attractor));
+            renumbered |= merged.back() + 1 != std::ssize(merged);
+        }
+        for (const auto& [fate, count] : finding.tally) add_count(result_.tallies[site], fate < 0 ? fate : merged[fate], count);
+        for (std::int64_t j = 0; j < task.starts && renumbered && !options_.fate.empty(); ++j) {
+            std::int16_t& fate = options_.fate[grid_->offset(site, start_of(task, j))];
+            if (fate >= 0) fate = static_cast<std::int16_t>(merged[fate]);
+        }
+        result_.work = {result_.work.steps + finding.work.steps, result_.work.switches + finding.work.switches};
+        result_.t_max = std::max(result_.t_max, finding.t_max);
     }
 
     const Flows* flows_;
     const StartGrid* grid_;
-    IntegrationSettings settings_;
-    std::span<std::int16_t> fate_;
-    std::span<float> time_;
-    int threads_;
+    FateOptions options_;
     Monitor* monitor_;
-    std::vector<Task> tasks_;
     std::vector<Site> piloted_;
-    std::vector<std::vector<Finding>> findings_;
-    std::vector<WorkCounts> work_;
-    std::vector<double> horizons_;
+    std::span<const std::int64_t> chosen_;
+    Findings result_;
 };
 
 }  // namespace
 
-Fates follow_starts(const Flows& flows, const StartGrid& grid, const IntegrationSettings& settings,
-                    std::span<std::int16_t> fate, std::span<float> time, int threads, Monitor& monitor) {
-    return FateSweep(flows, grid, settings, fate, time, threads, monitor).run();
+Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOptions& options, Monitor& monitor) {
+    return FateSweep(flows, grid, options, monitor).run();
 }
 
 std::vector<std::pair<double, std::int64_t>> nearest_other_fates(

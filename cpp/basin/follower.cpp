@@ -10,6 +10,7 @@ namespace {
 
 constexpr int trap_slots = 6;  // any further traps wait for a checkpoint
 constexpr double first_checkpoint = 128;
+constexpr double first_investigation = 300;
 constexpr double checkpoint_interval = 48;
 constexpr double most_steps = 300000;
 // Where no trapping region is confirmed, or one narrower than the integration error, a trajectory must come
@@ -115,7 +116,7 @@ void Follower::launch(Pool& pool, std::span<Start* const> starts) {
         Job& job = *spare_.back();
         spare_.pop_back();
         job.start = starts[lane];
-        job.candidate = -1;
+        job.candidate = job.age = -1;
         job.motion.t_end = job.start->site->t_max;
         job.motion.checkpoint = first_checkpoint;
         for (int i = 0; i < pool.flow->size; ++i) job.motion.x[i] = job.start->states[pool.flow->states[i]];
@@ -179,6 +180,7 @@ void Follower::attend(Block& block, Block& other, int lane) {
         motion.checkpoint = motion.steps + std::max(checkpoint_interval, motion.steps / 16);
         block.stepper.flight().checkpoint.at[lane] = motion.checkpoint;
         block.stepper.flight().t_end.at[lane] = motion.t_end;
+        block.stepper.flight().strictness.at[lane] = motion.strictness * motion.strictness;
         load_site(block, lane, *job.start->site, job.start->face);
     }
     if (block.stepper.wants_other_method(lane)) {
@@ -207,12 +209,14 @@ std::optional<int> Follower::examine(Job& job) {
     const bool last = motion.t >= motion.t_end || motion.steps >= most_steps;
     if (const std::optional<int> fate = recognise(job, last)) return fate;
 
-    const bool last_chance = last && motion.steps >= first_checkpoint && site.last_chances > 0;
-    if (job.candidate < 0 && (motion.steps >= site.patience || last_chance)) {
-        site.last_chances -= last_chance ? 1 : 0;
-        if (!recurrence_.investigate(site, surveyor_->targets(site, face), face, motion)) site.patience *= 2;
+    const int age = last ? -1 : std::ilogb(motion.steps / first_investigation);
+    const bool due = last ? motion.steps >= first_checkpoint : age > job.age;
+    if (due && job.candidate < 0 && site.failures[age] < site.patience) {
+        job.age = age;
+        if (!recurrence_.investigate(site, surveyor_->targets(site, face), face, motion)) ++site.failures[age];
         if (const std::optional<int> fate = recognise(job, last)) return fate;
     }
+    motion.strictness = strictness_needed(job);
     if (!last) return std::nullopt;
     const Box box = search_box(flows_->system(), site.parameters);
     const Flow& flow = flows_->on(face);
@@ -241,6 +245,24 @@ std::optional<int> Follower::recognise(Job& job, bool last) {
     }
     job.candidate = -1;
     return std::nullopt;
+}
+
+// Near a weakly damped focus, the errors of the steps can outweigh the damping and sustain a false
+// oscillation. The tolerance is kept well below what the damping takes off in one step.
+double Follower::strictness_needed(const Job& job) {
+    Site& site = *job.start->site;
+    const Flow& flow = flows_->on(job.start->face);
+    double nearest = 1;
+    for (const int attractor : surveyor_->targets(site, job.start->face).equilibria) {
+        double distance = 0;
+        for (int i = 0; i < flow.size; ++i) {
+            const double value = site.attractors[attractor].state[flow.states[i]];
+            const bool has_size = value > 0 && !flows_->system().is_signed(flow.states[i]);
+            distance = std::max(distance, std::fabs(job.motion.x[i] - value) / (has_size ? value : site.scale[flow.states[i]]));
+        }
+        nearest = std::min(nearest, distance);
+    }
+    return settings_.rtol / std::clamp(0.02 * site.damping * nearest, std::min(settings_.rtol, 1e-10), settings_.rtol);
 }
 
 // Close, far closer than it started, and with no absent species on the rise.

@@ -40,6 +40,7 @@ private:
     struct Job {
         Motion motion;
         Start* start;
+        int age;        // at its last look for a cycle
         int candidate;  // the attractor that the last checkpoints found it at...
         int streak;     // ...and how many of them in a row
     };
@@ -55,6 +56,7 @@ private:
     void finish(Block& block, int lane, int fate);
     std::optional<int> examine(Job& job);
     std::optional<int> recognise(Job& job, bool last);
+    double strictness_needed(const Job& job);
     bool has_converged(const Job& job, const Attractor& attractor) const;
 
     const Flows* flows_;

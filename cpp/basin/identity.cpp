@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <set>
+#include <stdexcept>
 #include <tuple>
 
 namespace chemosweep {
@@ -106,6 +107,29 @@ Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const
         examples[k] = unordered[order[k]];
     }
     for (int& id : identity) id = rank[id];
+}
+
+Identities identify(const System& system, const StartGrid& grid, const std::vector<std::vector<Attractor>>& by_site, const Monitor& monitor) {
+    // Neighbouring steady states that differ by less need no check for a jump between them.
+    constexpr double small_change = 0.05;
+    Surveyor surveyor(system, {}, 0, monitor);
+    Identities identities(by_site, grid.site_axes(), [&](std::int64_t here, const Attractor& a, std::int64_t there, const Attractor& b) {
+        monitor.check();
+        return a.extent || a.distance(b) < small_change || surveyor.connected(a, grid.parameters_at(here), b, grid.parameters_at(there));
+    });
+    if (identities.examples.size() > INT16_MAX) throw std::length_error("there are more than 32767 attractors");
+    return identities;
+}
+
+void apply_identities(const Identities& identities, const StartGrid& grid, std::span<std::int16_t> fate, const Monitor& monitor) {
+    for (std::int64_t site = 0; site < grid.sites(); ++site) {
+        const int* identity = identities.identity.data() + identities.first[site];
+        for (std::int64_t start = 0; start < grid.starts_per_site(); ++start) {
+            if (start % 65536 == 0) monitor.check();
+            std::int16_t& code = fate[grid.sites() == 1 ? start : grid.offset(site, start)];
+            if (code >= 0) code = static_cast<std::int16_t>(identity[code]);
+        }
+    }
 }
 
 }  // namespace chemosweep

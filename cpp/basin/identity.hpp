@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "basin/attractor.hpp"
-#include "sweep/grid.hpp"
+#include "basin/site.hpp"
+#include "basin/starts.hpp"
 
 namespace chemosweep {
 
@@ -23,5 +23,11 @@ struct Identities {
     std::vector<int> identity;
     std::vector<std::pair<std::int64_t, int>> examples;  // for each identity, a site and an index
 };
+
+// For the sites of a grid, with continuity judged by following steady states from one to the next.
+Identities identify(const System& system, const StartGrid& grid, const std::vector<std::vector<Attractor>>& by_site, const Monitor& monitor);
+
+// Turns fates that count each site's own attractors into identities.
+void apply_identities(const Identities& identities, const StartGrid& grid, std::span<std::int16_t> fate, const Monitor& monitor);
 
 }  // namespace chemosweep

@@ -27,7 +27,6 @@ void Surveyor::survey(Site& site) {
     set_scales(site);
     double slowest = infinity;
     for (const auto& [face, root, verdict] : site.steady_states) {
-        if (t_max_ > 0) break;
         const std::vector<Complex> spectrum =
             solver_.judge(face, site.parameters).spectrum(root.x, root.enclosure).eigenvalues;
         double fastest = 0;
@@ -36,6 +35,7 @@ void Surveyor::survey(Site& site) {
             // A mode that neither grows nor decays sets a scale by its frequency, if it has one.
             const double rate =
                 std::fabs(value.real()) > 1e-13 * fastest ? std::fabs(value.real()) : std::fabs(value.imag());
+            if (value.real() < 0 && (verdict.stable != false || verdict.invaders != 0)) site.damping = std::min(site.damping, -value.real() / std::abs(value));
             if (rate > 1e-13 * fastest) slowest = std::min(slowest, rate);
         }
     }

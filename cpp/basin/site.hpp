@@ -26,12 +26,14 @@ struct Site {
     std::vector<SteadyState> steady_states;
     Point scale{};  // the typical size of each state
     double t_max = 0;
+    double damping = 1;  // the least |Re lambda| / |lambda| at a steady state that can attract
     std::vector<Attractor> attractors;
     std::map<int, Targets> targets;  // by face
 
-    // Looking for a cycle is dear, so each failure doubles the steps that a trajectory must have made.
-    double patience = 300;
-    int last_chances = 2;
+    // Looking for a cycle is dear. A trajectory does so whenever its steps have doubled, but only until
+    // `patience` of them have failed at that age.
+    int patience = 5;
+    std::map<int, int> failures;  // by age; -1 for those at their end
 };
 
 // Finds the steady states of sites and builds their trapping regions. One per thread.

@@ -20,6 +20,7 @@ public:
     std::int64_t starts_per_site() const { return per_site_; }
     // With the strides of the sites.
     const std::vector<Axis>& site_axes() const { return site_axes_; }
+    const std::vector<Axis>& state_axes() const { return state_axes_; }
     std::vector<double> parameters_at(std::int64_t site) const;
     std::vector<Interval> parameter_ranges() const;
     // Where a start lies in an array over all the axes.

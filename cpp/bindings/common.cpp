@@ -42,7 +42,7 @@ void check_parameters(const System& system, const std::vector<double>& parameter
     require(std::ssize(parameters) == system.parameters(), "there must be one value per parameter");
 }
 
-std::vector<Axis> to_axes(const AxisList& list, int variables, py::ssize_t cells) {
+std::vector<Axis> to_axes(const AxisList& list, int variables, std::optional<py::ssize_t> cells) {
     require(!list.empty() && list.size() <= 3, "there must be one to three axes");
     std::vector<Axis> axes;
     std::set<int> seen;
@@ -54,7 +54,7 @@ std::vector<Axis> to_axes(const AxisList& list, int variables, py::ssize_t cells
         axes.push_back({variable, {values.data(), values.data() + values.size()}});
         size *= static_cast<double>(values.size());
     }
-    require(size == static_cast<double>(cells), "the result must have one entry per cell");
+    require(cells ? size == static_cast<double>(*cells) : size < 1e18, "the result must have one entry per cell");
     lay_out(axes);
     return axes;
 }

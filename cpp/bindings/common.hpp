@@ -21,6 +21,7 @@ template <class T>
 using Output = py::array_t<T, py::array::c_style>;
 
 void register_model(py::module_& module);
+void register_formulas(py::module_& module);
 void register_steady(py::module_& module);
 void register_dynamics(py::module_& module);
 void register_continuation(py::module_& module);
@@ -32,8 +33,8 @@ void run_interruptibly(const std::function<void(Monitor&)>& work, const py::obje
 void require(bool condition, const char* message);
 void check_parameters(const System& system, const std::vector<double>& parameters);
 
-// Checks that the axes name distinct variables below `variables`, and fill an array of `cells`.
-std::vector<Axis> to_axes(const AxisList& list, int variables, py::ssize_t cells);
+// Checks that the axes name distinct variables below `variables`, and fill an array of `cells` if that is given.
+std::vector<Axis> to_axes(const AxisList& list, int variables, std::optional<py::ssize_t> cells);
 
 template <class T>
 std::span<T> span_of(Output<T>& array) {

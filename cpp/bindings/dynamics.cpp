@@ -1,16 +1,24 @@
 #include "basin/fates.hpp"
+#include "basin/identity.hpp"
 #include "bindings/common.hpp"
 #include "ode/tracer.hpp"
 
 namespace chemosweep::bindings {
 namespace {
 
+constexpr int status_count = 6;
+
 struct FateReport {
-    Fates fates;
+    std::vector<Attractor> attractors;  // one example of each identity
+    std::vector<std::int64_t> example_sites;
     py::array_t<std::int64_t> counts;  // by site: one column per attractor, then one per status
+    std::int64_t steps = 0, switches = 0;
+    double t_max = 0;
 };
 
-constexpr int status_count = 6;
+// Findings as plain numbers, so that they can be stored and joined. A row is one fate at one site:
+// these columns, then the state, its minimum and its maximum.
+enum Column : std::uint8_t { site_column, count_column, kind_column, present_column, stable_column, period_column, state_columns };
 
 IntegrationSettings make_settings(double rtol, double atol, double t_max, int method) {
     require(rtol > 0 && rtol < 1 && atol >= 0 && t_max >= 0 && method >= 0 && method <= 2,
@@ -52,53 +60,107 @@ SimulationReport run_simulation(const Flows& flows, const std::vector<double>& p
 }
 
 // With `by_site` false, the counts of all sites are summed into one row.
-FateReport report_of(Fates fates, bool by_site) {
-    const auto attractors = std::ssize(fates.attractors);
-    py::array_t<std::int64_t> counts({by_site ? std::ssize(fates.tallies) : 1, attractors + status_count});
-    std::fill_n(counts.mutable_data(), counts.size(), 0);
-    auto table = counts.mutable_unchecked<2>();
-    for (py::ssize_t site = 0; site < std::ssize(fates.tallies); ++site) {
-        for (const auto& [fate, count] : fates.tallies[site])
-            table(by_site ? site : 0, fate < 0 ? attractors - 1 - fate : fate) += count;
+FateReport report_of(const Findings& found, const Identities& identities, bool by_site) {
+    const auto attractors = std::ssize(identities.examples);
+    FateReport report{{}, {}, py::array_t<std::int64_t>({by_site ? std::ssize(found.tallies) : 1, attractors + status_count}),
+                      found.work.steps, found.work.switches, found.t_max};
+    for (const auto& [site, index] : identities.examples) {
+        report.attractors.push_back(found.attractors[site][index]);
+        report.example_sites.push_back(site);
     }
-    fates.tallies = {};
-    return {std::move(fates), counts};
+    std::fill_n(report.counts.mutable_data(), report.counts.size(), 0);
+    auto table = report.counts.mutable_unchecked<2>();
+    for (py::ssize_t site = 0; site < std::ssize(found.tallies); ++site) {
+        for (const auto& [fate, count] : found.tallies[site]) table(by_site ? site : 0, fate < 0 ? attractors - 1 - fate : identities.of(site, fate)) += count;
+    }
+    return report;
 }
 
-FateReport basins(const Flows& flows, const std::vector<double>& parameters, const AxisList& list,
-                  const Formulas& starts, const IntegrationSettings& settings, Output<std::int16_t> fate,
-                  Output<float> time, int threads, const py::object& progress) {
+FateReport basins(const Flows& flows, const std::vector<double>& parameters, const AxisList& list, const Formulas& starts,
+                  const IntegrationSettings& settings, bool refine, Output<std::int16_t> fate, Output<float> time, int threads, const py::object& progress) {
     const System& system = flows.system();
-    const StartGrid grid = make_grid(
-        system, parameters, to_axes(list, system.states() + system.parameters(), fate.size()), starts);
+    const StartGrid grid = make_grid(system, parameters, to_axes(list, system.states() + system.parameters(), fate.size()), starts);
     require(time.size() == 0 || time.size() == fate.size(), "the times must have one entry per cell");
-    const std::span<std::int16_t> fates = span_of(fate);
-    const std::span<float> times = span_of(time);
-    Fates found;
-    run_interruptibly(
-        [&](Monitor& monitor) {
-            found = follow_starts(flows, grid, settings, fates, times, threads, monitor);
-        },
-        progress);
-    return report_of(std::move(found), false);
+    const FateOptions options{settings, threads, refine, span_of(fate), span_of(time)};
+    Findings found;
+    std::optional<Identities> identities;
+    run_interruptibly([&](Monitor& monitor) {
+        found = follow_starts(flows, grid, options, monitor);
+        identities = identify(system, grid, found.attractors, monitor);
+        apply_identities(*identities, grid, options.fate, monitor);
+    }, progress);
+    return report_of(found, *identities, false);
 }
 
-FateReport basin_stability(const Flows& flows, const std::vector<double>& parameters, const AxisList& list,
-                           py::ssize_t cells, const Formulas& starts, const Doubles& samples,
-                           const IntegrationSettings& settings, int threads, const py::object& progress) {
-    const System& system = flows.system();
-    const std::vector<Axis> axes =
-        list.empty() ? std::vector<Axis>() : to_axes(list, system.states() + system.parameters(), cells);
+std::vector<Axis> to_site_axes(const System& system, const AxisList& list) {
+    const std::vector<Axis> axes = list.empty() ? std::vector<Axis>() : to_axes(list, system.states() + system.parameters(), std::nullopt);
     for (const Axis& axis : axes) require(axis.variable >= system.states(), "the axes must be parameters");
-    require(samples.size() > 0 && samples.size() % system.states() == 0,
-            "each sample needs one coordinate per state");
-    const StartGrid grid = make_grid(system, parameters, axes, starts,
+    return axes;
+}
+
+// Returns the rows, the steps, the switches and the largest t_max.
+auto sample_fates(const Flows& flows, const std::vector<double>& parameters, const AxisList& list, const Formulas& starts, const Doubles& samples,
+                  const IntegrationSettings& settings, int threads, const py::object& progress) {
+    const int n = flows.system().states();
+    require(samples.size() > 0 && samples.size() % n == 0, "each sample needs one coordinate per state");
+    const StartGrid grid = make_grid(flows.system(), parameters, to_site_axes(flows.system(), list), starts,
                                      {samples.data(), static_cast<std::size_t>(samples.size())});
-    Fates found;
-    run_interruptibly(
-        [&](Monitor& monitor) { found = follow_starts(flows, grid, settings, {}, {}, threads, monitor); },
-        progress);
-    return report_of(std::move(found), true);
+    Findings found;
+    run_interruptibly([&](Monitor& monitor) { found = follow_starts(flows, grid, {settings, threads}, monitor); }, progress);
+    const int width = state_columns + (3 * n);
+    std::vector<double> rows;
+    for (std::size_t site = 0; site < found.tallies.size(); ++site) {
+        for (const auto& [fate, count] : found.tallies[site]) {
+            rows.resize(rows.size() + width);
+            double* row = &rows[rows.size() - width];
+            row[site_column] = static_cast<double>(site);
+            row[count_column] = static_cast<double>(count);
+            row[kind_column] = fate;
+            if (fate < 0) continue;
+            const Attractor& attractor = found.attractors[site][fate];
+            row[kind_column] = static_cast<int>(attractor.kind);
+            row[present_column] = attractor.present;
+            row[stable_column] = attractor.stable ? static_cast<int>(*attractor.stable) : -1;
+            std::ranges::copy(attractor.state, row + state_columns);
+            if (!attractor.extent) continue;
+            row[period_column] = attractor.extent->period;
+            std::copy_n(attractor.extent->minimum.begin(), n, row + state_columns + n);
+            std::copy_n(attractor.extent->maximum.begin(), n, row + state_columns + n + n);
+        }
+    }
+    return std::tuple(py::array_t<double>({std::ssize(rows) / width, static_cast<py::ssize_t>(width)}, rows.data()), found.work.steps, found.work.switches, found.t_max);
+}
+
+FateReport identify_fates(const System& system, const std::vector<double>& parameters, const AxisList& list, const Formulas& starts, const Doubles& rows) {
+    const int n = system.states();
+    const StartGrid grid = make_grid(system, parameters, to_site_axes(system, list), starts);
+    require(rows.ndim() == 2 && rows.shape(1) == state_columns + (3 * n), "the rows do not fit the system");
+    Findings found{std::vector<std::vector<Attractor>>(grid.sites()), std::vector<Findings::Tally>(grid.sites()), {}};
+    for (py::ssize_t k = 0; k < rows.shape(0); ++k) {
+        const double* row = rows.data(k, 0);
+        require(row[site_column] >= 0 && row[site_column] < static_cast<double>(grid.sites()) && row[count_column] >= 0 && row[count_column] < 1e15 &&
+                    row[kind_column] >= -status_count && row[kind_column] <= 2 && row[present_column] >= 0 && row[present_column] <= system.all_states(),
+                "a row is not valid");
+        const auto site = static_cast<std::size_t>(row[site_column]);
+        const int kind = static_cast<int>(row[kind_column]);
+        found.tallies[site].emplace_back(kind < 0 ? kind : static_cast<int>(found.attractors[site].size()), static_cast<std::int64_t>(row[count_column]));
+        if (kind < 0) continue;
+        const double* state = row + state_columns;
+        Attractor attractor{static_cast<AttractorKind>(kind), static_cast<StateSet>(row[present_column]), {}, {state, state + n}, {}};
+        require(system.face_with(attractor.present) >= 0, "a row names no face");
+        if (row[stable_column] >= 0) attractor.stable = row[stable_column] > 0;
+        if (attractor.kind != AttractorKind::equilibrium) {
+            const auto extent = std::make_shared<Attractor::Extent>();
+            extent->period = row[period_column];
+            std::copy_n(state + n, n, extent->minimum.begin());
+            std::copy_n(state + n + n, n, extent->maximum.begin());
+            attractor.extent = extent;
+        }
+        found.attractors[site].push_back(std::move(attractor));
+    }
+    std::optional<Identities> identities;
+    run_interruptibly([&](Monitor& monitor) { identities = identify(system, grid, found.attractors, monitor); });
+    return report_of(found, *identities, true);
 }
 
 auto shocks(const System& system, const std::vector<double>& parameters, const AxisList& list,
@@ -140,18 +202,17 @@ void register_dynamics(py::module_& module) {
             return attractor.extent ? std::optional(*attractor.extent) : std::nullopt;
         });
     py::class_<FateReport>(module, "Fates")
+        .def_readonly("attractors", &FateReport::attractors)
+        .def_readonly("example_sites", &FateReport::example_sites)
         .def_readonly("counts", &FateReport::counts)
-        .def_property_readonly("attractors", [](const FateReport& report) { return report.fates.attractors; })
-        .def_property_readonly("example_sites",
-                               [](const FateReport& report) { return report.fates.examples_site; })
-        .def_property_readonly("steps", [](const FateReport& report) { return report.fates.work.steps; })
-        .def_property_readonly("switches",
-                               [](const FateReport& report) { return report.fates.work.switches; })
-        .def_property_readonly("t_max", [](const FateReport& report) { return report.fates.t_max; });
+        .def_readonly("steps", &FateReport::steps)
+        .def_readonly("switches", &FateReport::switches)
+        .def_readonly("t_max", &FateReport::t_max);
     module.def("start_at", &start_at);
     module.def("simulate", &run_simulation);
     module.def("basins", &basins);
-    module.def("basin_stability", &basin_stability);
+    module.def("sample_fates", &sample_fates);
+    module.def("identify_fates", &identify_fates);
     module.def("shocks", &shocks);
 }
 

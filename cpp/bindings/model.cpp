@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "bindings/common.hpp"
-#include "tape/evaluator.hpp"
+#include "tape/calculus.hpp"
 #include "tape/formulas.hpp"
 
 namespace chemosweep::bindings {
@@ -46,6 +46,13 @@ public:
         return found;
     }
 
+    // Appends the derivative of a node with respect to a variable, and returns its index.
+    int differentiate(int node, int variable) {
+        require(variable >= 0 && variable < variables_, "a variable is out of range");
+        nodes_.push_back(jacobian(at({node}), {graph_.variable(variable)}).front());
+        return static_cast<int>(nodes_.size()) - 1;
+    }
+
     Formulas formulas(const std::vector<int>& outputs) {
         Exprs inputs;
         for (int i = 0; i < variables_; ++i) inputs.push_back(graph_.variable(i));
@@ -73,30 +80,10 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
     return std::make_unique<System>(description);
 }
 
-// For the tests of the interval arithmetic. Also says whether a pole, a jump or a domain's edge was met.
-auto enclose(const Formulas& formulas, const std::vector<std::pair<double, double>>& box) {
-    require(std::ssize(box) == formulas.tape.inputs, "there must be one range per variable");
-    std::vector<Interval> inputs;
-    for (const auto& [low, high] : box) {
-        require(low <= high && low < infinity && high > -infinity, "a range is not valid");
-        inputs.emplace_back(low, high);
-    }
-    std::pair<std::vector<std::pair<double, double>>, bool> result;
-    run_interruptibly([&](Monitor&) {
-        Evaluator<Interval> evaluator(formulas.tape);
-        evaluator.set_parameters(std::span<const double>());
-        evaluator.run(inputs.data());
-        for (int k = 0; k < formulas.size(); ++k) result.first.emplace_back(evaluator[k].lo, evaluator[k].hi);
-        result.second = evaluator.hazards().discontinuous;
-    });
-    return result;
-}
-
 }  // namespace
 
 void register_model(py::module_& module) {
-    module.def("enclose", &enclose);
-    py::class_<ImportedGraph>(module, "Graph").def(py::init<int, const std::vector<NodeTuple>&>());
+    py::class_<ImportedGraph>(module, "Graph").def(py::init<int, const std::vector<NodeTuple>&>()).def("differentiate", &ImportedGraph::differentiate);
     py::class_<System>(module, "System").def(py::init(&make_system));
     py::class_<Formulas>(module, "Formulas")
         .def(py::init(

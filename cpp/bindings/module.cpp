@@ -8,6 +8,7 @@ PYBIND11_MODULE(_core, module) {
     module.def("instruction_set", [] { return active_kernels().name; });
     module.def("use_instruction_set", &use_instruction_set);
     bindings::register_model(module);
+    bindings::register_formulas(module);
     bindings::register_steady(module);
     bindings::register_dynamics(module);
     bindings::register_continuation(module);

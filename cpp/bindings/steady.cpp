@@ -1,6 +1,6 @@
 #include "bindings/common.hpp"
 #include "steady/equilibria.hpp"
-#include "sweep/diagram.hpp"
+#include "sweep/steady_values.hpp"
 
 namespace chemosweep::bindings {
 namespace {
@@ -43,20 +43,39 @@ EquilibriaReport equilibria(const System& system, const std::vector<double>& par
     return report;
 }
 
-DiagramSummary diagram(const System& system, const std::vector<double>& parameters, const AxisList& list,
-                       Output<std::int16_t> region, Output<bool> proved, int threads, const py::object& progress) {
+DiagramSummary diagram(const System& system, const std::vector<double>& parameters, const AxisList& list, const Block& block,
+                       const std::vector<std::int64_t>& searches, bool refine, Output<std::int16_t> region, Output<bool> proved, int threads,
+                       const py::object& progress) {
     check_parameters(system, parameters);
-    const std::vector<Axis> axes = to_axes(list, system.parameters(), region.size());
+    const std::vector<Axis> axes = to_axes(list, system.parameters(), std::nullopt);
+    require(block.size() == axes.size(), "the block needs one range per axis");
+    std::int64_t size = 1;
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+        require(0 <= block[k].first && block[k].first < block[k].second && block[k].second <= axes[k].size(), "the block is not within the grid");
+        size *= block[k].second - block[k].first;
+    }
+    require(region.size() == size && (proved.size() == 0 || proved.size() == size), "the results must have one entry per cell");
+    for (const std::int64_t cell : searches) require(cell >= 0 && cell < size, "a cell to search is not within the block");
+    const DiagramOptions options{.threads = threads, .refine = refine, .proved = span_of(proved), .block = block, .searches = searches};
     const std::span<std::int16_t> cells = span_of(region);
-    require(proved.size() == 0 || proved.size() == region.size(), "the proof must have one entry per cell");
-    const DiagramOptions options{.threads = threads, .proved = span_of(proved)};
     DiagramSummary summary;
-    run_interruptibly(
-        [&](Monitor& monitor) {
-            summary = operating_diagram(system, parameters, axes, cells, options, monitor);
-        },
-        progress);
+    run_interruptibly([&](Monitor& monitor) { summary = operating_diagram(system, parameters, axes, cells, options, monitor); }, progress);
     return summary;
+}
+
+void steady_values(const System& system, const std::vector<double>& parameters, const AxisList& list, const Formulas& formula,
+                   const std::vector<Layer>& layers, Output<double> values, int threads, const py::object& progress) {
+    check_parameters(system, parameters);
+    require(!layers.empty() && values.size() % std::ssize(layers) == 0, "the result must have one array per layer");
+    const std::vector<Axis> axes = to_axes(list, system.parameters(), values.size() / std::ssize(layers));
+    const int extra = formula.tape.inputs - system.states() - system.parameters();
+    require(formula.size() == 1 && (extra == 0 || extra == 1), "the formula does not fit the system");
+    const std::span<double> result = span_of(values);
+    const DiagramOptions options{.threads = threads, .make_observer = [&] { return steady_value_observer(system, formula, extra == 1, layers, result); }};
+    run_interruptibly([&](Monitor& monitor) {
+        std::vector<std::int16_t> region(result.size() / layers.size());
+        operating_diagram(system, parameters, axes, region, options, monitor);
+    }, progress);
 }
 
 }  // namespace
@@ -84,6 +103,8 @@ void register_steady(py::module_& module) {
         .def_readonly("unresolved", &DiagramSummary::unresolved);
     module.def("equilibria", &equilibria);
     module.def("diagram", &diagram);
+    module.def("steady_values", &steady_values);
+    module.attr("tile_pitch") = Tiling::pitch;
 }
 
 }  // namespace chemosweep::bindings

@@ -97,7 +97,7 @@ SpecialPoint BranchFinder::point_at(const CurveEquations& equations, const Curve
     for (std::size_t k = 0; k < equations.free.size(); ++k) parameters[equations.free[k]] = at.z[equations.first_parameter() + k];
     Point unknowns{};
     std::copy_n(at.z.begin(), equations.states, unknowns.begin());
-    SpecialPoint point{PointKind::branch, equations.face, std::move(parameters), system_->equations(equations.face).to_states(unknowns)};
+    SpecialPoint point{PointKind::branch, equations.face, std::move(parameters), system_->equations(equations.face).to_states(unknowns), at.unit};
     if (at.event >= 0) point.test = equations.tests[at.event];
     point.invaders = point.test.invaders | (equations.defining ? equations.defining->invaders : 0);
     if (equations.first_parameter() > equations.states) point.frequency = std::sqrt(std::max(at.z[equations.states], 0.0));

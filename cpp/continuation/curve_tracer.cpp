@@ -128,7 +128,7 @@ std::optional<CurvePoint> CurveTracer::describe(const Vector& z, const Vector& h
     return point;
 }
 
-std::optional<Curve> CurveTracer::trace(const Vector& seed) {
+std::optional<Curve> CurveTracer::trace(const Vector& seed, const Vector& unit) {
     const int first = equations_->first_parameter();
     largest_.assign(first, 0);
     double norm = 0;
@@ -136,6 +136,7 @@ std::optional<Curve> CurveTracer::trace(const Vector& seed) {
     for (int i = 0; i < first; ++i) {
         const bool has_own_scale = i >= equations_->states || std::fabs(seed[i]) > (floor_share_[i] < 0.1 ? 1e-20 : 1e-3) * norm;
         largest_[i] = has_own_scale ? std::fabs(seed[i]) : (norm > 1e-20 ? 1e-2 * norm : 1e-2);
+        if (i < equations_->states && !unit.empty()) largest_[i] = std::max(largest_[i], unit[i]);
     }
     // Any heading that is not normal to the curve will do.
     Vector heading = units_at(seed);

@@ -32,8 +32,9 @@ public:
     CurveTracer(const System& system, const CurveEquations& equations, std::span<const double> parameters, std::vector<ParameterRange> ranges,
                 const Monitor& monitor);
 
-    // The whole curve through a point, with a point at each zero of a test function.
-    std::optional<Curve> trace(const Vector& seed);
+    // The whole curve through a point, with a point at each zero of a test function. `unit` gives the
+    // scale of the states, where one is known from another curve.
+    std::optional<Curve> trace(const Vector& seed, const Vector& unit = {});
     bool covers(const Curve& curve, const Vector& z);
     // The zero of a function that has opposite signs at two neighbouring points.
     CurvePoint locate(const CurvePoint& a, const CurvePoint& b, const Function& function);

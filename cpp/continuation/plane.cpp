@@ -25,6 +25,19 @@ void mark_crossings(const Curve& curve, int along, const std::array<Vector, 2>& 
     }
 }
 
+// A vertex wherever a parameter is at an extreme, so that the range of a curve can be read from it.
+void add_turns(std::vector<CurvePoint>& path, CurveTracer& tracer) {
+    for (std::size_t i = path.front().z.size() - 2; i < path.front().z.size(); ++i) {
+        const auto slope = [i](const CurvePoint& at) { return at.tangent[i] / at.unit[i]; };
+        for (std::ptrdiff_t k = 1; k < std::ssize(path); ++k) {
+            // On a line along an axis, the slope's sign is that of rounding errors.
+            if (!(slope(path[k - 1]) * slope(path[k]) < -1e-16)) continue;
+            path.insert(path.begin() + k, tracer.locate(path[k - 1], path[k], slope));
+            ++k;
+        }
+    }
+}
+
 }  // namespace
 
 PlaneSweep::Family::Family(const PlaneSweep& sweep, int face, TestFunction held)
@@ -68,11 +81,12 @@ void PlaneSweep::start_curve(const SpecialPoint& seed) {
         if (known.equations == &equations && tracer.covers(known.curve, z)) return;
     }
     // Where branches cross within a face, these equations are singular all along the curve.
-    std::optional<Curve> curve = seed.kind != PointKind::branch && curves.size() < most_curves ? tracer.trace(z) : std::nullopt;
+    std::optional<Curve> curve = seed.kind != PointKind::branch && curves.size() < most_curves ? tracer.trace(z, seed.unit) : std::nullopt;
     if (!curve || !curve->complete) unfollowed.push_back(seed);
     if (!curve || curve->points.size() < 2) return;
     BifurcationCurve& found = curves.emplace_back(BifurcationCurve{seed.kind, &equations, std::move(*curve), {}});
     if (seed.kind == PointKind::fold) add_cusps(found, tracer);
+    if (seed.kind != PointKind::fold) add_turns(found.curve.points, tracer);
     if (seed.kind == PointKind::hopf) add_bautin_points(found, tracer);
     add_test_points(found);
 }

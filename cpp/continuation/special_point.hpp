@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "continuation/curve_equations.hpp"
+#include "linalg/dense.hpp"
 
 namespace chemosweep {
 
@@ -31,6 +32,7 @@ struct SpecialPoint {
     int face;
     std::vector<double> parameters;  // all of them
     Point states;                    // of the whole model
+    Vector unit{};                   // the scale of each unknown on the curve
     TestFunction test{};             // that found it
     StateSet invaders = 0;
     double frequency = not_a_number;

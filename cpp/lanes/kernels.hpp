@@ -25,6 +25,8 @@ enum class LaneOp : std::uint8_t {
     mul_add,  // a*b + c
     mul_sub,  // a*b - c
     sub_mul,  // c - a*b
+    sum_times,         // (a + b)*c
+    difference_times,  // (a - b)*c
     neg,
     abs,
     min,  // b if either is NaN
@@ -32,6 +34,7 @@ enum class LaneOp : std::uint8_t {
     select,  // a >= 0 ? b : c
     sqrt,
     exp,
+    coarse_exp,  // to ten digits
     log,
     pow,
     tanh,
@@ -75,6 +78,7 @@ struct LaneFlight {
     Lanes* stages;   // 7 blocks of rows, kept for dense output
     Lanes* inverse;  // size * size rows of work space
     Lanes t, h;
+    Lanes strictness;  // multiplies the squared error
     Lanes t_end;       // no step passes it
     Lanes steps;       // tried so far
     Lanes checkpoint;  // this many steps ask for attention

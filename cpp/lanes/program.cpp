@@ -1,5 +1,6 @@
 #include "lanes/program.hpp"
 
+#include <set>
 #include <unordered_map>
 
 namespace chemosweep {
@@ -107,6 +108,28 @@ std::vector<LaneInstruction> fused_body(const Tape& tape) {
     return steps;
 }
 
+// A sum that only one product reads is folded into it.
+std::vector<LaneInstruction> with_fused_sums(std::vector<LaneInstruction> steps, const Tape& tape) {
+    std::vector<int> readers(tape.slots);
+    std::vector<const LaneInstruction*> sum_at(tape.slots);
+    for (const int output : tape.outputs) ++readers[output];
+    for (const LaneInstruction& step : steps) {
+        for (const int operand : std::set{step.a, step.b, step.c}) ++readers[operand];
+        if (step.op == LaneOp::add || step.op == LaneOp::sub) sum_at[step.result] = &step;
+    }
+    for (LaneInstruction& step : steps) {
+        if (step.op != LaneOp::mul || step.a == step.b) continue;
+        for (const auto& [sum, factor] : {std::pair(step.b, step.a), std::pair(step.a, step.b)}) {
+            if (sum_at[sum] == nullptr || readers[sum] != 1) continue;
+            step = {sum_at[sum]->op == LaneOp::add ? LaneOp::sum_times : LaneOp::difference_times, step.result, sum_at[sum]->a, sum_at[sum]->b, factor};
+            readers[sum] = 0;
+            break;
+        }
+    }
+    std::erase_if(steps, [&](const LaneInstruction& step) { return readers[step.result] == 0; });
+    return steps;
+}
+
 // Follows each instruction by one that reads its result, where one is ready, and marks the chains.
 // Unused operands repeat `a`, so they are never marked.
 std::vector<LaneInstruction> chained(const std::vector<LaneInstruction>& steps, int slots) {
@@ -159,7 +182,7 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
 
     // A temporary's register is free again after its last reader. Kernels read before they write.
     const int first_temporary = registers;
-    body = chained(fused_body(tape), tape.slots);
+    body = chained(with_fused_sums(fused_body(tape), tape), tape.slots);
     std::vector<const LaneInstruction*> last_reader(tape.slots);
     for (const LaneInstruction& step : body) {
         for (const int operand : {step.a, step.b, step.c}) last_reader[operand] = &step;
@@ -181,6 +204,16 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
     // The interpreter reads one instruction ahead.
     prologue.emplace_back();
     body.emplace_back();
+}
+
+LaneProgram LaneProgram::with_coarse_exponentials() const {
+    LaneProgram program = *this;
+    for (LaneInstruction& step : program.body) {
+        if (step.op != LaneOp::exp || step.a >= inputs * static_cast<int>(sizeof(Lanes))) continue;
+        step.op = LaneOp::coarse_exp;
+        step.selector += 4 * (static_cast<int>(LaneOp::coarse_exp) - static_cast<int>(LaneOp::exp));
+    }
+    return program;
 }
 
 LaneMachine::LaneMachine(const LaneProgram& program, const Kernels& kernels)

@@ -13,6 +13,9 @@ struct LaneProgram {
     LaneProgram() = default;
     LaneProgram(const Exprs& results, const Exprs& input_variables, const Exprs& parameter_variables);
 
+    // The same with the exponential of an input good to ten digits only.
+    LaneProgram with_coarse_exponentials() const;
+
     int inputs = 0;
     int parameters = 0;
     int registers = 0;

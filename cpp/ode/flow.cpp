@@ -75,6 +75,7 @@ Flow::Flow(const System& system, FlowAlgebra&& algebra) : Coordinates(algebra) {
         at_zero.push_back(substitute({algebra.plain_slopes[i]}, algebra.graph, zero).front());
     }
     rates = LaneProgram(outputs, algebra.variables, algebra.parameters);
+    coarse_rates = rates.with_coarse_exponentials();
     jacobian = LaneProgram(chemosweep::jacobian(algebra.slopes, algebra.variables), algebra.variables,
                            algebra.parameters);
     rates_at_zero_ = Tape(at_zero, algebra.variables, algebra.parameters);

@@ -8,6 +8,9 @@ namespace {
 // As in Hairer's DOPRI5, one odd step is not evidence of stiffness.
 constexpr double steps_before_switch = 15;
 
+// From here up, an error of 1e-10 in a rate is far below that of a step.
+constexpr double coarse_tolerance = 1e-6;
+
 // Dense output of order 4 and 3 (Hairer, Norsett and Wanner 1993, II.6; Hairer and Wanner 1996, VI.4).
 constexpr std::array<double, 7> dormand_prince_dense{
     -12715105075.0 / 11282082432,  0,
@@ -28,7 +31,7 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool sti
       settings_(settings),
       stiff_(stiff),
       first_step_share_(1.5 * std::pow(settings.rtol, 0.2)),
-      rates_(flow.rates, *kernels_),
+      rates_(settings.rtol >= coarse_tolerance ? flow.coarse_rates : flow.rates, *kernels_),
       jacobian_(flow.jacobian, *kernels_),
       rows_(static_cast<std::size_t>(flow.size) * (10 + flow.size)) {
     const int n = flow.size;
@@ -85,6 +88,7 @@ void Stepper::launch(std::span<Motion* const> motions) {
         Motion& motion = *motions[lane];
         motion.t = motion.steps = 0;
         motion.relative_only = 0;
+        motion.strictness = 1;
         // A first step that changes no coordinate by more than a few percent. The controller
         // corrects a poor guess within a step or two.
         double fastest = 1e-6;
@@ -109,6 +113,7 @@ void Stepper::load(int lane, const Motion& motion) {
             contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
         flight_.absolute_tolerance[i].at[lane] = contains(flow_->logarithmic, i) ? settings_.rtol : absolute;
     }
+    flight_.strictness.at[lane] = motion.strictness * motion.strictness;
     flight_.t.at[lane] = motion.t;
     flight_.h.at[lane] = motion.h;
     flight_.t_end.at[lane] = motion.t_end;

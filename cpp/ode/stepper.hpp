@@ -19,6 +19,7 @@ struct IntegrationSettings {
 struct Motion {
     Point u, slope, x;
     double t, h, t_end, steps, checkpoint;
+    double strictness;       // divides the tolerances
     StateSet relative_only;  // coordinates that have no absolute tolerance
 };
 

@@ -29,7 +29,7 @@ LaneNewton& FaceSweep::newton() {
     return *newtons_[face_];
 }
 
-void FaceSweep::run(const Tile& tile, int face, Census& census) {
+const RootTable* FaceSweep::run(const Tile& tile, int face, Census& census) {
     tile_ = &tile;
     census_ = &census;
     face_ = face;
@@ -38,7 +38,7 @@ void FaceSweep::run(const Tile& tile, int face, Census& census) {
     const std::size_t attempts = cells.size();
     std::size_t failures = census.failures().size();
     std::vector<SteadyStates> found = search(cells);
-    if (give_up(failures, attempts)) return;
+    if (give_up(failures, attempts)) return nullptr;
 
     Point scale{};
     bool any_root = false;
@@ -50,7 +50,7 @@ void FaceSweep::run(const Tile& tile, int face, Census& census) {
     }
     if (!any_root && census.failures().size() == failures &&
         census.explains_absence(system_->present_on(face)))
-        return;
+        return nullptr;
 
     table_.reset(system_->equations(face), tile.cell_count());
     table_.set_scale(scale);
@@ -71,6 +71,7 @@ void FaceSweep::run(const Tile& tile, int face, Census& census) {
         found = search(cells);
     }
     census.add_face(system_->present_on(face), table_);
+    return &table_;
 }
 
 // Where most searches of the skeleton ran out of work, nothing vouches for the cells between.

@@ -15,8 +15,8 @@ class FaceSweep {
 public:
     FaceSweep(const System& system, const Monitor& monitor);
 
-    // Adds the face's steady states to the census.
-    void run(const Tile& tile, int face, Census& census);
+    // Adds the face's steady states to the census, and returns them if there can be any.
+    const RootTable* run(const Tile& tile, int face, Census& census);
 
 private:
     enum Mark : std::uint8_t { searched = 1, suspect = 2 };

@@ -5,7 +5,7 @@ namespace chemosweep {
 TileProof::TileProof(const System& system, const Monitor& monitor)
     : system_(&system), monitor_(&monitor), solver_(system, monitor), tools_(system.faces()) {}
 
-int TileProof::run(const Tile& tile, Census& census) {
+void TileProof::run(const Tile& tile, Census& census) {
     tile_ = &tile;
     census_ = &census;
     proved_.assign(tile.cell_count(), 1);
@@ -36,7 +36,6 @@ int TileProof::run(const Tile& tile, Census& census) {
         }
         census.correct(cell, signature);
     }
-    return static_cast<int>(corrections_.size());
 }
 
 std::vector<Interval> TileProof::parameters_of(Rectangle area) const {

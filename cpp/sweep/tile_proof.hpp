@@ -15,9 +15,9 @@ class TileProof {
 public:
     TileProof(const System& system, const Monitor& monitor);
 
-    // Returns how many cells were corrected.
-    int run(const Tile& tile, Census& census);
+    void run(const Tile& tile, Census& census);
     bool proved(int cell) const { return proved_[cell] != 0; }
+    bool corrected(int cell) const { return corrections_.contains(cell); }
 
 private:
     struct Rectangle {

@@ -9,6 +9,7 @@ _Axes: TypeAlias = Sequence[tuple[int, _Floats]]
 _Progress: TypeAlias = Callable[[float], None] | None
 
 version: str
+tile_pitch: int
 
 def instruction_sets() -> list[str]: ...
 def instruction_set() -> str: ...
@@ -18,6 +19,7 @@ class Graph:
     def __init__(
         self, variables: int, nodes: Sequence[tuple[int, list[int], float, bool]], /
     ) -> None: ...
+    def differentiate(self, node: int, variable: int, /) -> int: ...
 
 class System:
     def __init__(
@@ -34,6 +36,10 @@ class System:
 class Formulas:
     def __init__(self, graph: Graph, outputs: list[int], /) -> None: ...
 
+def evaluate(formulas: Formulas, points: _Floats, /) -> _Floats: ...
+def check_sign(
+    formula: Formulas, box: list[tuple[float, float]], strict: bool, /
+) -> tuple[bool, list[float] | None]: ...
 def enclose(
     formulas: Formulas, box: list[tuple[float, float]], /
 ) -> tuple[list[tuple[float, float]], bool]: ...
@@ -67,12 +73,26 @@ def diagram(
     system: System,
     parameters: list[float],
     axes: _Axes,
+    block: Sequence[tuple[int, int]],
+    searches: list[int],
+    refine: bool,
     region: NDArray[np.int16],
     proved: NDArray[np.bool_],
     threads: int,
     progress: _Progress,
     /,
 ) -> Diagram: ...
+def steady_values(
+    system: System,
+    parameters: list[float],
+    axes: _Axes,
+    formula: Formulas,
+    layers: list[tuple[int, int]],
+    values: _Floats,
+    threads: int,
+    progress: _Progress,
+    /,
+) -> None: ...
 
 class Flows:
     def __init__(self, system: System, /) -> None: ...
@@ -122,23 +142,26 @@ def basins(
     axes: _Axes,
     starts: Formulas,
     settings: IntegrationSettings,
+    refine: bool,
     fate: NDArray[np.int16],
     time: NDArray[np.float32],
     threads: int,
     progress: _Progress,
     /,
 ) -> Fates: ...
-def basin_stability(
+def sample_fates(
     flows: Flows,
     parameters: list[float],
     axes: _Axes,
-    cells: int,
     starts: Formulas,
     samples: _Floats,
     settings: IntegrationSettings,
     threads: int,
     progress: _Progress,
     /,
+) -> tuple[_Floats, int, int, float]: ...
+def identify_fates(
+    system: System, parameters: list[float], axes: _Axes, starts: Formulas, rows: _Floats, /
 ) -> Fates: ...
 def shocks(
     system: System,

@@ -13,42 +13,49 @@ constexpr double ln2_low = 0x1.a39ef35793c76p-33;
 // Adding this rounds to a whole number, which can then be read from the low bits.
 constexpr double round_shift = 0x1.8p52;
 
-// exp(r) - 1 for |r| <= ln(2)/2: the Taylor series to degree 13, by Estrin's scheme.
+// exp(r) - 1 for |r| <= ln(2)/2: the Taylor series to degree 13 or 9, by Estrin's scheme.
+template <bool Coarse = false>
 inline Vec small_expm1(Vec r) {
     const Vec r2 = r * r;
     const Vec r4 = r2 * r2;
     const Vec low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
     const Vec middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
     const Vec high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
-    return r + r2 * (low + r4 * (middle + r4 * high));
+    return r + r2 * (low + r4 * (Coarse ? middle : middle + r4 * high));
 }
 
 // Results below 1e-300 are flushed to zero, since subnormal numbers are slow.
+// The coarse form is for the logarithms of states, which stay far below overflow.
 #if CHEMOSWEEP_VECTOR_BYTES == 64
 // With 2^(j/16) from a table in two registers, the series is short.
-inline Vec exp(Vec x) {
+template <bool Coarse>
+[[gnu::always_inline]] inline Vec exponential(Vec x) {
     constexpr Vec low_table{0x1.0000000000000p+0, 0x1.0b5586cf9890fp+0, 0x1.172b83c7d517bp+0, 0x1.2387a6e756238p+0, 0x1.306fe0a31b715p+0, 0x1.3dea64c123422p+0, 0x1.4bfdad5362a27p+0, 0x1.5ab07dd485429p+0};
     constexpr Vec high_table{0x1.6a09e667f3bcdp+0, 0x1.7a11473eb0187p+0, 0x1.8ace5422aa0dbp+0, 0x1.9c49182a3f090p+0, 0x1.ae89f995ad3adp+0, 0x1.c199bdd85529cp+0, 0x1.d5818dcfba487p+0, 0x1.ea4afa2a490dap+0};
     constexpr double sixteenths_shift = round_shift / 16;
-    const Vec clipped = min(splat(800), x);
+    const Vec clipped = Coarse ? x : min(splat(800), x);
     const Vec shifted = clipped * 0x1.71547652b82fep0 + sixteenths_shift;
     const Vec k = shifted - sixteenths_shift;
-    const Vec r = (clipped - k * ln2_high) - k * ln2_low;
+    const Vec r = Coarse ? x - k * (ln2_high + ln2_low) : (clipped - k * ln2_high) - k * ln2_low;
     const Vec base = _mm512_permutex2var_pd(low_table, __builtin_bit_cast(__m512i, shifted), high_table);
-    const Vec r2 = r * r;
-    const Vec series = (1 + r * 0.5) + r2 * ((1.0 / 6 + r * (1.0 / 24)) + r2 * (1.0 / 120 + r * (1.0 / 720)));
+    const Vec tail = Coarse ? splat(1.0 / 24) : 1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720));
+    const Vec series = 1 + r * (0.5 + r * (1.0 / 6 + r * tail));
     return _mm512_maskz_scalef_pd(_mm512_cmp_pd_mask(x, splat(-690), _CMP_NLT_UQ), base + (base * r) * series, k);
 }
 #else
-inline Vec exp(Vec x) {
+template <bool Coarse>
+[[gnu::always_inline]] inline Vec exponential(Vec x) {
     const Vec shifted = x * 0x1.71547652b82fep0 + round_shift;
     const Vec k = shifted - round_shift;
-    const Vec r = (x - k * ln2_high) - k * ln2_low;
+    const Vec r = Coarse ? x - k * (ln2_high + ln2_low) : (x - k * ln2_high) - k * ln2_low;
     const Vec scale = from_bits((bits_of(shifted) + 1023) << 52);
-    const Vec result = scale + scale * small_expm1(r);
+    const Vec result = scale + scale * small_expm1<Coarse>(r);
     return x < -690 ? Vec{} : (x > 709.4 ? splat(__builtin_inf()) : result);
 }
 #endif
+
+inline Vec exp(Vec x) { return exponential<false>(x); }
+inline Vec coarse_exp(Vec x) { return exponential<true>(x); }
 
 // x = 2^k m with m near 1, and log m = 2 atanh((m - 1)/(m + 1)).
 inline Vec log(Vec x) {

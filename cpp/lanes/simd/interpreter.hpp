@@ -67,12 +67,15 @@ constexpr int selector(LaneOp op, Chained from) { return (4 * static_cast<int>(o
             CHEMOSWEEP_TERNARY(mul_add, a * b + c)
             CHEMOSWEEP_TERNARY(mul_sub, a * b - c)
             CHEMOSWEEP_TERNARY(sub_mul, c - a * b)
+            CHEMOSWEEP_TERNARY(sum_times, (a + b) * c)
+            CHEMOSWEEP_TERNARY(difference_times, (a - b) * c)
             CHEMOSWEEP_UNARY(neg, -a)
             CHEMOSWEEP_UNARY(abs, abs(a))
             CHEMOSWEEP_BINARY(min, min(a, b))
             CHEMOSWEEP_BINARY(max, max(a, b))
             CHEMOSWEEP_TERNARY(select, a >= 0 ? b : c)
             CHEMOSWEEP_UNARY(exp, exp(a))
+            CHEMOSWEEP_UNARY(coarse_exp, coarse_exp(a))
             default:
                 apply_rare(registers, step);
 #pragma GCC unroll 16

@@ -57,6 +57,7 @@ template <int Fixed>
                                                           double gain, double memory) {
     const int n = order();
     Vec* const errors = verdicts.error;
+    for (int v = 0; v < vectors; ++v) errors[v] *= parts(flight.strictness)[v];
     for (int i = 0; i < n; ++i) {
 #pragma GCC unroll 4
         for (int v = 0; v < vectors; ++v) {

@@ -1,6 +1,5 @@
 """Basin stability: how likely each outcome is, from random starts, over a grid of parameters."""
 
-import math
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -111,18 +110,13 @@ def basin_stability(
     formulas = start_formulas(model, given, box=sides)
     points = np.zeros((samples, len(model.states)))
     points[:, sorted(map(model.states.index, sides))] = _quasi_random(samples, len(sides), seed)
+    swept = indexed(grid, [*model.states, *model.parameters])
+    structure, values = model._structure, model._values()
     with progress_bar(progress, "basin stability") as report:
-        fates = _core.basin_stability(
-            model._structure.flows,
-            model._values(),
-            indexed(grid, [*model.states, *model.parameters]),
-            math.prod(shape),
-            formulas,
-            points,
-            settings,
-            workers,
-            report,
+        rows, steps, switches, longest = _core.sample_fates(
+            structure.flows, values, swept, formulas, points, settings, workers, report
         )
+    fates = _core.identify_fates(structure.system, values, swept, formulas, rows)
     attractors = attractors_of(model, fates, grid)
     reached, failed = np.split(fates.counts.reshape(*shape, -1), [len(attractors)], axis=-1)
     inside = samples - failed[..., [FAILURES.index(Status.OUTSIDE_DOMAIN)]]
@@ -141,14 +135,14 @@ def basin_stability(
             for k, status in enumerate(FAILURES)
             if failed[..., k].any()
         },
-        steps=fates.steps,
-        switches=fates.switches,
+        steps=steps,
+        switches=switches,
         options={
             "samples": operator.index(samples),
             "seed": operator.index(seed),
             "rtol": rtol,
             "atol": atol,
-            "t_max": fates.t_max,
+            "t_max": longest,
             "method": method,
         },
     )

@@ -125,6 +125,7 @@ def basins(
     t_max: float | None = None,
     method: Method = "auto",
     time: bool = False,
+    refine: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Basins:
@@ -138,6 +139,9 @@ def basins(
         t_max: when a start is given up as undecided. Default: 1000 times the slowest time scale of
             any steady state.
         time: also record when each start arrives.
+        refine: integrate a coarse grid and the starts along its boundaries, and fill the rest. An
+            island that lies wholly between coarse starts is missed. No effect with `time`, or
+            where a parameter is an axis.
         threads, progress: as in `operating_diagram`.
     """
     names = [*model.states, *model.parameters]
@@ -157,6 +161,7 @@ def basins(
             indexed(grid, names),
             formulas,
             settings,
+            refine,
             fate,
             times,
             workers,

@@ -138,6 +138,7 @@ def operating_diagram(
     axes: Mapping[str, ArrayLike] | None = None,
     *,
     prove: bool = False,
+    refine: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> OperatingDiagram:
@@ -147,6 +148,8 @@ def operating_diagram(
         axes: one to three parameters, each with strictly monotone values. Default: the model's
             window.
         prove: also prove each cell by interval arithmetic, and correct any that the sweep got wrong.
+        refine: solve a coarse grid and the cells along its boundaries, and fill the rest. An island
+            that lies wholly between coarse cells is missed. No effect with `prove`.
         threads: default: the CPUs this process may use. The result does not depend on it.
         progress: show a bar on standard error. Default: on a terminal or in a notebook.
     """
@@ -162,11 +165,21 @@ def operating_diagram(
     structure.require_isolated()
     swept = indexed(grid, names)
     workers = thread_count(threads)
+    whole = [(0, size) for size in shape_of(grid)]
     region = np.empty(shape_of(grid), np.int16)
     proved = np.empty(region.shape if prove else 0, np.bool_)
     with progress_bar(progress, "diagram") as report:
         summary = _core.diagram(
-            structure.system, model._values(), swept, region, proved, workers, report
+            structure.system,
+            model._values(),
+            swept,
+            whole,
+            [],
+            refine,
+            region,
+            proved,
+            workers,
+            report,
         )
     regions = [
         region_of(model, found.signature, found.cells / region.size, point_at(grid, found.sample))
