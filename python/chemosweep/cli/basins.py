@@ -35,6 +35,7 @@ _DEFAULT_STARTS = {1: 2048, 2: 256, 3: 40}
 @options.rtol
 @options.atol
 @options.method
+@options.refine
 @options.threads
 @options.output(FIGURES)
 def command(
@@ -47,6 +48,7 @@ def command(
     rtol: float | None,
     atol: float | None,
     method: str | None,
+    refine: bool,
     threads: int | None,
     outputs: list[Path],
 ) -> None:
@@ -70,7 +72,9 @@ def command(
     chosen = defaults.start([*grid, *given])
     note_defaults("--start", chosen)
     settings = options.only_given(rtol=rtol, atol=atol, t_max=t_max, method=method)
-    result = basins(model, grid, chosen | given, time=time, threads=threads, **settings)
+    result = basins(
+        model, grid, chosen | given, time=time, refine=refine, threads=threads, **settings
+    )
     write_outputs(result, outputs, at=fixed, time=time)
     show(str(result))
     if result.attractors and all(name in model.states for name in grid):

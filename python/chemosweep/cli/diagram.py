@@ -30,6 +30,12 @@ from chemosweep.model.model import Model
     is_flag=True,
     help="Also look for cycles and other lasting motion, on a coarser grid.",
 )
+@click.option(
+    "--prove",
+    is_flag=True,
+    help="Prove each cell by interval arithmetic. The figure hatches those left unproved.",
+)
+@options.refine
 @options.threads
 @options.output(FIGURES + TABLES)
 def command(
@@ -38,6 +44,8 @@ def command(
     at: list[tuple[str, float]],
     no_curves: bool,
     oscillations: bool,
+    prove: bool,
+    refine: bool,
     threads: int | None,
     outputs: list[Path],
 ) -> None:
@@ -49,6 +57,7 @@ def command(
     \b
     Examples:
       chemosweep diagram virus -o virus.png
+      chemosweep diagram virus --prove
       chemosweep diagram virus --axis Sin=0:20:2048 --axis D=0.001:1:2048:log -o virus.pdf
       chemosweep diagram predator_prey --preset fig5c --set L1=2 -o regions.tex
     """
@@ -59,7 +68,7 @@ def command(
         raise ValueError("The model has no [window], so give the axes: --axis NAME=LO:HI")
     grid = build_axes(requests, DEFAULT_CELLS)
     fixed = check_slice(grid, at)
-    diagram = operating_diagram(model, grid, threads=threads)
+    diagram = operating_diagram(model, grid, prove=prove, refine=refine, threads=threads)
     report = DiagramReport(
         diagram,
         curves=not no_curves and has_curves(diagram),

@@ -28,7 +28,7 @@ class DiagramReport:
         return self.diagram.table(thin_regions=bool(self._thin)).to_latex()
 
     def to_html(self) -> str:
-        notes = "".join(f"<p>{note}</p>" for note in self.diagram._notes())
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.diagram._notes())
         sections = "".join(f"<pre>{html.escape(text)}</pre>" for text in self._sections())
         return self.diagram.table(thin_regions=bool(self._thin)).to_html() + notes + sections
 

@@ -120,6 +120,11 @@ method = click.option(
 threads = click.option(
     "--threads", type=int, metavar="N", help="Default: the CPUs this process may use."
 )
+refine = click.option(
+    "--refine",
+    is_flag=True,
+    help="Compute a coarse grid and its boundaries, and fill the rest. Can miss small islands.",
+)
 rtol = click.option("--rtol", type=float, metavar="X", help="Relative tolerance of each step.")
 atol = click.option("--atol", type=float, metavar="X", help="Absolute tolerance of each step.")
 

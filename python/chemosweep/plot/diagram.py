@@ -14,6 +14,7 @@ from chemosweep.plot.bifurcation_curves import draw_curves
 from chemosweep.plot.colours import STATUS_COLOURS, outcome_colour
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.grid import by_code, draw_grid, frame
+from chemosweep.plot.hatching import hatch
 from chemosweep.plot.legend import add_legend, status_entries, swatch
 from chemosweep.plot.oscillations import hatch_oscillations
 from chemosweep.plot.plane import Plane, plane_of
@@ -63,6 +64,9 @@ def plot_diagram(
         for outcome, members in outcomes.items()
     ]
     entries += status_entries(shown)
+    if diagram.proved is not None:
+        unproved = ~plane_of(diagram.axes, diagram.proved, at).cells
+        entries += hatch(ax, plane, unproved, "++++", "not proved", "0.15")
     if oscillations is not None:
         entries += hatch_oscillations(ax, oscillations, plane.fixed)
     if boundaries is not None:

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from chemosweep.analysis.oscillations import KIND_NAMES, Oscillations
 from chemosweep.analysis.text import assignments
-from chemosweep.plot.colours import INK, STATUS_COLOURS
+from chemosweep.plot.colours import STATUS_COLOURS
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.grid import by_code, draw_grid, frame
+from chemosweep.plot.hatching import hatch
 from chemosweep.plot.legend import Entry, add_legend, status_entries, swatch
 from chemosweep.plot.plane import Plane, plane_of
 from chemosweep.plot.scale import Scale
@@ -46,7 +45,7 @@ def plot_oscillations(result: Oscillations, ax: Axes | None, state: str | None) 
     plain = np.unique(kinds.cells[~known]).tolist()
     entries = [swatch(_COLOURS[code], KIND_NAMES[code]) for code in plain if code >= 0]
     beside = (kinds.cells > 0) & (_plane(result, result.stable_states, None).cells > 0)
-    entries += _hatch(ax, kinds, beside, "\\\\\\\\", "beside a stable steady state", "white")
+    entries += hatch(ax, kinds, beside, "\\\\\\\\", "beside a stable steady state", "white")
     add_legend(ax, entries + status_entries(plain))
     return ax
 
@@ -66,24 +65,8 @@ def hatch_oscillations(ax: Axes, result: Oscillations, fixed: Mapping[str, float
     return [
         entry
         for cells, pattern, words in layers
-        for entry in _hatch(ax, plane, cells, pattern, words + where, "0.3")
+        for entry in hatch(ax, plane, cells, pattern, words + where, "0.3")
     ]
-
-
-def _hatch(
-    ax: Axes, plane: Plane, cells: NDArray[np.bool_], pattern: str, words: str, colour: str
-) -> list[Entry]:
-    if not cells.any():
-        return []
-    x, y = plane.horizontal.edges.clip(*ax.get_xlim()), plane.vertical.edges.clip(*ax.get_ylim())
-    # One rectangle for each run of cells in a column.
-    columns, rows = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
-    left, right, bottom, top = x[columns[::2]], x[columns[::2] + 1], y[rows[::2]], y[rows[1::2]]
-    corners = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
-    path = Path.make_compound_path_from_polys(corners.transpose(2, 0, 1))
-    style: dict[str, Any] = {"hatch": pattern, "fill": False}
-    ax.add_artist(PathPatch(path, edgecolor=colour, linewidth=0, in_layout=False, **style))
-    return [(Patch(edgecolor=INK, linewidth=0.5, **style), words)]
 
 
 def _plane(result: Oscillations, array: NDArray[Any], at: Mapping[str, float] | None) -> Plane:
