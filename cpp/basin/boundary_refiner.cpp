@@ -20,7 +20,8 @@ struct Cuboid {
 
 class BoundaryRefiner {
 public:
-    BoundaryRefiner(std::vector<Axis> axes, std::span<std::int16_t> labels) : axes_(std::move(axes)), labels_(labels) {
+    BoundaryRefiner(std::vector<Axis> axes, std::span<std::int16_t> labels)
+        : axes_(std::move(axes)), labels_(labels) {
         axes_.insert(axes_.begin(), 3 - axes_.size(), Axis{});
         for (int k = 0; k < 3; ++k) {
             width_[k] = std::clamp(axes_[k].size() / least_boxes, 1, widest_box);
@@ -49,7 +50,9 @@ public:
             }
         }
         for (const auto& boxes : leaves_) {
-            for (const Cuboid& box : boxes) for_each_line(box, [&](std::span<std::int16_t> line, bool) { std::ranges::fill(line, at(box.first)); });
+            for (const Cuboid& box : boxes)
+                for_each_line(
+                    box, [&](std::span<std::int16_t> line, bool) { std::ranges::fill(line, at(box.first)); });
         }
     }
 
@@ -67,19 +70,25 @@ private:
     template <class Visit>
     void for_each_line(const Cuboid& box, const Visit& visit) {
         for_each_index({box.first, {box.last[0], box.last[1], box.first[2]}}, [&](Index start) {
-            const auto outer = [&](int k) { return axes_[k].size() > 1 && (start[k] == box.first[k] || start[k] == box.last[k]); };
+            const auto outer = [&](int k) {
+                return axes_[k].size() > 1 && (start[k] == box.first[k] || start[k] == box.last[k]);
+            };
             visit(std::span(&at(start), box.last[2] - box.first[2] + 1), outer(0) || outer(1));
         });
     }
 
-    std::int16_t& at(Index index) { return labels_[(index[0] * axes_[0].stride) + (index[1] * axes_[1].stride) + (index[2] * axes_[2].stride)]; }
+    std::int16_t& at(Index index) {
+        return labels_[(index[0] * axes_[0].stride) + (index[1] * axes_[1].stride) +
+                       (index[2] * axes_[2].stride)];
+    }
 
     void examine(const Cuboid& box, std::size_t root) {
         bool uniform = true;
         const std::int16_t label = at(box.first);
         const auto agrees = [&](std::int16_t other) { return other == label || other <= requested; };
         for_each_line(box, [&](std::span<std::int16_t> line, bool outer) {
-            uniform &= outer ? std::ranges::all_of(line, agrees) : agrees(line.front()) && agrees(line.back());
+            uniform &=
+                outer ? std::ranges::all_of(line, agrees) : agrees(line.front()) && agrees(line.back());
         });
         if (uniform) return leaves_[root].push_back(box);
         Index halves{};
@@ -89,7 +98,8 @@ private:
         for_each_index({{}, halves}, [&](Index half) {
             Cuboid part = box;
             for (int k = 0; k < 3; ++k) {
-                if (halves[k] != 0) (half[k] == 0 ? part.last : part.first)[k] = (box.first[k] + box.last[k]) / 2;
+                if (halves[k] != 0)
+                    (half[k] == 0 ? part.last : part.first)[k] = (box.first[k] + box.last[k]) / 2;
             }
             request_corners(part);
             leaves_[root].push_back(part);
@@ -109,7 +119,10 @@ private:
             at(corner) = requested;
             wanted_.push_back(&at(corner) - labels_.data());
             if (changed_.empty()) return;
-            for_each_index(roots, [&](Index root) { changed_[(((static_cast<std::size_t>(root[0]) * count_[1]) + root[1]) * count_[2]) + root[2]] = true; });
+            for_each_index(roots, [&](Index root) {
+                changed_[(((static_cast<std::size_t>(root[0]) * count_[1]) + root[1]) * count_[2]) +
+                         root[2]] = true;
+            });
         });
     }
 

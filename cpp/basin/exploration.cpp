@@ -8,12 +8,17 @@ namespace {
 constexpr int scattered_starts = 8;
 
 // A low-discrepancy share in (0, 1) for each start and state.
-double scatter(int start, int state) { return std::fmod((start + 0.5) * std::sqrt(2.0 + state + (state * state * 0.37)), 1.0); }
+double scatter(int start, int state) {
+    return std::fmod((start + 0.5) * std::sqrt(2.0 + state + (state * state * 0.37)), 1.0);
+}
 
 }  // namespace
 
-Explorer::Explorer(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameter_ranges, const Monitor& monitor)
-    : flows_(&flows), surveyor_(flows.system(), settings, 0, monitor), follower_(flows, settings, std::move(parameter_ranges), surveyor_, monitor) {}
+Explorer::Explorer(const Flows& flows, const IntegrationSettings& settings,
+                   std::vector<Interval> parameter_ranges, const Monitor& monitor)
+    : flows_(&flows),
+      surveyor_(flows.system(), settings, 0, monitor),
+      follower_(flows, settings, std::move(parameter_ranges), surveyor_, monitor) {}
 
 std::vector<Point> Explorer::starts_on(const Site& site, int face) const {
     const System& system = flows_->system();
@@ -53,7 +58,8 @@ bool Explorer::meet_totals(const Site& site, int face, Point& x) const {
     residual.run(equations.to_unknowns(x).data());
     for (int i = 0; i < equations.size; ++i) {
         const int state = equations.states[i];
-        if (contains(eliminated, state) && (x[state] += residual[i]) <= 0 && !system.is_signed(state)) return false;
+        if (contains(eliminated, state) && (x[state] += residual[i]) <= 0 && !system.is_signed(state))
+            return false;
     }
     return true;
 }
@@ -78,8 +84,8 @@ std::pair<Site, bool> Explorer::explore(std::vector<double> parameters, bool eve
     return {std::move(site), decided};
 }
 
-void map_motions(const Flows& flows, const std::vector<double>& parameters, const std::vector<Axis>& axes, const IntegrationSettings& settings,
-                 const Motions& result, int threads, Monitor& monitor) {
+void map_motions(const Flows& flows, const std::vector<double>& parameters, const std::vector<Axis>& axes,
+                 const IntegrationSettings& settings, const Motions& result, int threads, Monitor& monitor) {
     const int n = flows.system().states();
     std::vector<Interval> ranges = as_ranges(parameters);
     for (const Axis& axis : axes) ranges[axis.variable] = hull(axis.values.front(), axis.values.back());
@@ -91,10 +97,11 @@ void map_motions(const Flows& flows, const std::vector<double>& parameters, cons
         SteadySolver solver(flows.system(), monitor);
         for (std::int64_t cell = 0; queue.take(cell); monitor.advance()) {
             std::vector<double> values = parameters;
-            for (const Axis& axis : axes) values[axis.variable] = axis.values[cell / axis.stride % axis.size()];
+            for (const Axis& axis : axes)
+                values[axis.variable] = axis.values[cell / axis.stride % axis.size()];
             const SteadyStates steady = solver.solve(values);
-            result.stable_states[cell] = static_cast<std::int8_t>(
-                std::ranges::count_if(steady.states, [](const SteadyState& state) { return state.verdict.stable == true; }));
+            result.stable_states[cell] = static_cast<std::int8_t>(std::ranges::count_if(
+                steady.states, [](const SteadyState& state) { return state.verdict.stable == true; }));
             result.kind[cell] = static_cast<std::int8_t>(steady.status);
             if (steady.status != Status::ok) continue;
             const auto [site, decided] = explorer.explore(values, false);
@@ -102,16 +109,19 @@ void map_motions(const Flows& flows, const std::vector<double>& parameters, cons
             double widest = 0;
             for (const Attractor& attractor : site.attractors) {
                 double swing = 0;
-                for (int i = 0; i < n && attractor.extent; ++i) swing += (attractor.extent->maximum[i] - attractor.extent->minimum[i]) / site.scale[i];
+                for (int i = 0; i < n && attractor.extent; ++i)
+                    swing += (attractor.extent->maximum[i] - attractor.extent->minimum[i]) / site.scale[i];
                 if (swing <= widest) continue;
                 widest = swing;
                 const bool is_cycle = attractor.kind == AttractorKind::cycle;
                 result.kind[cell] = is_cycle ? Motions::cycle : Motions::other;
-                result.period[cell] = is_cycle ? attractor.extent->period : std::numeric_limits<double>::quiet_NaN();
+                result.period[cell] =
+                    is_cycle ? attractor.extent->period : std::numeric_limits<double>::quiet_NaN();
                 std::copy_n(attractor.extent->minimum.begin(), n, &result.extremes[cell * 2 * n]);
                 std::copy_n(attractor.extent->maximum.begin(), n, &result.extremes[(cell * 2 * n) + n]);
             }
-            if (result.kind[cell] == Motions::none && result.stable_states[cell] == 0) result.kind[cell] = static_cast<std::int8_t>(Status::diverged);
+            if (result.kind[cell] == Motions::none && result.stable_states[cell] == 0)
+                result.kind[cell] = static_cast<std::int8_t>(Status::diverged);
         }
     });
 }

@@ -9,7 +9,8 @@ namespace chemosweep {
 // far from them all. One per thread.
 class Explorer {
 public:
-    Explorer(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameter_ranges, const Monitor& monitor);
+    Explorer(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameter_ranges,
+             const Monitor& monitor);
 
     // The starts have every state present or, with `every_face`, also lie on each smaller face.
     // Returns the surveyed site, and whether every start was decided.
@@ -34,7 +35,7 @@ struct Motions {
     std::span<std::int8_t> stable_states;
 };
 
-void map_motions(const Flows& flows, const std::vector<double>& parameters, const std::vector<Axis>& axes, const IntegrationSettings& settings,
-                 const Motions& result, int threads, Monitor& monitor);
+void map_motions(const Flows& flows, const std::vector<double>& parameters, const std::vector<Axis>& axes,
+                 const IntegrationSettings& settings, const Motions& result, int threads, Monitor& monitor);
 
 }  // namespace chemosweep

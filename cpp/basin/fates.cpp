@@ -53,12 +53,16 @@ public:
         const std::int64_t per_site = grid_->starts_per_site();
         piloted_.resize(per_site > starts_per_task ? grid_->sites() : 0);
         in_parallel(std::ssize(piloted_), [&](Worker& worker, std::int64_t site) { pilot(worker, site); });
-        if (options_.refine && grid_->sites() == 1 && !piloted_.empty() && !options_.fate.empty() && options_.time.empty()) return refine();
-        const std::int64_t sites = std::clamp<std::int64_t>(starts_per_task / 4 / per_site, 1, sites_per_task);
+        if (options_.refine && grid_->sites() == 1 && !piloted_.empty() && !options_.fate.empty() &&
+            options_.time.empty())
+            return refine();
+        const std::int64_t sites =
+            std::clamp<std::int64_t>(starts_per_task / 4 / per_site, 1, sites_per_task);
         std::vector<Task> tasks;
         for (std::int64_t site = 0; site < grid_->sites(); site += sites) {
             for (std::int64_t start = 0; start < per_site; start += starts_per_task) {
-                tasks.push_back({site, std::min(sites, grid_->sites() - site), start, std::min(starts_per_task, per_site - start)});
+                tasks.push_back({site, std::min(sites, grid_->sites() - site), start,
+                                 std::min(starts_per_task, per_site - start)});
             }
         }
         perform_all(tasks);
@@ -69,8 +73,11 @@ private:
     struct Worker {
         explicit Worker(const FateSweep& sweep)
             : surveyor(sweep.flows_->system(), sweep.options_.integration,
-                       static_cast<int>(std::min(sweep.grid_->starts_per_site() / starts_per_trap_box, most_trap_boxes)), *sweep.monitor_),
-              follower(*sweep.flows_, sweep.options_.integration, sweep.grid_->parameter_ranges(), surveyor, *sweep.monitor_),
+                       static_cast<int>(
+                           std::min(sweep.grid_->starts_per_site() / starts_per_trap_box, most_trap_boxes)),
+                       *sweep.monitor_),
+              follower(*sweep.flows_, sweep.options_.integration, sweep.grid_->parameter_ranges(), surveyor,
+                       *sweep.monitor_),
               reader(*sweep.grid_) {}
 
         Surveyor surveyor;
@@ -92,21 +99,26 @@ private:
             chosen_ = starts;
             // An even number of equal tasks, so that two threads finish together.
             const std::int64_t count = 2 * ((std::ssize(starts) / (2 * refined_starts_per_task)) + 1);
-            const std::int64_t size = std::max<std::int64_t>((std::ssize(starts) + count - 1) / count, lane_count);
+            const std::int64_t size =
+                std::max<std::int64_t>((std::ssize(starts) + count - 1) / count, lane_count);
             std::vector<Task> tasks;
-            for (std::int64_t first = 0; first < std::ssize(starts); first += size) tasks.push_back({0, 1, first, std::min(size, std::ssize(starts) - first)});
+            for (std::int64_t first = 0; first < std::ssize(starts); first += size)
+                tasks.push_back({0, 1, first, std::min(size, std::ssize(starts) - first)});
             perform_all(tasks);
         });
         result_.tallies[0].clear();
         for (auto run = options_.fate.begin(); run != options_.fate.end();) {
-            const auto end = std::find_if(run, options_.fate.end(), [&](std::int16_t fate) { return fate != *run; });
+            const auto end =
+                std::find_if(run, options_.fate.end(), [&](std::int16_t fate) { return fate != *run; });
             add_count(result_.tallies[0], *run, end - run);
             run = end;
         }
         return std::move(result_);
     }
 
-    std::int64_t start_of(const Task& task, std::int64_t k) const { return chosen_.empty() ? task.first_start + k : chosen_[task.first_start + k]; }
+    std::int64_t start_of(const Task& task, std::int64_t k) const {
+        return chosen_.empty() ? task.first_start + k : chosen_[task.first_start + k];
+    }
 
     // Starts outside the domain get their fate at once, and no site.
     std::vector<Start> read_starts(Worker& worker, std::span<Site> sites,
@@ -172,24 +184,27 @@ private:
             if (grid_->site_axes().empty()) worker.surveyor.targets(site, flows_->system().faces() - 1);
             std::vector<int> own(site.attractors.size(), -1);
             for (std::size_t a = 0; a < own.size() && grid_->site_axes().empty(); ++a) {
-                if (site.attractors[a].stable == true && !site.attractors[a].extent) own[a] = enrol(finding.attractors, site.attractors[a]);
+                if (site.attractors[a].stable == true && !site.attractors[a].extent)
+                    own[a] = enrol(finding.attractors, site.attractors[a]);
             }
             for (std::int64_t j = 0; j < task.starts; ++j) {
                 const Start& start = starts[(k * task.starts) + j];
-                if (start.fate >= 0 && own[start.fate] < 0) own[start.fate] = enrol(finding.attractors, site.attractors[start.fate]);
+                if (start.fate >= 0 && own[start.fate] < 0)
+                    own[start.fate] = enrol(finding.attractors, site.attractors[start.fate]);
                 const int fate = start.fate < 0 ? start.fate : own[start.fate];
                 add_count(finding.tally, fate, 1);
                 if (options_.fate.empty()) continue;
                 const std::int64_t offset = grid_->offset(task.first_site + k, indices[j]);
                 options_.fate[offset] = static_cast<std::int16_t>(fate);
-                if (!options_.time.empty()) options_.time[offset] = fate < 0 ? std::numeric_limits<float>::quiet_NaN() : start.time;
+                if (!options_.time.empty())
+                    options_.time[offset] = fate < 0 ? std::numeric_limits<float>::quiet_NaN() : start.time;
             }
             finding.t_max = site.t_max;
             // A sweep over many sites keeps the extremes of each cycle, but not its points.
             for (Attractor& attractor : finding.attractors) {
                 if (!attractor.extent || grid_->site_axes().empty()) continue;
-                attractor.extent = std::make_shared<Attractor::Extent>(
-                    Attractor::Extent{attractor.extent->period, attractor.extent->minimum, attractor.extent->maximum, {}});
+                attractor.extent = std::make_shared<Attractor::Extent>(Attractor::Extent{
+                    attractor.extent->period, attractor.extent->minimum, attractor.extent->maximum, {}});
             }
         }
         return findings;
@@ -204,7 +219,8 @@ private:
         });
         for (std::size_t task = 0; task < tasks.size(); ++task) {
             monitor_->check();
-            for (std::int64_t k = 0; k < tasks[task].sites; ++k) merge(tasks[task], tasks[task].first_site + k, findings[task][k]);
+            for (std::int64_t k = 0; k < tasks[task].sites; ++k)
+                merge(tasks[task], tasks[task].first_site + k, findings[task][k]);
             findings[task] = {};
         }
     }
@@ -216,12 +232,14 @@ private:
             merged.push_back(enrol(result_.attractors[site], attractor));
             renumbered |= merged.back() + 1 != std::ssize(merged);
         }
-        for (const auto& [fate, count] : finding.tally) add_count(result_.tallies[site], fate < 0 ? fate : merged[fate], count);
+        for (const auto& [fate, count] : finding.tally)
+            add_count(result_.tallies[site], fate < 0 ? fate : merged[fate], count);
         for (std::int64_t j = 0; j < task.starts && renumbered && !options_.fate.empty(); ++j) {
             std::int16_t& fate = options_.fate[grid_->offset(site, start_of(task, j))];
             if (fate >= 0) fate = static_cast<std::int16_t>(merged[fate]);
         }
-        result_.work = {result_.work.steps + finding.work.steps, result_.work.switches + finding.work.switches};
+        result_.work = {result_.work.steps + finding.work.steps,
+                        result_.work.switches + finding.work.switches};
         result_.t_max = std::max(result_.t_max, finding.t_max);
     }
 
@@ -236,7 +254,8 @@ private:
 
 }  // namespace
 
-Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOptions& options, Monitor& monitor) {
+Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOptions& options,
+                       Monitor& monitor) {
     return FateSweep(flows, grid, options, monitor).run();
 }
 

@@ -7,7 +7,8 @@ namespace chemosweep {
 
 // Where the starts of each site end, before attractors are matched from site to site.
 struct Findings {
-    using Tally = std::vector<std::pair<int, std::int64_t>>;  // an attractor or a negative status, and a count
+    using Tally =
+        std::vector<std::pair<int, std::int64_t>>;  // an attractor or a negative status, and a count
 
     std::vector<std::vector<Attractor>> attractors;  // by site
     std::vector<Tally> tallies;
@@ -25,11 +26,13 @@ struct FateOptions {
 };
 
 // Follows every start. The result is the same for any number of threads.
-Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOptions& options, Monitor& monitor);
+Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOptions& options,
+                       Monitor& monitor);
 
 // For each attractor of a single site, given as points, the nearest start that has another fate, as
 // its distance and its offset (-1 if there is none).
-std::vector<std::pair<double, std::int64_t>> nearest_other_fates(const StartGrid& grid, int states, std::span<const std::int16_t> fate,
-                                                                 const std::vector<std::vector<double>>& attractors, const Monitor& monitor);
+std::vector<std::pair<double, std::int64_t>> nearest_other_fates(
+    const StartGrid& grid, int states, std::span<const std::int16_t> fate,
+    const std::vector<std::vector<double>>& attractors, const Monitor& monitor);
 
 }  // namespace chemosweep

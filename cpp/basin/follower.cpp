@@ -213,7 +213,8 @@ std::optional<int> Follower::examine(Job& job) {
     const bool due = last ? motion.steps >= first_checkpoint : age > job.age;
     if (due && job.candidate < 0 && site.failures[age] < site.patience) {
         job.age = age;
-        if (!recurrence_.investigate(site, surveyor_->targets(site, face), face, motion)) ++site.failures[age];
+        if (!recurrence_.investigate(site, surveyor_->targets(site, face), face, motion))
+            ++site.failures[age];
         if (const std::optional<int> fate = recognise(job, last)) return fate;
     }
     motion.strictness = strictness_needed(job);
@@ -258,11 +259,13 @@ double Follower::strictness_needed(const Job& job) {
         for (int i = 0; i < flow.size; ++i) {
             const double value = site.attractors[attractor].state[flow.states[i]];
             const bool has_size = value > 0 && !flows_->system().is_signed(flow.states[i]);
-            distance = std::max(distance, std::fabs(job.motion.x[i] - value) / (has_size ? value : site.scale[flow.states[i]]));
+            distance = std::max(distance, std::fabs(job.motion.x[i] - value) /
+                                              (has_size ? value : site.scale[flow.states[i]]));
         }
         nearest = std::min(nearest, distance);
     }
-    return settings_.rtol / std::clamp(0.02 * site.damping * nearest, std::min(settings_.rtol, 1e-10), settings_.rtol);
+    return settings_.rtol /
+           std::clamp(0.02 * site.damping * nearest, std::min(settings_.rtol, 1e-10), settings_.rtol);
 }
 
 // Close, far closer than it started, and with no absent species on the rise.

@@ -15,7 +15,8 @@ Point floors_of(const std::vector<std::vector<Attractor>>& by_site) {
     Box range;
     for (const auto& list : by_site) {
         for (const Attractor& attractor : list) {
-            for (std::size_t i = 0; i < attractor.state.size(); ++i) range[i] = hull(range[i], attractor.state[i]);
+            for (std::size_t i = 0; i < attractor.state.size(); ++i)
+                range[i] = hull(range[i], attractor.state[i]);
         }
     }
     Point floor{};
@@ -26,7 +27,8 @@ Point floors_of(const std::vector<std::vector<Attractor>>& by_site) {
 int nearest_alike(const std::vector<Attractor>& list, const Attractor& to, const Point& floor) {
     int best = -1;
     for (int k = 0; k < std::ssize(list); ++k) {
-        if (list[k].alike(to) && (best < 0 || list[k].distance(to, floor) < list[best].distance(to, floor))) best = k;
+        if (list[k].alike(to) && (best < 0 || list[k].distance(to, floor) < list[best].distance(to, floor)))
+            best = k;
     }
     return best;
 }
@@ -109,19 +111,25 @@ Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const
     for (int& id : identity) id = rank[id];
 }
 
-Identities identify(const System& system, const StartGrid& grid, const std::vector<std::vector<Attractor>>& by_site, const Monitor& monitor) {
+Identities identify(const System& system, const StartGrid& grid,
+                    const std::vector<std::vector<Attractor>>& by_site, const Monitor& monitor) {
     // Neighbouring steady states that differ by less need no check for a jump between them.
     constexpr double small_change = 0.05;
     Surveyor surveyor(system, {}, 0, monitor);
-    Identities identities(by_site, grid.site_axes(), [&](std::int64_t here, const Attractor& a, std::int64_t there, const Attractor& b) {
-        monitor.check();
-        return a.extent || a.distance(b) < small_change || surveyor.connected(a, grid.parameters_at(here), b, grid.parameters_at(there));
-    });
-    if (identities.examples.size() > INT16_MAX) throw std::length_error("there are more than 32767 attractors");
+    Identities identities(by_site, grid.site_axes(),
+                          [&](std::int64_t here, const Attractor& a, std::int64_t there, const Attractor& b) {
+                              monitor.check();
+                              return a.extent || a.distance(b) < small_change ||
+                                     surveyor.connected(a, grid.parameters_at(here), b,
+                                                        grid.parameters_at(there));
+                          });
+    if (identities.examples.size() > INT16_MAX)
+        throw std::length_error("there are more than 32767 attractors");
     return identities;
 }
 
-void apply_identities(const Identities& identities, const StartGrid& grid, std::span<std::int16_t> fate, const Monitor& monitor) {
+void apply_identities(const Identities& identities, const StartGrid& grid, std::span<std::int16_t> fate,
+                      const Monitor& monitor) {
     for (std::int64_t site = 0; site < grid.sites(); ++site) {
         const int* identity = identities.identity.data() + identities.first[site];
         for (std::int64_t start = 0; start < grid.starts_per_site(); ++start) {

@@ -35,7 +35,8 @@ void Surveyor::survey(Site& site) {
             // A mode that neither grows nor decays sets a scale by its frequency, if it has one.
             const double rate =
                 std::fabs(value.real()) > 1e-13 * fastest ? std::fabs(value.real()) : std::fabs(value.imag());
-            if (value.real() < 0 && (verdict.stable != false || verdict.invaders != 0)) site.damping = std::min(site.damping, -value.real() / std::abs(value));
+            if (value.real() < 0 && (verdict.stable != false || verdict.invaders != 0))
+                site.damping = std::min(site.damping, -value.real() / std::abs(value));
             if (rate > 1e-13 * fastest) slowest = std::min(slowest, rate);
         }
     }
@@ -130,7 +131,8 @@ bool Surveyor::connected(const Attractor& from, std::span<const double> here, co
         std::copy_n(equations.to_states(x).begin(), system_->states(), moving.state.begin());
         // Most of the way in one substep is a jump past a fold, not a steep branch.
         for (int i = 0; i < system_->states(); ++i) {
-            const double size = std::max(std::fabs(from.state[i]), std::fabs(to.state[i])) + 1e-12 * max_norm(equations.size, x);
+            const double size = std::max(std::fabs(from.state[i]), std::fabs(to.state[i])) +
+                                1e-12 * max_norm(equations.size, x);
             if (std::fabs(moving.state[i] - before.state[i]) > 0.8 * gap * size) return false;
         }
     }

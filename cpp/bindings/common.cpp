@@ -54,7 +54,8 @@ std::vector<Axis> to_axes(const AxisList& list, int variables, std::optional<py:
         axes.push_back({variable, {values.data(), values.data() + values.size()}});
         size *= static_cast<double>(values.size());
     }
-    require(cells ? size == static_cast<double>(*cells) : size < 1e18, "the result must have one entry per cell");
+    require(cells ? size == static_cast<double>(*cells) : size < 1e18,
+            "the result must have one entry per cell");
     lay_out(axes);
     return axes;
 }

@@ -33,7 +33,8 @@ void run_interruptibly(const std::function<void(Monitor&)>& work, const py::obje
 void require(bool condition, const char* message);
 void check_parameters(const System& system, const std::vector<double>& parameters);
 
-// Checks that the axes name distinct variables below `variables`, and fill an array of `cells` if that is given.
+// Checks that the axes name distinct variables below `variables`, and fill an array of `cells` if that is
+// given.
 std::vector<Axis> to_axes(const AxisList& list, int variables, std::optional<py::ssize_t> cells);
 
 template <class T>

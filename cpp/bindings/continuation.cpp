@@ -37,7 +37,8 @@ struct ContinuationReport {
 
 ParameterRange to_range(const System& system, const RangeTuple& range) {
     const auto [parameter, low, high] = range;
-    require(parameter >= 0 && parameter < system.parameters() && low < high && std::isfinite(high - low), "a range is not valid");
+    require(parameter >= 0 && parameter < system.parameters() && low < high && std::isfinite(high - low),
+            "a range is not valid");
     return {parameter, low, high};
 }
 
@@ -46,20 +47,25 @@ std::array<ParameterRange, 2> to_window(const System& system, const std::array<R
     return {to_range(system, ranges[0]), to_range(system, ranges[1])};
 }
 
-std::vector<Complex> spectrum_at(const System& system, SteadySolver& solver, int face, const Point& states, const Vector& parameters) {
+std::vector<Complex> spectrum_at(const System& system, SteadySolver& solver, int face, const Point& states,
+                                 const Vector& parameters) {
     const Point x = system.equations(face).to_unknowns(states);
     Box box;
     std::ranges::copy(x, box.begin());
     return solver.judge(face, parameters).spectrum(x, box).eigenvalues;
 }
 
-std::vector<PointReport> point_reports(const System& system, SteadySolver& solver, const std::vector<SpecialPoint>& points) {
+std::vector<PointReport> point_reports(const System& system, SteadySolver& solver,
+                                       const std::vector<SpecialPoint>& points) {
     std::vector<PointReport> reports;
     for (const SpecialPoint& point : points) {
         const StateSet present = system.present_on(point.face);
         const bool steady = point.kind < PointKind::cycle_fold;
-        reports.push_back({static_cast<int>(point.kind), present, system.present_on(system.face_around(present | point.invaders)), point.parameters,
-                           point.states, steady ? spectrum_at(system, solver, point.face, point.states, point.parameters) : std::vector<Complex>(),
+        reports.push_back({static_cast<int>(point.kind), present,
+                           system.present_on(system.face_around(present | point.invaders)), point.parameters,
+                           point.states,
+                           steady ? spectrum_at(system, solver, point.face, point.states, point.parameters)
+                                  : std::vector<Complex>(),
                            point.frequency, point.l1});
     }
     return reports;
@@ -75,12 +81,14 @@ PathReport path_report(const System& system, int face, const Curve& curve, int f
         const Vector& z = curve.points[k].z;
         std::copy(z.end() - free, z.end(), &report.values(k, 0));
         for (int i = 0; i < equations.size; ++i) report.values(k, free + equations.states[i]) = z[i];
-        if (std::ssize(z) > equations.size + free) report.frequency.push_back(std::sqrt(std::max(z[equations.size], 0.0)));
+        if (std::ssize(z) > equations.size + free)
+            report.frequency.push_back(std::sqrt(std::max(z[equations.size], 0.0)));
     }
     return report;
 }
 
-ContinuationReport branches(const System& system, const Vector& parameters, const RangeTuple& wanted, bool with_cycles) {
+ContinuationReport branches(const System& system, const Vector& parameters, const RangeTuple& wanted,
+                            bool with_cycles) {
     check_parameters(system, parameters);
     ParameterRange range = to_range(system, wanted);
     ContinuationReport report;
@@ -99,7 +107,8 @@ ContinuationReport branches(const System& system, const Vector& parameters, cons
     return report;
 }
 
-ContinuationReport curves(const System& system, const Vector& parameters, const std::array<RangeTuple, 2>& ranges) {
+ContinuationReport curves(const System& system, const Vector& parameters,
+                          const std::array<RangeTuple, 2>& ranges) {
     check_parameters(system, parameters);
     const std::array<ParameterRange, 2> window = to_window(system, ranges);
     ContinuationReport report;
@@ -107,9 +116,11 @@ ContinuationReport curves(const System& system, const Vector& parameters, const 
         PlaneSweep sweep(system, parameters, window, monitor);
         sweep.run();
         for (const BifurcationCurve& found : sweep.curves) {
-            PathReport& path = report.paths.emplace_back(path_report(system, found.equations->face, found.curve, 2));
+            PathReport& path =
+                report.paths.emplace_back(path_report(system, found.equations->face, found.curve, 2));
             path.kind = static_cast<int>(found.kind);
-            path.invaded = system.present_on(system.face_around(path.present | found.equations->defining->invaders));
+            path.invaded =
+                system.present_on(system.face_around(path.present | found.equations->defining->invaders));
             path.l1 = found.l1;
         }
         SteadySolver solver(system, monitor);
@@ -120,10 +131,14 @@ ContinuationReport curves(const System& system, const Vector& parameters, const 
 }
 
 // Rows of `values` are a parameter's value and then the states.
-std::vector<std::vector<Complex>> spectra(const System& system, Vector parameters, int free, StateSet present, const std::vector<Vector>& values) {
+std::vector<std::vector<Complex>> spectra(const System& system, Vector parameters, int free, StateSet present,
+                                          const std::vector<Vector>& values) {
     check_parameters(system, parameters);
-    require(free >= 0 && free < system.parameters() && present <= system.all_states() && system.face_with(present) >= 0, "there is no such branch");
-    for (const Vector& row : values) require(std::ssize(row) == 1 + system.states(), "a row has the wrong length");
+    require(free >= 0 && free < system.parameters() && present <= system.all_states() &&
+                system.face_with(present) >= 0,
+            "there is no such branch");
+    for (const Vector& row : values)
+        require(std::ssize(row) == 1 + system.states(), "a row has the wrong length");
     std::vector<std::vector<Complex>> result;
     run_interruptibly([&](Monitor& monitor) {
         SteadySolver solver(system, monitor);
@@ -137,11 +152,13 @@ std::vector<std::vector<Complex>> spectra(const System& system, Vector parameter
     return result;
 }
 
-auto beside(const System& system, const Vector& parameters, const std::array<RangeTuple, 2>& ranges, const std::vector<std::vector<PlanePoint>>& paths) {
+auto beside(const System& system, const Vector& parameters, const std::array<RangeTuple, 2>& ranges,
+            const std::vector<std::vector<PlanePoint>>& paths) {
     check_parameters(system, parameters);
     const std::array<ParameterRange, 2> window = to_window(system, ranges);
     std::map<Signature, PlanePoint> found;
-    run_interruptibly([&](Monitor& monitor) { found = regions_beside(system, parameters, window, paths, monitor); });
+    run_interruptibly(
+        [&](Monitor& monitor) { found = regions_beside(system, parameters, window, paths, monitor); });
     return std::vector<std::pair<Signature, PlanePoint>>(found.begin(), found.end());
 }
 
@@ -152,14 +169,19 @@ std::vector<LimitCycle> cycles_at(const Flows& flows, const Vector& parameters) 
     return found;
 }
 
-void motions(const Flows& flows, const Vector& parameters, const AxisList& list, const IntegrationSettings& settings, Output<std::int8_t> kind,
-             Output<double> period, Output<double> extremes, Output<std::int8_t> stable_states, int threads, const py::object& progress) {
+void motions(const Flows& flows, const Vector& parameters, const AxisList& list,
+             const IntegrationSettings& settings, Output<std::int8_t> kind, Output<double> period,
+             Output<double> extremes, Output<std::int8_t> stable_states, int threads,
+             const py::object& progress) {
     check_parameters(flows.system(), parameters);
     const std::vector<Axis> axes = to_axes(list, flows.system().parameters(), kind.size());
-    require(period.size() == kind.size() && stable_states.size() == kind.size() && extremes.size() == 2 * kind.size() * flows.system().states(),
+    require(period.size() == kind.size() && stable_states.size() == kind.size() &&
+                extremes.size() == 2 * kind.size() * flows.system().states(),
             "the results must have one entry per cell");
     const Motions result{span_of(kind), span_of(period), span_of(extremes), span_of(stable_states)};
-    run_interruptibly([&](Monitor& monitor) { map_motions(flows, parameters, axes, settings, result, threads, monitor); }, progress);
+    run_interruptibly(
+        [&](Monitor& monitor) { map_motions(flows, parameters, axes, settings, result, threads, monitor); },
+        progress);
 }
 
 }  // namespace
@@ -183,7 +205,8 @@ void register_continuation(py::module_& module) {
         .def_readonly("l1", &PathReport::l1)
         .def_readonly("complete", &PathReport::complete)
         .def_property_readonly("values", [](const PathReport& path) {
-            return py::array_t<double>({path.values.rows(), path.values.columns()}, path.values.entries().data());
+            return py::array_t<double>({path.values.rows(), path.values.columns()},
+                                       path.values.entries().data());
         });
     py::class_<CycleSummary>(module, "CycleSummary")
         .def_readonly("parameter", &CycleSummary::parameter)
@@ -195,7 +218,8 @@ void register_continuation(py::module_& module) {
     py::class_<CycleBranch>(module, "CycleBranch")
         .def_readonly("present", &CycleBranch::present)
         .def_readonly("cycles", &CycleBranch::cycles)
-        .def_property_readonly("ending", [](const CycleBranch& branch) { return static_cast<int>(branch.ending); });
+        .def_property_readonly("ending",
+                               [](const CycleBranch& branch) { return static_cast<int>(branch.ending); });
     py::class_<LimitCycle>(module, "LimitCycle")
         .def_readonly("present", &LimitCycle::present)
         .def_readonly("summary", &LimitCycle::summary)

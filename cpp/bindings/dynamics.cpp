@@ -18,7 +18,15 @@ struct FateReport {
 
 // Findings as plain numbers, so that they can be stored and joined. A row is one fate at one site:
 // these columns, then the state, its minimum and its maximum.
-enum Column : std::uint8_t { site_column, count_column, kind_column, present_column, stable_column, period_column, state_columns };
+enum Column : std::uint8_t {
+    site_column,
+    count_column,
+    kind_column,
+    present_column,
+    stable_column,
+    period_column,
+    state_columns
+};
 
 IntegrationSettings make_settings(double rtol, double atol, double t_max, int method) {
     require(rtol > 0 && rtol < 1 && atol >= 0 && t_max >= 0 && method >= 0 && method <= 2,
@@ -62,8 +70,13 @@ SimulationReport run_simulation(const Flows& flows, const std::vector<double>& p
 // With `by_site` false, the counts of all sites are summed into one row.
 FateReport report_of(const Findings& found, const Identities& identities, bool by_site) {
     const auto attractors = std::ssize(identities.examples);
-    FateReport report{{}, {}, py::array_t<std::int64_t>({by_site ? std::ssize(found.tallies) : 1, attractors + status_count}),
-                      found.work.steps, found.work.switches, found.t_max};
+    FateReport report{
+        {},
+        {},
+        py::array_t<std::int64_t>({by_site ? std::ssize(found.tallies) : 1, attractors + status_count}),
+        found.work.steps,
+        found.work.switches,
+        found.t_max};
     for (const auto& [site, index] : identities.examples) {
         report.attractors.push_back(found.attractors[site][index]);
         report.example_sites.push_back(site);
@@ -71,42 +84,52 @@ FateReport report_of(const Findings& found, const Identities& identities, bool b
     std::fill_n(report.counts.mutable_data(), report.counts.size(), 0);
     auto table = report.counts.mutable_unchecked<2>();
     for (py::ssize_t site = 0; site < std::ssize(found.tallies); ++site) {
-        for (const auto& [fate, count] : found.tallies[site]) table(by_site ? site : 0, fate < 0 ? attractors - 1 - fate : identities.of(site, fate)) += count;
+        for (const auto& [fate, count] : found.tallies[site])
+            table(by_site ? site : 0, fate < 0 ? attractors - 1 - fate : identities.of(site, fate)) += count;
     }
     return report;
 }
 
-FateReport basins(const Flows& flows, const std::vector<double>& parameters, const AxisList& list, const Formulas& starts,
-                  const IntegrationSettings& settings, bool refine, Output<std::int16_t> fate, Output<float> time, int threads, const py::object& progress) {
+FateReport basins(const Flows& flows, const std::vector<double>& parameters, const AxisList& list,
+                  const Formulas& starts, const IntegrationSettings& settings, bool refine,
+                  Output<std::int16_t> fate, Output<float> time, int threads, const py::object& progress) {
     const System& system = flows.system();
-    const StartGrid grid = make_grid(system, parameters, to_axes(list, system.states() + system.parameters(), fate.size()), starts);
+    const StartGrid grid = make_grid(
+        system, parameters, to_axes(list, system.states() + system.parameters(), fate.size()), starts);
     require(time.size() == 0 || time.size() == fate.size(), "the times must have one entry per cell");
     const FateOptions options{settings, threads, refine, span_of(fate), span_of(time)};
     Findings found;
     std::optional<Identities> identities;
-    run_interruptibly([&](Monitor& monitor) {
-        found = follow_starts(flows, grid, options, monitor);
-        identities = identify(system, grid, found.attractors, monitor);
-        apply_identities(*identities, grid, options.fate, monitor);
-    }, progress);
+    run_interruptibly(
+        [&](Monitor& monitor) {
+            found = follow_starts(flows, grid, options, monitor);
+            identities = identify(system, grid, found.attractors, monitor);
+            apply_identities(*identities, grid, options.fate, monitor);
+        },
+        progress);
     return report_of(found, *identities, false);
 }
 
 std::vector<Axis> to_site_axes(const System& system, const AxisList& list) {
-    const std::vector<Axis> axes = list.empty() ? std::vector<Axis>() : to_axes(list, system.states() + system.parameters(), std::nullopt);
+    const std::vector<Axis> axes = list.empty()
+                                       ? std::vector<Axis>()
+                                       : to_axes(list, system.states() + system.parameters(), std::nullopt);
     for (const Axis& axis : axes) require(axis.variable >= system.states(), "the axes must be parameters");
     return axes;
 }
 
 // Returns the rows, the steps, the switches and the largest t_max.
-auto sample_fates(const Flows& flows, const std::vector<double>& parameters, const AxisList& list, const Formulas& starts, const Doubles& samples,
-                  const IntegrationSettings& settings, int threads, const py::object& progress) {
+auto sample_fates(const Flows& flows, const std::vector<double>& parameters, const AxisList& list,
+                  const Formulas& starts, const Doubles& samples, const IntegrationSettings& settings,
+                  int threads, const py::object& progress) {
     const int n = flows.system().states();
     require(samples.size() > 0 && samples.size() % n == 0, "each sample needs one coordinate per state");
     const StartGrid grid = make_grid(flows.system(), parameters, to_site_axes(flows.system(), list), starts,
                                      {samples.data(), static_cast<std::size_t>(samples.size())});
     Findings found;
-    run_interruptibly([&](Monitor& monitor) { found = follow_starts(flows, grid, {settings, threads}, monitor); }, progress);
+    run_interruptibly(
+        [&](Monitor& monitor) { found = follow_starts(flows, grid, {settings, threads}, monitor); },
+        progress);
     const int width = state_columns + (3 * n);
     std::vector<double> rows;
     for (std::size_t site = 0; site < found.tallies.size(); ++site) {
@@ -128,25 +151,36 @@ auto sample_fates(const Flows& flows, const std::vector<double>& parameters, con
             std::copy_n(attractor.extent->maximum.begin(), n, row + state_columns + n + n);
         }
     }
-    return std::tuple(py::array_t<double>({std::ssize(rows) / width, static_cast<py::ssize_t>(width)}, rows.data()), found.work.steps, found.work.switches, found.t_max);
+    return std::tuple(
+        py::array_t<double>({std::ssize(rows) / width, static_cast<py::ssize_t>(width)}, rows.data()),
+        found.work.steps, found.work.switches, found.t_max);
 }
 
-FateReport identify_fates(const System& system, const std::vector<double>& parameters, const AxisList& list, const Formulas& starts, const Doubles& rows) {
+FateReport identify_fates(const System& system, const std::vector<double>& parameters, const AxisList& list,
+                          const Formulas& starts, const Doubles& rows) {
     const int n = system.states();
     const StartGrid grid = make_grid(system, parameters, to_site_axes(system, list), starts);
     require(rows.ndim() == 2 && rows.shape(1) == state_columns + (3 * n), "the rows do not fit the system");
-    Findings found{std::vector<std::vector<Attractor>>(grid.sites()), std::vector<Findings::Tally>(grid.sites()), {}};
+    Findings found{
+        std::vector<std::vector<Attractor>>(grid.sites()), std::vector<Findings::Tally>(grid.sites()), {}};
     for (py::ssize_t k = 0; k < rows.shape(0); ++k) {
         const double* row = rows.data(k, 0);
-        require(row[site_column] >= 0 && row[site_column] < static_cast<double>(grid.sites()) && row[count_column] >= 0 && row[count_column] < 1e15 &&
-                    row[kind_column] >= -status_count && row[kind_column] <= 2 && row[present_column] >= 0 && row[present_column] <= system.all_states(),
+        require(row[site_column] >= 0 && row[site_column] < static_cast<double>(grid.sites()) &&
+                    row[count_column] >= 0 && row[count_column] < 1e15 && row[kind_column] >= -status_count &&
+                    row[kind_column] <= 2 && row[present_column] >= 0 &&
+                    row[present_column] <= system.all_states(),
                 "a row is not valid");
         const auto site = static_cast<std::size_t>(row[site_column]);
         const int kind = static_cast<int>(row[kind_column]);
-        found.tallies[site].emplace_back(kind < 0 ? kind : static_cast<int>(found.attractors[site].size()), static_cast<std::int64_t>(row[count_column]));
+        found.tallies[site].emplace_back(kind < 0 ? kind : static_cast<int>(found.attractors[site].size()),
+                                         static_cast<std::int64_t>(row[count_column]));
         if (kind < 0) continue;
         const double* state = row + state_columns;
-        Attractor attractor{static_cast<AttractorKind>(kind), static_cast<StateSet>(row[present_column]), {}, {state, state + n}, {}};
+        Attractor attractor{static_cast<AttractorKind>(kind),
+                            static_cast<StateSet>(row[present_column]),
+                            {},
+                            {state, state + n},
+                            {}};
         require(system.face_with(attractor.present) >= 0, "a row names no face");
         if (row[stable_column] >= 0) attractor.stable = row[stable_column] > 0;
         if (attractor.kind != AttractorKind::equilibrium) {
@@ -159,7 +193,8 @@ FateReport identify_fates(const System& system, const std::vector<double>& param
         found.attractors[site].push_back(std::move(attractor));
     }
     std::optional<Identities> identities;
-    run_interruptibly([&](Monitor& monitor) { identities = identify(system, grid, found.attractors, monitor); });
+    run_interruptibly(
+        [&](Monitor& monitor) { identities = identify(system, grid, found.attractors, monitor); });
     return report_of(found, *identities, true);
 }
 

@@ -19,7 +19,8 @@ std::vector<Interval> to_box(const Formulas& formulas, const Ends& ends) {
 
 // One row of variables in, one row of values out.
 py::array_t<double> evaluate_rows(const Formulas& formulas, const Doubles& points) {
-    require(points.ndim() == 2 && points.shape(1) == formulas.tape.inputs, "each point needs one value per variable");
+    require(points.ndim() == 2 && points.shape(1) == formulas.tape.inputs,
+            "each point needs one value per variable");
     const py::ssize_t count = points.shape(0);
     py::array_t<double> values({count, static_cast<py::ssize_t>(formulas.size())});
     const double* in = points.data();
@@ -52,7 +53,8 @@ std::pair<Ends, bool> enclose(const Formulas& formulas, const Ends& ends) {
 
 auto sign_over(const Formulas& formula, const Ends& ends, bool strict) {
     const std::vector<Interval> box = to_box(formula, ends);
-    require(formula.size() == 1 && !box.empty() && std::ranges::all_of(box, &Interval::finite), "a sign needs one formula and a finite box");
+    require(formula.size() == 1 && !box.empty() && std::ranges::all_of(box, &Interval::finite),
+            "a sign needs one formula and a finite box");
     SignCheck check;
     run_interruptibly([&](Monitor& monitor) { check = check_sign(formula, box, strict, monitor); });
     return std::pair(check.proved, check.counterexample);

@@ -83,7 +83,9 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
 }  // namespace
 
 void register_model(py::module_& module) {
-    py::class_<ImportedGraph>(module, "Graph").def(py::init<int, const std::vector<NodeTuple>&>()).def("differentiate", &ImportedGraph::differentiate);
+    py::class_<ImportedGraph>(module, "Graph")
+        .def(py::init<int, const std::vector<NodeTuple>&>())
+        .def("differentiate", &ImportedGraph::differentiate);
     py::class_<System>(module, "System").def(py::init(&make_system));
     py::class_<Formulas>(module, "Formulas")
         .def(py::init(

@@ -43,39 +43,57 @@ EquilibriaReport equilibria(const System& system, const std::vector<double>& par
     return report;
 }
 
-DiagramSummary diagram(const System& system, const std::vector<double>& parameters, const AxisList& list, const Block& block,
-                       const std::vector<std::int64_t>& searches, bool refine, Output<std::int16_t> region, Output<bool> proved, int threads,
+DiagramSummary diagram(const System& system, const std::vector<double>& parameters, const AxisList& list,
+                       const Block& block, const std::vector<std::int64_t>& searches, bool refine,
+                       Output<std::int16_t> region, Output<bool> proved, int threads,
                        const py::object& progress) {
     check_parameters(system, parameters);
     const std::vector<Axis> axes = to_axes(list, system.parameters(), std::nullopt);
     require(block.size() == axes.size(), "the block needs one range per axis");
     std::int64_t size = 1;
     for (std::size_t k = 0; k < axes.size(); ++k) {
-        require(0 <= block[k].first && block[k].first < block[k].second && block[k].second <= axes[k].size(), "the block is not within the grid");
+        require(0 <= block[k].first && block[k].first < block[k].second && block[k].second <= axes[k].size(),
+                "the block is not within the grid");
         size *= block[k].second - block[k].first;
     }
-    require(region.size() == size && (proved.size() == 0 || proved.size() == size), "the results must have one entry per cell");
-    for (const std::int64_t cell : searches) require(cell >= 0 && cell < size, "a cell to search is not within the block");
-    const DiagramOptions options{.threads = threads, .refine = refine, .proved = span_of(proved), .block = block, .searches = searches};
+    require(region.size() == size && (proved.size() == 0 || proved.size() == size),
+            "the results must have one entry per cell");
+    for (const std::int64_t cell : searches)
+        require(cell >= 0 && cell < size, "a cell to search is not within the block");
+    const DiagramOptions options{.threads = threads,
+                                 .refine = refine,
+                                 .proved = span_of(proved),
+                                 .block = block,
+                                 .searches = searches};
     const std::span<std::int16_t> cells = span_of(region);
     DiagramSummary summary;
-    run_interruptibly([&](Monitor& monitor) { summary = operating_diagram(system, parameters, axes, cells, options, monitor); }, progress);
+    run_interruptibly(
+        [&](Monitor& monitor) {
+            summary = operating_diagram(system, parameters, axes, cells, options, monitor);
+        },
+        progress);
     return summary;
 }
 
-void steady_values(const System& system, const std::vector<double>& parameters, const AxisList& list, const Formulas& formula,
-                   const std::vector<Layer>& layers, Output<double> values, int threads, const py::object& progress) {
+void steady_values(const System& system, const std::vector<double>& parameters, const AxisList& list,
+                   const Formulas& formula, const std::vector<Layer>& layers, Output<double> values,
+                   int threads, const py::object& progress) {
     check_parameters(system, parameters);
-    require(!layers.empty() && values.size() % std::ssize(layers) == 0, "the result must have one array per layer");
+    require(!layers.empty() && values.size() % std::ssize(layers) == 0,
+            "the result must have one array per layer");
     const std::vector<Axis> axes = to_axes(list, system.parameters(), values.size() / std::ssize(layers));
     const int extra = formula.tape.inputs - system.states() - system.parameters();
     require(formula.size() == 1 && (extra == 0 || extra == 1), "the formula does not fit the system");
     const std::span<double> result = span_of(values);
-    const DiagramOptions options{.threads = threads, .make_observer = [&] { return steady_value_observer(system, formula, extra == 1, layers, result); }};
-    run_interruptibly([&](Monitor& monitor) {
-        std::vector<std::int16_t> region(result.size() / layers.size());
-        operating_diagram(system, parameters, axes, region, options, monitor);
-    }, progress);
+    const DiagramOptions options{
+        .threads = threads,
+        .make_observer = [&] { return steady_value_observer(system, formula, extra == 1, layers, result); }};
+    run_interruptibly(
+        [&](Monitor& monitor) {
+            std::vector<std::int16_t> region(result.size() / layers.size());
+            operating_diagram(system, parameters, axes, region, options, monitor);
+        },
+        progress);
 }
 
 }  // namespace

@@ -9,38 +9,48 @@ bool same_place(const SpecialPoint& a, const SpecialPoint& b, const ParameterRan
     const double value = a.parameters[range.parameter];
     const double norm = max_norm(max_states, a.states) + 1e-3;
     return std::fabs(value - b.parameters[range.parameter]) < 1e-6 * range.unit(value) &&
-           std::ranges::equal(a.states, b.states, [&](double x, double y) { return std::fabs(x - y) < 1e-4 * norm; });
+           std::ranges::equal(
+               a.states, b.states, [&](double x, double y) { return std::fabs(x - y) < 1e-4 * norm; });
 }
 
 }  // namespace
 
-BranchFinder::BranchFinder(const System& system, const Monitor& monitor) : system_(&system), monitor_(&monitor), solver_(system, monitor) {}
+BranchFinder::BranchFinder(const System& system, const Monitor& monitor)
+    : system_(&system), monitor_(&monitor), solver_(system, monitor) {}
 
 ParameterRange BranchFinder::usable(std::vector<double> parameters, ParameterRange range) {
     for (const bool upper : {true, false}) {
         parameters[range.parameter] = upper ? range.high : range.low;
         const Status status = solver_.solve(parameters).status;
-        if (status == Status::not_isolated || (status != Status::ok && parameters[range.parameter] == 0)) range.avoid_end(upper);
+        if (status == Status::not_isolated || (status != Status::ok && parameters[range.parameter] == 0))
+            range.avoid_end(upper);
     }
     return range;
 }
 
-std::vector<double> BranchFinder::seed_values(const Branches& found, int face, const ParameterRange& range, Lattice lattice) const {
+std::vector<double> BranchFinder::seed_values(const Branches& found, int face, const ParameterRange& range,
+                                              Lattice lattice) const {
     const StateSet present = system_->present_on(face);
     std::vector<double> events{range.low, range.high};
     std::vector<double> beside;
     for (const SpecialPoint& point : found.points) {
-        if (point.kind != PointKind::transcritical || system_->face_around(system_->present_on(point.face) | point.invaders) != face) continue;
+        if (point.kind != PointKind::transcritical ||
+            system_->face_around(system_->present_on(point.face) | point.invaders) != face)
+            continue;
         const double value = point.parameters[range.parameter];
         events.push_back(value);
-        for (const double side : {-1e-3, 1e-3}) beside.push_back(std::clamp(value + (side * range.unit(value)), range.low, range.high));
+        for (const double side : {-1e-3, 1e-3})
+            beside.push_back(std::clamp(value + (side * range.unit(value)), range.low, range.high));
     }
     std::ranges::sort(events);
-    std::vector<double> values = present == 0 ? Vector{std::midpoint(range.low, range.high) + (0.0137 * (range.high - range.low))}
-                                              : range.lattice(lattice.even, lattice.crowded);
+    std::vector<double> values =
+        present == 0 ? Vector{std::midpoint(range.low, range.high) + (0.0137 * (range.high - range.low))}
+                     : range.lattice(lattice.even, lattice.crowded);
     // From the middle outwards, since a branch is best started far from its ends.
-    std::ranges::sort(values, {}, [&](double value) { return std::fabs(value - std::midpoint(range.low, range.high)); });
-    for (std::size_t k = 1; k < events.size() && events.size() > 2; ++k) values.push_back(std::lerp(events[k - 1], events[k], 0.47));
+    std::ranges::sort(values, {},
+                      [&](double value) { return std::fabs(value - std::midpoint(range.low, range.high)); });
+    for (std::size_t k = 1; k < events.size() && events.size() > 2; ++k)
+        values.push_back(std::lerp(events[k - 1], events[k], 0.47));
     values.insert(values.end(), beside.begin(), beside.end());
     return values;
 }
@@ -60,13 +70,17 @@ Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange
             for (const Root& root : roots.roots) {
                 if (!root.simple) continue;
                 if (!tracer) {
-                    equations = &equations_.try_emplace({face, range.parameter}, *system_, face, std::vector{range.parameter}).first->second;
+                    equations = &equations_
+                                     .try_emplace({face, range.parameter}, *system_, face,
+                                                  std::vector{range.parameter})
+                                     .first->second;
                     tracer.emplace(*system_, *equations, parameters, std::vector{range}, *monitor_);
                 }
                 Vector z(root.x.begin(), root.x.begin() + equations->states);
                 z.push_back(values[k]);
                 const auto covers = [&](const Branch& branch) { return tracer->covers(branch.curve, z); };
-                if (std::any_of(found.branches.begin() + first_branch, found.branches.end(), covers)) continue;
+                if (std::any_of(found.branches.begin() + first_branch, found.branches.end(), covers))
+                    continue;
                 std::optional<Curve> curve = tracer->trace(z);
                 if (!curve) continue;
                 const std::size_t known = found.points.size();
@@ -75,7 +89,9 @@ Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange
                 for (std::size_t j = known; j < found.points.size(); ++j) {
                     if (found.points[j].kind != PointKind::branch) continue;
                     const double value = found.points[j].parameters[range.parameter];
-                    for (const double side : {-1e-3, 1e-3}) values.push_back(std::clamp(value + (side * range.unit(value)), range.low, range.high));
+                    for (const double side : {-1e-3, 1e-3})
+                        values.push_back(
+                            std::clamp(value + (side * range.unit(value)), range.low, range.high));
                 }
                 found.branches.push_back({face, std::move(*curve)});
             }
@@ -83,24 +99,32 @@ Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange
     }
     std::vector<SpecialPoint> distinct;
     for (const SpecialPoint& point : found.points) {
-        const auto twin = [&](const SpecialPoint& other) { return other.kind == PointKind::branch && same_place(point, other, range); };
+        const auto twin = [&](const SpecialPoint& other) {
+            return other.kind == PointKind::branch && same_place(point, other, range);
+        };
         const bool repeated = point.kind == PointKind::branch && std::ranges::any_of(distinct, twin);
         // The side branch of a pitchfork turns at the crossing, and that is no fold.
-        if (!repeated && !(point.kind == PointKind::fold && std::ranges::any_of(found.points, twin))) distinct.push_back(point);
+        if (!repeated && !(point.kind == PointKind::fold && std::ranges::any_of(found.points, twin)))
+            distinct.push_back(point);
     }
-    std::ranges::stable_sort(distinct, {}, [&](const SpecialPoint& point) { return point.parameters[range.parameter]; });
+    std::ranges::stable_sort(distinct, {},
+                             [&](const SpecialPoint& point) { return point.parameters[range.parameter]; });
     found.points = std::move(distinct);
     return found;
 }
 
-SpecialPoint BranchFinder::point_at(const CurveEquations& equations, const CurvePoint& at, std::vector<double> parameters) const {
-    for (std::size_t k = 0; k < equations.free.size(); ++k) parameters[equations.free[k]] = at.z[equations.first_parameter() + k];
+SpecialPoint BranchFinder::point_at(const CurveEquations& equations, const CurvePoint& at,
+                                    std::vector<double> parameters) const {
+    for (std::size_t k = 0; k < equations.free.size(); ++k)
+        parameters[equations.free[k]] = at.z[equations.first_parameter() + k];
     Point unknowns{};
     std::copy_n(at.z.begin(), equations.states, unknowns.begin());
-    SpecialPoint point{PointKind::branch, equations.face, std::move(parameters), system_->equations(equations.face).to_states(unknowns), at.unit};
+    SpecialPoint point{PointKind::branch, equations.face, std::move(parameters),
+                       system_->equations(equations.face).to_states(unknowns), at.unit};
     if (at.event >= 0) point.test = equations.tests[at.event];
     point.invaders = point.test.invaders | (equations.defining ? equations.defining->invaders : 0);
-    if (equations.first_parameter() > equations.states) point.frequency = std::sqrt(std::max(at.z[equations.states], 0.0));
+    if (equations.first_parameter() > equations.states)
+        point.frequency = std::sqrt(std::max(at.z[equations.states], 0.0));
     return point;
 }
 
@@ -110,7 +134,8 @@ HopfAnalyser& BranchFinder::analyser(const SpecialPoint& point) {
     return found;
 }
 
-void BranchFinder::add_points(Branches& found, const CurveEquations& equations, const Curve& curve, const std::vector<double>& parameters) {
+void BranchFinder::add_points(Branches& found, const CurveEquations& equations, const Curve& curve,
+                              const std::vector<double>& parameters) {
     for (const CurvePoint& at : curve.points) {
         if (at.event < 0 || equations.tests[at.event].ends_curve()) continue;
         SpecialPoint point = point_at(equations, at, parameters);
@@ -144,7 +169,8 @@ bool BranchFinder::is_leading(const SpecialPoint& point) {
     return true;
 }
 
-std::vector<bool> stability_along(const System& system, const Branch& branch, std::vector<double> parameters, int free) {
+std::vector<bool> stability_along(const System& system, const Branch& branch, std::vector<double> parameters,
+                                  int free) {
     const Linearisation& linearisation = system.linearisation(branch.face);
     Evaluator<double> tests(linearisation.tape);
     const std::vector<CurvePoint>& points = branch.curve.points;

@@ -38,13 +38,16 @@ public:
     ParameterRange usable(std::vector<double> parameters, ParameterRange range);
 
     // Positioned at a point of a curve, whose kind is left for the caller to set.
-    SpecialPoint point_at(const CurveEquations& equations, const CurvePoint& at, std::vector<double> parameters) const;
+    SpecialPoint point_at(const CurveEquations& equations, const CurvePoint& at,
+                          std::vector<double> parameters) const;
     HopfAnalyser& analyser(const SpecialPoint& point);
     SteadySolver& solver() { return solver_; }
 
 private:
-    std::vector<double> seed_values(const Branches& found, int face, const ParameterRange& range, Lattice lattice) const;
-    void add_points(Branches& found, const CurveEquations& equations, const Curve& curve, const std::vector<double>& parameters);
+    std::vector<double> seed_values(const Branches& found, int face, const ParameterRange& range,
+                                    Lattice lattice) const;
+    void add_points(Branches& found, const CurveEquations& equations, const Curve& curve,
+                    const std::vector<double>& parameters);
     bool is_leading(const SpecialPoint& point);
 
     const System* system_;
@@ -55,6 +58,7 @@ private:
 };
 
 // For each point of a branch. A bifurcation counts as stable if either side of it is.
-std::vector<bool> stability_along(const System& system, const Branch& branch, std::vector<double> parameters, int free);
+std::vector<bool> stability_along(const System& system, const Branch& branch, std::vector<double> parameters,
+                                  int free);
 
 }  // namespace chemosweep

@@ -6,7 +6,9 @@
 namespace chemosweep {
 namespace {
 
-Expr determinant(const Exprs& matrix, Graph& graph) { return characteristic_polynomial(matrix, graph).back(); }
+Expr determinant(const Exprs& matrix, Graph& graph) {
+    return characteristic_polynomial(matrix, graph).back();
+}
 
 // The Hurwitz determinant of order n - 1, which is the product of all sums of two roots (Orlando).
 Expr sums_of_pairs(const Exprs& polynomial, Graph& graph) {
@@ -23,20 +25,24 @@ Expr sums_of_pairs(const Exprs& polynomial, Graph& graph) {
 
 // Synthetic division by z^2 + kappa. The last two coefficients are the remainder.
 Exprs divided_by_pair(Exprs polynomial, Expr kappa) {
-    for (std::size_t k = 2; k < polynomial.size(); ++k) polynomial[k] = polynomial[k] - (kappa * polynomial[k - 2]);
+    for (std::size_t k = 2; k < polynomial.size(); ++k)
+        polynomial[k] = polynomial[k] - (kappa * polynomial[k - 2]);
     return polynomial;
 }
 
 }  // namespace
 
-CurveEquations::CurveEquations(const System& system, int on_face, const std::vector<int>& free_parameters, std::optional<TestFunction> held)
+CurveEquations::CurveEquations(const System& system, int on_face, const std::vector<int>& free_parameters,
+                               std::optional<TestFunction> held)
     : face(on_face), states(system.equations(on_face).size), free(free_parameters), defining(held) {
     FaceAlgebra algebra(system, face);
     Graph& graph = algebra.graph;
     Exprs unknowns = algebra.unknowns;
     Exprs equations = algebra.equations;
     Exprs values;
-    const auto holds = [&](TestFunction::Kind kind, int block) { return held && held->kind == kind && held->block == block; };
+    const auto holds = [&](TestFunction::Kind kind, int block) {
+        return held && held->kind == kind && held->block == block;
+    };
     const auto add = [&](TestFunction test, Expr value) {
         if (holds(test.kind, test.block)) return equations.push_back(value);
         tests.push_back(test);
@@ -67,21 +73,25 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
         }
         add({TestFunction::singular, block}, determinant(submatrix(per_capita, inner[block]), graph));
         if (polynomial.size() < 3) continue;
-        if (holds(TestFunction::singular, block)) add({TestFunction::double_zero, block}, polynomial[polynomial.size() - 2]);
-        if (!held || held->kind == TestFunction::opposite) add({TestFunction::opposite, block}, sums_of_pairs(polynomial, graph));
+        if (holds(TestFunction::singular, block))
+            add({TestFunction::double_zero, block}, polynomial[polynomial.size() - 2]);
+        if (!held || held->kind == TestFunction::opposite)
+            add({TestFunction::opposite, block}, sums_of_pairs(polynomial, graph));
     }
 
     const Exprs limits = algebra.limits();
     for (int i = 0; i < states; ++i) {
         const bool is_species = contains(system.species(), algebra.states[i]);
-        add({is_species ? TestFunction::extinction : TestFunction::bound, i}, algebra.unknowns[i] - limits[2 * i]);
+        add({is_species ? TestFunction::extinction : TestFunction::bound, i},
+            algebra.unknowns[i] - limits[2 * i]);
         add({TestFunction::bound, i}, limits[(2 * i) + 1] - algebra.unknowns[i]);
     }
     for (const int parameter : free) unknowns.push_back(algebra.parameters[parameter]);
     size = static_cast<int>(unknowns.size());
     const Exprs tangent = algebra.fresh_variables(size);
     linear = Tape(joined(equations, jacobian(equations, unknowns)), unknowns, algebra.parameters);
-    watch = Tape(joined(values, derivative(values, unknowns, tangent)), joined(unknowns, tangent), algebra.parameters);
+    watch = Tape(joined(values, derivative(values, unknowns, tangent)), joined(unknowns, tangent),
+                 algebra.parameters);
     // The tracer works these out itself: the low and the high end of each free parameter.
     for (int k = 0; k < 2 * std::ssize(free); ++k) tests.push_back({TestFunction::window, k});
 }

@@ -32,7 +32,8 @@ struct TestFunction {
 // then the squared frequency on a Hopf curve, then the free parameters.
 class CurveEquations {
 public:
-    CurveEquations(const System& system, int on_face, const std::vector<int>& free_parameters, std::optional<TestFunction> held = {});
+    CurveEquations(const System& system, int on_face, const std::vector<int>& free_parameters,
+                   std::optional<TestFunction> held = {});
 
     int first_parameter() const { return size - static_cast<int>(free.size()); }
 

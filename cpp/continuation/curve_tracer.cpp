@@ -43,8 +43,9 @@ CurvePoint interpolated(const CurvePoint& a, const CurvePoint& b, double share) 
 
 }  // namespace
 
-CurveTracer::CurveTracer(const System& system, const CurveEquations& equations, std::span<const double> parameters,
-                         std::vector<ParameterRange> ranges, const Monitor& monitor)
+CurveTracer::CurveTracer(const System& system, const CurveEquations& equations,
+                         std::span<const double> parameters, std::vector<ParameterRange> ranges,
+                         const Monitor& monitor)
     : equations_(&equations),
       ranges_(std::move(ranges)),
       monitor_(&monitor),
@@ -64,7 +65,9 @@ CurveTracer::CurveTracer(const System& system, const CurveEquations& equations, 
 Vector CurveTracer::units_at(const Vector& z) const {
     Vector unit(n_);
     const int first = equations_->first_parameter();
-    for (int i = 0; i < n_; ++i) unit[i] = i < first ? std::fabs(z[i]) + (floor_share_[i] * largest_[i]) : ranges_[i - first].unit(z[i]);
+    for (int i = 0; i < n_; ++i)
+        unit[i] =
+            i < first ? std::fabs(z[i]) + (floor_share_[i] * largest_[i]) : ranges_[i - first].unit(z[i]);
     return unit;
 }
 
@@ -74,7 +77,8 @@ Matrix CurveTracer::bordered(const Vector& z, const Vector& normal, const Vector
     Matrix system(n_, n_ + 2);
     for (int i = 0; i + 1 < n_; ++i) {
         double size = underflow;
-        for (int j = 0; j < n_; ++j) size = std::max(size, std::fabs(system(i, j) = linear_[n_ - 1 + (i * n_) + j] * unit[j]));
+        for (int j = 0; j < n_; ++j)
+            size = std::max(size, std::fabs(system(i, j) = linear_[n_ - 1 + (i * n_) + j] * unit[j]));
         system(i, n_) = linear_[i];
         for (int j = 0; j <= n_; ++j) system(i, j) *= 1 / size;
     }
@@ -134,7 +138,8 @@ std::optional<Curve> CurveTracer::trace(const Vector& seed, const Vector& unit) 
     double norm = 0;
     for (int i = 0; i < equations_->states; ++i) norm = std::max(norm, std::fabs(seed[i]));
     for (int i = 0; i < first; ++i) {
-        const bool has_own_scale = i >= equations_->states || std::fabs(seed[i]) > (floor_share_[i] < 0.1 ? 1e-20 : 1e-3) * norm;
+        const bool has_own_scale =
+            i >= equations_->states || std::fabs(seed[i]) > (floor_share_[i] < 0.1 ? 1e-20 : 1e-3) * norm;
         largest_[i] = has_own_scale ? std::fabs(seed[i]) : (norm > 1e-20 ? 1e-2 * norm : 1e-2);
         if (i < equations_->states && !unit.empty()) largest_[i] = std::max(largest_[i], unit[i]);
     }
@@ -143,7 +148,8 @@ std::optional<Curve> CurveTracer::trace(const Vector& seed, const Vector& unit) 
     for (int i = 0; i < n_; ++i) heading[i] *= i < first ? 0.1 * std::sin(i + 1.0) : 1 + (0.37 * i);
     std::optional<CurvePoint> start = describe(seed, heading);
     Vector z = seed;
-    if (!start || correct(z, start->tangent, start->unit) == 0 || !(start = describe(z, start->tangent))) return std::nullopt;
+    if (!start || correct(z, start->tangent, start->unit) == 0 || !(start = describe(z, start->tangent)))
+        return std::nullopt;
 
     Curve curve{{*start}};
     const Ending ahead = follow(curve.points);
@@ -165,7 +171,8 @@ CurveTracer::Ending CurveTracer::follow(std::vector<CurvePoint>& points) {
         const CurvePoint& from = points.back();
         const std::optional<CurvePoint> to = step_from(from, length);
         if (!to) break;
-        for (std::size_t i = 0; i < largest_.size(); ++i) largest_[i] = std::max(largest_[i], std::fabs(to->z[i]));
+        for (std::size_t i = 0; i < largest_.size(); ++i)
+            largest_[i] = std::max(largest_[i], std::fabs(to->z[i]));
         if (may_close && points.size() > 4 && passes_through(from, *to, points.front().z)) {
             add_events(points, CurvePoint(points.front()));
             return Ending::closed;
@@ -174,7 +181,9 @@ CurveTracer::Ending CurveTracer::follow(std::vector<CurvePoint>& points) {
     }
     // The equations may be undefined just beyond an edge, so a curve that stalls there has arrived.
     for (std::size_t k = 0; k < equations_->tests.size(); ++k) {
-        if (equations_->tests[k].ends_curve() && points.back().tests[k] < 1e-4 * std::fabs(points.back().slopes[k])) return Ending::edge;
+        if (equations_->tests[k].ends_curve() &&
+            points.back().tests[k] < 1e-4 * std::fabs(points.back().slopes[k]))
+            return Ending::edge;
     }
     return Ending::lost;
 }
@@ -187,12 +196,15 @@ std::optional<CurvePoint> CurveTracer::step_from(const CurvePoint& from, double&
         if (!to) continue;
         const Vector chord = moved(z, -1, from.z);
         const auto angle = [&](const Vector& other) {
-            return std::acos(std::min(1.0, inner(from.tangent, other, from.unit) / length_of(other, from.unit)));
+            return std::acos(
+                std::min(1.0, inner(from.tangent, other, from.unit) / length_of(other, from.unit)));
         };
         const double turn = std::max(angle(to->tangent), 2 * angle(chord));
         const bool smooth = turn < sharpest_turn && to->orientation == from.orientation;
-        if (!smooth && length > (to->orientation == from.orientation ? 10 * shortest_step : crossing_step)) continue;
-        const double growth = smooth ? std::min(0.7 * sharpest_turn / (turn + 1e-3), iterations > 4 ? 1.0 : 2.0) : 2;
+        if (!smooth && length > (to->orientation == from.orientation ? 10 * shortest_step : crossing_step))
+            continue;
+        const double growth =
+            smooth ? std::min(0.7 * sharpest_turn / (turn + 1e-3), iterations > 4 ? 1.0 : 2.0) : 2;
         length = std::min(length * growth, longest_step);
         return to;
     }
@@ -204,15 +216,19 @@ bool CurveTracer::add_events(std::vector<CurvePoint>& points, const CurvePoint& 
     const CurvePoint from = points.back();
     std::vector<CurvePoint> zeros;
     for (int test = 0; test < std::ssize(equations_->tests); ++test) find_zeros(from, to, test, zeros);
-    std::ranges::sort(zeros, {}, [&](const CurvePoint& zero) { return inner(moved(zero.z, -1, from.z), from.tangent, from.unit); });
+    std::ranges::sort(zeros, {}, [&](const CurvePoint& zero) {
+        return inner(moved(zero.z, -1, from.z), from.tangent, from.unit);
+    });
     for (CurvePoint& zero : zeros) {
         const TestFunction& test = equations_->tests[zero.event];
         if (test.kind == TestFunction::extinction) zero.z[test.block] = 0;
         if (test.kind == TestFunction::window) {
             const ParameterRange& range = ranges_[test.block / 2];
-            zero.z[equations_->first_parameter() + (test.block / 2)] = test.block % 2 == 0 ? range.low : range.high;
+            zero.z[equations_->first_parameter() + (test.block / 2)] =
+                test.block % 2 == 0 ? range.low : range.high;
         }
-        if (test.ends_curve() && length_of(moved(zero.z, -1, points.back().z), from.unit) < 1e-10 && points.back().event < 0) {
+        if (test.ends_curve() && length_of(moved(zero.z, -1, points.back().z), from.unit) < 1e-10 &&
+            points.back().event < 0) {
             points.pop_back();
         }
         points.push_back(zero);
@@ -222,7 +238,8 @@ bool CurveTracer::add_events(std::vector<CurvePoint>& points, const CurvePoint& 
     return true;
 }
 
-void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test, std::vector<CurvePoint>& zeros) {
+void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test,
+                             std::vector<CurvePoint>& zeros) {
     const bool is_limit = equations_->tests[test].ends_curve();
     const bool crossing = a.orientation != b.orientation;
     const auto value = [&](const CurvePoint& point) { return point.tests[test]; };
@@ -231,13 +248,15 @@ void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test,
             zeros.push_back(left);
         } else {
             // Newton's method is singular at a crossing, but the step over it is short enough to interpolate.
-            zeros.push_back(crossing ? interpolated(left, right, value(left) / (value(left) - value(right))) : locate(left, right, value));
+            zeros.push_back(crossing ? interpolated(left, right, value(left) / (value(left) - value(right)))
+                                     : locate(left, right, value));
         }
         zeros.back().event = test;
         zeros.back().crossing = crossing;
     };
     if (is_limit ? value(b) < 0 : (value(a) > 0) != (value(b) > 0) && std::isfinite(value(a) + value(b))) {
-        const bool rests_on_bound = equations_->tests[test].kind == TestFunction::bound && value(b) > -1e-9 * b.unit[equations_->tests[test].block];
+        const bool rests_on_bound = equations_->tests[test].kind == TestFunction::bound &&
+                                    value(b) > -1e-9 * b.unit[equations_->tests[test].block];
         if (is_limit ? !rests_on_bound : !(is_noise(a, test) && is_noise(b, test))) add(a, b);
         return;
     }
@@ -246,7 +265,8 @@ void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test,
     const double step = length_of(moved(b.z, -1, a.z), a.unit);
     const double fall = -sign * a.slopes[test] * step;
     const double rise = sign * b.slopes[test] * step;
-    if (crossing || !(fall > 0 && rise > 0) || sign * value(a) > 2 * fall || sign * value(b) > 2 * rise) return;
+    if (crossing || !(fall > 0 && rise > 0) || sign * value(a) > 2 * fall || sign * value(b) > 2 * rise)
+        return;
     const CurvePoint bottom = locate(a, b, [&](const CurvePoint& point) { return point.slopes[test]; });
     if (!(sign * value(bottom) < 0) || is_noise(bottom, test)) return;
     add(a, bottom);
@@ -257,7 +277,8 @@ void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test,
 bool CurveTracer::is_noise(const CurvePoint& point, int test) {
     if (equations_->tests[test].kind == TestFunction::window) return false;
     std::vector<Interval> inputs(2 * static_cast<std::size_t>(n_));
-    for (int i = 0; i < n_; ++i) inputs[i] = around(point.z[i], i < equations_->first_parameter() ? 2 * epsilon * point.unit[i] : 0);
+    for (int i = 0; i < n_; ++i)
+        inputs[i] = around(point.z[i], i < equations_->first_parameter() ? 2 * epsilon * point.unit[i] : 0);
     watch_box_.run(inputs.data());
     return watch_box_[test].contains(0.0);
 }
@@ -267,8 +288,10 @@ std::optional<CurvePoint> CurveTracer::between(const CurvePoint& a, const CurveP
     const Vector chord = moved(b.z, -1, a.z);
     const double span = inner(chord, chord, a.unit);
     Vector z = moved(a.z, share, chord);
-    z = moved(z, share * (1 - share) * (1 - share), moved(moved(Vector(n_), span / inner(a.tangent, chord, a.unit), a.tangent), -1, chord));
-    z = moved(z, -share * share * (1 - share), moved(moved(Vector(n_), span / inner(b.tangent, chord, a.unit), b.tangent), -1, chord));
+    z = moved(z, share * (1 - share) * (1 - share),
+              moved(moved(Vector(n_), span / inner(a.tangent, chord, a.unit), a.tangent), -1, chord));
+    z = moved(z, -share * share * (1 - share),
+              moved(moved(Vector(n_), span / inner(b.tangent, chord, a.unit), b.tangent), -1, chord));
     return correct(z, chord, a.unit) > 0 ? describe(z, chord) : std::nullopt;
 }
 
@@ -290,16 +313,20 @@ bool CurveTracer::passes_through(const CurvePoint& a, const CurvePoint& b, const
     const Vector offset = moved(z, -1, a.z);
     if (std::min(length_of(offset, a.unit), length_of(moved(z, -1, b.z), a.unit)) < 1e-7) return true;
     const double share = inner(offset, chord, a.unit) / (span * span);
-    if (!(share > -0.05 && share < 1.05) || length_of(moved(offset, -share, chord), a.unit) > 0.2 * span) return false;
+    if (!(share > -0.05 && share < 1.05) || length_of(moved(offset, -share, chord), a.unit) > 0.2 * span)
+        return false;
     const std::optional<CurvePoint> on_curve = between(a, b, share);
     return on_curve && length_of(moved(on_curve->z, -1, z), a.unit) < 1e-6;
 }
 
 bool CurveTracer::covers(const Curve& curve, const Vector& z) {
     // Only the scale of the unknowns is needed, and a curve from another tracer brings its own.
-    if (largest_.empty()) largest_.assign(curve.points.front().unit.begin(), curve.points.front().unit.begin() + equations_->first_parameter());
+    if (largest_.empty())
+        largest_.assign(curve.points.front().unit.begin(),
+                        curve.points.front().unit.begin() + equations_->first_parameter());
     for (std::size_t k = 0; k < curve.points.size(); ++k) {
-        if (passes_through(curve.points[k], curve.points[std::min(k + 1, curve.points.size() - 1)], z)) return true;
+        if (passes_through(curve.points[k], curve.points[std::min(k + 1, curve.points.size() - 1)], z))
+            return true;
     }
     return false;
 }

@@ -29,8 +29,8 @@ class CurveTracer {
 public:
     using Function = std::function<double(const CurvePoint&)>;
 
-    CurveTracer(const System& system, const CurveEquations& equations, std::span<const double> parameters, std::vector<ParameterRange> ranges,
-                const Monitor& monitor);
+    CurveTracer(const System& system, const CurveEquations& equations, std::span<const double> parameters,
+                std::vector<ParameterRange> ranges, const Monitor& monitor);
 
     // The whole curve through a point, with a point at each zero of a test function. `unit` gives the
     // scale of the states, where one is known from another curve.

@@ -23,7 +23,8 @@ struct CycleBranch {
 
 // One branch from each Hopf point, or one for two that a branch joins. The bifurcations of the cycles
 // are added to `points`.
-std::vector<CycleBranch> cycle_branches(const System& system, BranchFinder& finder, const ParameterRange& range, std::vector<SpecialPoint>& points,
+std::vector<CycleBranch> cycle_branches(const System& system, BranchFinder& finder,
+                                        const ParameterRange& range, std::vector<SpecialPoint>& points,
                                         const Monitor& monitor);
 
 }  // namespace chemosweep

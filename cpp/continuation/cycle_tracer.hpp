@@ -8,7 +8,14 @@
 namespace chemosweep {
 
 // Mirrors ENDINGS in python/chemosweep/analysis/cycle_branch.py.
-enum class CycleEnding : std::uint8_t { hopf, unbounded_period, range, extinction, unbounded_amplitude, failed };
+enum class CycleEnding : std::uint8_t {
+    hopf,
+    unbounded_period,
+    range,
+    extinction,
+    unbounded_amplitude,
+    failed
+};
 
 // Follows the cycles born at a Hopf point by pseudo-arclength continuation.
 class CycleTracer {
@@ -19,16 +26,19 @@ public:
     };
 
     // `unit` is what counts as a change of 100 % in the free parameter, at a given value.
-    CycleTracer(Collocation& solver, std::function<double(double)> unit) : solver_(&solver), parameter_unit_(std::move(unit)) {}
+    CycleTracer(Collocation& solver, std::function<double(double)> unit)
+        : solver_(&solver), parameter_unit_(std::move(unit)) {}
 
     // From the steady state `centre`, in the field's coordinates, and its critical eigenvector.
-    std::optional<Station> leave(const Point& centre, const ComplexVector& eigenvector, double frequency, double parameter);
+    std::optional<Station> leave(const Point& centre, const ComplexVector& eigenvector, double frequency,
+                                 double parameter);
     // The next station. `from` may be moved to a better mesh, which the two then share.
     std::optional<Station> advance(Station& from);
     // Why the branch cannot go on from here, if it cannot.
     std::optional<CycleEnding> ending(const Station& from, const Station& to) const;
     // The zero of a function that has opposite signs at two successive stations.
-    std::optional<Station> locate(const Station& from, const Station& to, const std::function<double(const Station&)>& function);
+    std::optional<Station> locate(const Station& from, const Station& to,
+                                  const std::function<double(const Station&)>& function);
 
 private:
     std::optional<Station> step(const Station& from, double length, int& iterations);

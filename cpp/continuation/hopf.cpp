@@ -31,7 +31,13 @@ HopfAnalyser::Tapes::Tapes(const System& system, int face) {
 }
 
 HopfAnalyser::HopfAnalyser(const System& system, int face)
-    : tapes_(system, face), n_(tapes_.linear.inputs), linear_(tapes_.linear), quadratic_(tapes_.quadratic), cubic_(tapes_.cubic), x_(n_), jacobian_(n_, n_) {}
+    : tapes_(system, face),
+      n_(tapes_.linear.inputs),
+      linear_(tapes_.linear),
+      quadratic_(tapes_.quadratic),
+      cubic_(tapes_.cubic),
+      x_(n_),
+      jacobian_(n_, n_) {}
 
 void HopfAnalyser::move_to(const Point& states, std::span<const double> parameters) {
     for (Evaluator<double>* tape : {&linear_, &quadratic_, &cubic_}) tape->set_parameters(parameters);
@@ -42,7 +48,8 @@ void HopfAnalyser::move_to(const Point& states, std::span<const double> paramete
 
 std::vector<Complex> HopfAnalyser::spectrum() const {
     std::vector<Complex> values;
-    for (const Eigenvalue& eigenvalue : eigenvalues(jacobian_, Matrix(n_, n_))) values.push_back(eigenvalue.value);
+    for (const Eigenvalue& eigenvalue : eigenvalues(jacobian_, Matrix(n_, n_)))
+        values.push_back(eigenvalue.value);
     return values;
 }
 
@@ -61,7 +68,8 @@ ComplexVector HopfAnalyser::solve(Complex shift, const ComplexVector& right, boo
     Matrix system(2 * n_, (2 * n_) + 1);
     for (int i = 0; i < n_; ++i) {
         for (int j = 0; j < n_; ++j) {
-            system(i, j) = system(n_ + i, n_ + j) = (i == j ? shift.real() : 0) - (transposed ? jacobian_(j, i) : jacobian_(i, j));
+            system(i, j) = system(n_ + i, n_ + j) =
+                (i == j ? shift.real() : 0) - (transposed ? jacobian_(j, i) : jacobian_(i, j));
         }
         system(i, n_ + i) = -shift.imag();
         system(n_ + i, i) = shift.imag();
@@ -87,14 +95,16 @@ ComplexVector HopfAnalyser::eigenvector(Complex eigenvalue, bool transposed) con
 }
 
 // The tape is real and multilinear, so it runs once per choice of real or imaginary parts.
-ComplexVector HopfAnalyser::form(Evaluator<double>& tape, const std::vector<const ComplexVector*>& arguments) {
+ComplexVector HopfAnalyser::form(Evaluator<double>& tape,
+                                 const std::vector<const ComplexVector*>& arguments) {
     ComplexVector sum(n_);
     Vector inputs = x_;
     for (unsigned choice = 0; choice < 1U << arguments.size(); ++choice) {
         inputs.resize(n_);
         Complex factor = 1;
         for (int k = 0; k < std::ssize(arguments); ++k) {
-            for (const Complex component : *arguments[k]) inputs.push_back(contains(choice, k) ? component.imag() : component.real());
+            for (const Complex component : *arguments[k])
+                inputs.push_back(contains(choice, k) ? component.imag() : component.real());
             if (contains(choice, k)) factor *= Complex(0, 1);
         }
         tape.run(inputs.data());
@@ -110,7 +120,8 @@ double HopfAnalyser::first_lyapunov_coefficient(double frequency) {
     for (Complex& component : conjugate) component = std::conj(component);
     const ComplexVector mean = solve(0, form(quadratic_, {&q, &conjugate}), false);
     const ComplexVector harmonic = solve({0, 2 * frequency}, form(quadratic_, {&q, &q}), false);
-    const Complex sum = hermitian_product(p, form(cubic_, {&q, &q, &conjugate})) + (2.0 * hermitian_product(p, form(quadratic_, {&q, &mean}))) +
+    const Complex sum = hermitian_product(p, form(cubic_, {&q, &q, &conjugate})) +
+                        (2.0 * hermitian_product(p, form(quadratic_, {&q, &mean}))) +
                         hermitian_product(p, form(quadratic_, {&conjugate, &harmonic}));
     return (sum / hermitian_product(p, q)).real() / (2 * frequency);
 }

@@ -15,6 +15,7 @@ struct LimitCycle {
 // Trajectories find those that attract within their face. For the rest, the term -mu (u - centre) is
 // added to the equations about each focus, which then has a Hopf point at mu = Re lambda. Wherever the
 // branch of cycles from there crosses mu = 0, it is a cycle of the model itself.
-std::vector<LimitCycle> limit_cycles(const Flows& flows, const std::vector<double>& parameters, const Monitor& monitor);
+std::vector<LimitCycle> limit_cycles(const Flows& flows, const std::vector<double>& parameters,
+                                     const Monitor& monitor);
 
 }  // namespace chemosweep

@@ -12,15 +12,21 @@ constexpr std::size_t most_curves = 20000;
 
 // Marks the gaps between lattice values along one axis through which a polyline crosses the lattice
 // lines of the other. Keys are (line, gap).
-void mark_crossings(const Curve& curve, int along, const std::array<Vector, 2>& lattice, std::set<std::pair<int, int>>& crossed) {
+void mark_crossings(const Curve& curve, int along, const std::array<Vector, 2>& lattice,
+                    std::set<std::pair<int, int>>& crossed) {
     const Vector& lines = lattice[1 - along];
     for (std::size_t k = 1; k < curve.points.size(); ++k) {
-        const auto coordinate = [&](std::size_t point, int axis) { return *(curve.points[point].z.end() - 2 + axis); };
+        const auto coordinate = [&](std::size_t point, int axis) {
+            return *(curve.points[point].z.end() - 2 + axis);
+        };
         const Interval span = hull(coordinate(k - 1, 1 - along), coordinate(k, 1 - along));
-        for (auto line = std::ranges::lower_bound(lines, span.lo); line != lines.end() && *line <= span.hi; ++line) {
-            const double share = span.width() > 0 ? std::fabs(*line - coordinate(k - 1, 1 - along)) / span.width() : 0;
+        for (auto line = std::ranges::lower_bound(lines, span.lo); line != lines.end() && *line <= span.hi;
+             ++line) {
+            const double share =
+                span.width() > 0 ? std::fabs(*line - coordinate(k - 1, 1 - along)) / span.width() : 0;
             const double at = std::lerp(coordinate(k - 1, along), coordinate(k, along), share);
-            crossed.emplace(line - lines.begin(), std::ranges::upper_bound(lattice[along], at) - lattice[along].begin() - 1);
+            crossed.emplace(line - lines.begin(),
+                            std::ranges::upper_bound(lattice[along], at) - lattice[along].begin() - 1);
         }
     }
 }
@@ -42,13 +48,20 @@ void add_turns(std::vector<CurvePoint>& path, CurveTracer& tracer) {
 
 PlaneSweep::Family::Family(const PlaneSweep& sweep, int face, TestFunction held)
     : equations(*sweep.system_, face, {sweep.ranges_[0].parameter, sweep.ranges_[1].parameter}, held),
-      tracer(*sweep.system_, equations, sweep.parameters_, {sweep.ranges_.begin(), sweep.ranges_.end()}, *sweep.monitor_) {}
+      tracer(*sweep.system_, equations, sweep.parameters_, {sweep.ranges_.begin(), sweep.ranges_.end()},
+             *sweep.monitor_) {}
 
-PlaneSweep::PlaneSweep(const System& system, std::vector<double> parameters, const std::array<ParameterRange, 2>& ranges, Monitor& monitor)
-    : system_(&system), parameters_(std::move(parameters)), ranges_(ranges), monitor_(&monitor), finder_(system, monitor) {}
+PlaneSweep::PlaneSweep(const System& system, std::vector<double> parameters,
+                       const std::array<ParameterRange, 2>& ranges, Monitor& monitor)
+    : system_(&system),
+      parameters_(std::move(parameters)),
+      ranges_(ranges),
+      monitor_(&monitor),
+      finder_(system, monitor) {}
 
 void PlaneSweep::run() {
-    for (const ParameterRange& range : ranges_) parameters_[range.parameter] = std::lerp(range.low, range.high, 0.4721);
+    for (const ParameterRange& range : ranges_)
+        parameters_[range.parameter] = std::lerp(range.low, range.high, 0.4721);
     for (ParameterRange& range : ranges_) range = finder_.usable(parameters_, range);
     for (const int along : {0, 1}) {
         // The edges come last, as curves are degenerate there more often.
@@ -58,11 +71,15 @@ void PlaneSweep::run() {
     }
     surround_new_points();
     check_against_grid();
-    std::ranges::stable_sort(curves, {}, [](const BifurcationCurve& found) { return std::pair(found.kind, found.equations->face); });
-    std::ranges::stable_sort(points, {}, [&](const SpecialPoint& point) { return point.parameters[ranges_[0].parameter]; });
+    std::ranges::stable_sort(curves, {}, [](const BifurcationCurve& found) {
+        return std::pair(found.kind, found.equations->face);
+    });
+    std::ranges::stable_sort(
+        points, {}, [&](const SpecialPoint& point) { return point.parameters[ranges_[0].parameter]; });
 }
 
-void PlaneSweep::sweep_line(int along, double across, const ParameterRange& range, BranchFinder::Lattice lattice) {
+void PlaneSweep::sweep_line(int along, double across, const ParameterRange& range,
+                            BranchFinder::Lattice lattice) {
     std::vector<double> parameters = parameters_;
     parameters[ranges_[1 - along].parameter] = across;
     ParameterRange coarse = range;
@@ -81,10 +98,13 @@ void PlaneSweep::start_curve(const SpecialPoint& seed) {
         if (known.equations == &equations && tracer.covers(known.curve, z)) return;
     }
     // Where branches cross within a face, these equations are singular all along the curve.
-    std::optional<Curve> curve = seed.kind != PointKind::branch && curves.size() < most_curves ? tracer.trace(z, seed.unit) : std::nullopt;
+    std::optional<Curve> curve = seed.kind != PointKind::branch && curves.size() < most_curves
+                                     ? tracer.trace(z, seed.unit)
+                                     : std::nullopt;
     if (!curve || !curve->complete) unfollowed.push_back(seed);
     if (!curve || curve->points.size() < 2) return;
-    BifurcationCurve& found = curves.emplace_back(BifurcationCurve{seed.kind, &equations, std::move(*curve), {}});
+    BifurcationCurve& found =
+        curves.emplace_back(BifurcationCurve{seed.kind, &equations, std::move(*curve), {}});
     if (seed.kind == PointKind::fold) add_cusps(found, tracer);
     if (seed.kind != PointKind::fold) add_turns(found.curve.points, tracer);
     if (seed.kind == PointKind::hopf) add_bautin_points(found, tracer);
@@ -102,9 +122,12 @@ void PlaneSweep::add_test_points(const BifurcationCurve& found) {
             add_point(point, PointKind::bogdanov_takens);
         } else if (found.kind == PointKind::hopf) {
             if (zero) add_point(point, PointKind::zero_hopf);
-            if (test == TestFunction::opposite && finder_.analyser(point).frequencies().size() > 1) add_point(point, PointKind::double_hopf);
+            if (test == TestFunction::opposite && finder_.analyser(point).frequencies().size() > 1)
+                add_point(point, PointKind::double_hopf);
         } else if (found.kind == PointKind::transcritical) {
-            if (zero) add_point(point, test == TestFunction::invasion ? PointKind::double_transcritical : PointKind::fold_transcritical);
+            if (zero)
+                add_point(point, test == TestFunction::invasion ? PointKind::double_transcritical
+                                                                : PointKind::fold_transcritical);
         } else if (test == TestFunction::invasion) {
             add_point(point, PointKind::fold_transcritical);
         } else if (test == TestFunction::extinction) {
@@ -124,7 +147,8 @@ void PlaneSweep::add_cusps(BifurcationCurve& found, CurveTracer& tracer) {
         const CurvePoint from = path[k - 1];
         const auto onward = [&](const CurvePoint& at) {
             double sum = 0;
-            for (std::size_t i = at.z.size() - 2; i < at.z.size(); ++i) sum += at.tangent[i] * from.tangent[i] / (from.unit[i] * from.unit[i]);
+            for (std::size_t i = at.z.size() - 2; i < at.z.size(); ++i)
+                sum += at.tangent[i] * from.tangent[i] / (from.unit[i] * from.unit[i]);
             return sum;
         };
         if (!(onward(path[k]) < 0)) continue;
@@ -133,7 +157,9 @@ void PlaneSweep::add_cusps(BifurcationCurve& found, CurveTracer& tracer) {
         ++k;
         // A sharp bend also turns the direction round, but without a halt.
         const std::size_t last = cusp.z.size() - 1;
-        if (std::hypot(cusp.tangent[last] / cusp.unit[last], cusp.tangent[last - 1] / cusp.unit[last - 1]) > 1e-7) continue;
+        if (std::hypot(cusp.tangent[last] / cusp.unit[last], cusp.tangent[last - 1] / cusp.unit[last - 1]) >
+            1e-7)
+            continue;
         add_point(finder_.point_at(*found.equations, cusp, parameters_), PointKind::cusp);
     }
 }
@@ -142,7 +168,8 @@ void PlaneSweep::add_bautin_points(BifurcationCurve& found, CurveTracer& tracer)
     const auto l1 = [&](const CurvePoint& at) {
         const SpecialPoint point = finder_.point_at(*found.equations, at, parameters_);
         // It has no value where the frequency or a further eigenvalue is zero.
-        const bool singular = at.event >= 0 && (point.test.kind == TestFunction::frequency || point.test.kind == TestFunction::singular);
+        const bool singular = at.event >= 0 && (point.test.kind == TestFunction::frequency ||
+                                                point.test.kind == TestFunction::singular);
         return singular ? not_a_number : finder_.analyser(point).first_lyapunov_coefficient(point.frequency);
     };
     std::vector<CurvePoint>& path = found.curve.points;
@@ -152,7 +179,8 @@ void PlaneSweep::add_bautin_points(BifurcationCurve& found, CurveTracer& tracer)
         // For a centre the coefficient is zero all along, and its sign is that of rounding errors.
         const double size = std::max(std::fabs(found.l1[k - 1]), std::fabs(found.l1[k]));
         const CurvePoint zero = tracer.locate(path[k - 1], path[k], l1);
-        if (!(std::fabs(l1(zero)) < 1e-5 * size) || size * path[k].unit[0] * path[k].unit[0] < 1e-13) continue;
+        if (!(std::fabs(l1(zero)) < 1e-5 * size) || size * path[k].unit[0] * path[k].unit[0] < 1e-13)
+            continue;
         path.insert(path.begin() + k, zero);
         found.l1.insert(found.l1.begin() + k, 0);
         SpecialPoint point = finder_.point_at(*found.equations, zero, parameters_);
@@ -170,7 +198,8 @@ void PlaneSweep::add_point(SpecialPoint point, PointKind kind) {
             return std::fabs(value - known.parameters[range.parameter]) < 1e-5 * range.unit(value);
         };
         return known.kind == kind && std::ranges::all_of(ranges_, near) &&
-               std::ranges::equal(point.states, known.states, [&](double a, double b) { return std::fabs(a - b) < 1e-5 * norm; });
+               std::ranges::equal(point.states, known.states,
+                                  [&](double a, double b) { return std::fabs(a - b) < 1e-5 * norm; });
     };
     if (std::ranges::none_of(points, same)) points.push_back(std::move(point));
 }
@@ -185,7 +214,8 @@ void PlaneSweep::surround_new_points() {
             side = side.part(value - (0.013 * side.unit(value)), value + (0.011 * side.unit(value)));
         }
         for (const int along : {0, 1}) {
-            for (const double across : {box[1 - along].low, box[1 - along].high}) sweep_line(along, across, box[along], {0, 0});
+            for (const double across : {box[1 - along].low, box[1 - along].high})
+                sweep_line(along, across, box[along], {0, 0});
         }
     }
 }
@@ -209,9 +239,11 @@ void PlaneSweep::check_against_grid() {
                 const std::int64_t cell = (line * axes[1 - along].stride) + (gap * axes[along].stride);
                 const std::int16_t other = region[cell + axes[along].stride];
                 if (region[cell] == other || std::min(region[cell], other) < 0) continue;
-                while (marked < curves.size()) mark_crossings(curves[marked++].curve, along, lattice, crossed);
+                while (marked < curves.size())
+                    mark_crossings(curves[marked++].curve, along, lattice, crossed);
                 if (crossed.contains({line, gap}) || ++checks > most_checks) continue;
-                sweep_line(along, lattice[1 - along][line], ranges_[along].part(lattice[along][gap], lattice[along][gap + 1]), {0, 0});
+                sweep_line(along, lattice[1 - along][line],
+                           ranges_[along].part(lattice[along][gap], lattice[along][gap + 1]), {0, 0});
                 surround_new_points();
             }
         }

@@ -18,7 +18,8 @@ struct BifurcationCurve {
 // curve passes between them.
 class PlaneSweep {
 public:
-    PlaneSweep(const System& system, std::vector<double> parameters, const std::array<ParameterRange, 2>& ranges, Monitor& monitor);
+    PlaneSweep(const System& system, std::vector<double> parameters,
+               const std::array<ParameterRange, 2>& ranges, Monitor& monitor);
 
     void run();
 

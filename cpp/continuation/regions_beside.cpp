@@ -11,7 +11,8 @@ constexpr int vertex_stride = 8;
 
 class SideProbe {
 public:
-    SideProbe(const System& system, std::vector<double> parameters, const std::array<ParameterRange, 2>& ranges, const Monitor& monitor)
+    SideProbe(const System& system, std::vector<double> parameters,
+              const std::array<ParameterRange, 2>& ranges, const Monitor& monitor)
         : system_(&system), parameters_(std::move(parameters)), ranges_(ranges), solver_(system, monitor) {}
 
     // Some vertices are probed, and those between two that differ.
@@ -45,10 +46,13 @@ private:
     struct Ray {
         PlanePoint from, direction;
 
-        PlanePoint at(double distance) const { return {from[0] + (distance * direction[0]), from[1] + (distance * direction[1])}; }
+        PlanePoint at(double distance) const {
+            return {from[0] + (distance * direction[0]), from[1] + (distance * direction[1])};
+        }
     };
 
-    void bisect(int low, const std::optional<Signature>& at_low, int high, const std::optional<Signature>& at_high) {
+    void bisect(int low, const std::optional<Signature>& at_low, int high,
+                const std::optional<Signature>& at_high) {
         if (at_low == at_high || high - low < 2) return;
         const int middle = (low + high) / 2;
         const std::optional<Signature> at_middle = probe(middle);
@@ -79,7 +83,8 @@ private:
         const SteadyStates found = solver_.solve(parameters_);
         if (found.status != Status::ok) return std::nullopt;
         Signature signature;
-        for (const SteadyState& state : found.states) signature.emplace_back(system_->present_on(state.face), state.verdict.stable != true);
+        for (const SteadyState& state : found.states)
+            signature.emplace_back(system_->present_on(state.face), state.verdict.stable != true);
         return signature;
     }
 
@@ -94,8 +99,10 @@ private:
 
 }  // namespace
 
-std::map<Signature, PlanePoint> regions_beside(const System& system, std::vector<double> parameters, const std::array<ParameterRange, 2>& ranges,
-                                               const std::vector<std::vector<PlanePoint>>& curves, const Monitor& monitor) {
+std::map<Signature, PlanePoint> regions_beside(const System& system, std::vector<double> parameters,
+                                               const std::array<ParameterRange, 2>& ranges,
+                                               const std::vector<std::vector<PlanePoint>>& curves,
+                                               const Monitor& monitor) {
     SideProbe probe(system, std::move(parameters), ranges, monitor);
     for (const auto& curve : curves) {
         for (const double side : {1.0, -1.0}) probe.walk(curve, side);

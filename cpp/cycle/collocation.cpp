@@ -46,13 +46,14 @@ Matrix at_end(int n, const Matrix& solved, int columns) {
 OrbitField::OrbitField(const System& system, int face, int free, FlowAlgebra&& algebra)
     : Coordinates(algebra),
       present(system.present_on(face)),
-      
+
       model_states(system.states()) {
     const Exprs inputs =
         joined(algebra.variables, free >= 0 ? Exprs{algebra.parameters[free]} : algebra.fresh_variables(1));
     if (free == damping) {
         const Exprs centre = algebra.fresh_variables(size);
-        for (int i = 0; i < size; ++i) algebra.slopes[i] = algebra.slopes[i] - (inputs.back() * (inputs[i] - centre[i]));
+        for (int i = 0; i < size; ++i)
+            algebra.slopes[i] = algebra.slopes[i] - (inputs.back() * (inputs[i] - centre[i]));
         algebra.parameters = joined(algebra.parameters, centre);
     }
     linear = Tape(joined(algebra.slopes, jacobian(algebra.slopes, inputs)), inputs, algebra.parameters);

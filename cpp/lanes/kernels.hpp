@@ -22,9 +22,9 @@ enum class LaneOp : std::uint8_t {
     sub,
     mul,
     div,
-    mul_add,  // a*b + c
-    mul_sub,  // a*b - c
-    sub_mul,  // c - a*b
+    mul_add,           // a*b + c
+    mul_sub,           // a*b - c
+    sub_mul,           // c - a*b
     sum_times,         // (a + b)*c
     difference_times,  // (a - b)*c
     neg,
@@ -48,7 +48,7 @@ enum class Chained : std::uint8_t { none, a, b, c };
 struct LaneInstruction {
     LaneOp op;
     std::int32_t result, a, b, c;  // byte offsets into the registers
-    std::int32_t selector = 0;  // 4 * op + Chained
+    std::int32_t selector = 0;     // 4 * op + Chained
 };
 
 // A compiled tape with its registers: first the inputs, then the parameters.

@@ -26,13 +26,17 @@ Exprs with_common_divisors(const Exprs& roots) {
         return may_be_huge[expr.id] = steep || huge[0] || huge[1] || huge[2];
     });
     return transform<Expr>(roots, [&](Expr old, const Triple& operands) {
-        const auto spare = [&](int k) { return operands[k].node().op == Op::div && readers[old.operand(k).id] == 1; };
+        const auto spare = [&](int k) {
+            return operands[k].node().op == Op::div && readers[old.operand(k).id] == 1;
+        };
         const Op op = old.node().op;
-        if ((op != Op::mul && op != Op::div) || may_be_huge[old.id] || !spare(0)) return rebuilt(old, operands);
+        if ((op != Op::mul && op != Op::div) || may_be_huge[old.id] || !spare(0))
+            return rebuilt(old, operands);
         const Expr top = operands[0].operand(0);
         const Expr bottom = operands[0].operand(1);
         if (op == Op::div) return top / (bottom * operands[1]);
-        return spare(1) ? (top * operands[1].operand(0)) / (bottom * operands[1].operand(1)) : rebuilt(old, operands);
+        return spare(1) ? (top * operands[1].operand(0)) / (bottom * operands[1].operand(1))
+                        : rebuilt(old, operands);
     });
 }
 
@@ -121,7 +125,8 @@ std::vector<LaneInstruction> with_fused_sums(std::vector<LaneInstruction> steps,
         if (step.op != LaneOp::mul || step.a == step.b) continue;
         for (const auto& [sum, factor] : {std::pair(step.b, step.a), std::pair(step.a, step.b)}) {
             if (sum_at[sum] == nullptr || readers[sum] != 1) continue;
-            step = {sum_at[sum]->op == LaneOp::add ? LaneOp::sum_times : LaneOp::difference_times, step.result, sum_at[sum]->a, sum_at[sum]->b, factor};
+            step = {sum_at[sum]->op == LaneOp::add ? LaneOp::sum_times : LaneOp::difference_times,
+                    step.result, sum_at[sum]->a, sum_at[sum]->b, factor};
             readers[sum] = 0;
             break;
         }
@@ -139,13 +144,19 @@ std::vector<LaneInstruction> chained(const std::vector<LaneInstruction>& steps, 
         awaited[steps[k].result] = true;
         for (const int operand : {steps[k].a, steps[k].b, steps[k].c}) readers[operand].push_back(k);
     }
-    const auto ready = [&](std::size_t k) { return awaited[steps[k].result] && !awaited[steps[k].a] && !awaited[steps[k].b] && !awaited[steps[k].c]; };
+    const auto ready = [&](std::size_t k) {
+        return awaited[steps[k].result] && !awaited[steps[k].a] && !awaited[steps[k].b] &&
+               !awaited[steps[k].c];
+    };
     std::vector<LaneInstruction> ordered;
     for (std::size_t first = 0; first < steps.size(); ++first) {
         int last = -1;
         for (std::size_t k = first; ready(k);) {
             LaneInstruction step = steps[k];
-            const Chained from = step.a == last ? Chained::a : (step.b == last ? Chained::b : (step.c == last ? Chained::c : Chained::none));
+            const Chained from =
+                step.a == last
+                    ? Chained::a
+                    : (step.b == last ? Chained::b : (step.c == last ? Chained::c : Chained::none));
             step.selector = (4 * static_cast<int>(step.op)) + static_cast<int>(from);
             ordered.push_back(step);
             last = step.result;
@@ -169,7 +180,8 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
     for (int slot = 0; slot < registers; ++slot) register_of[slot] = slot;
     const auto placed = [&](const LaneInstruction& step) {
         const auto offset = [&](int slot) { return register_of[slot] * static_cast<int>(sizeof(Lanes)); };
-        return LaneInstruction{step.op, offset(step.result), offset(step.a), offset(step.b), offset(step.c), step.selector};
+        return LaneInstruction{step.op,        offset(step.result), offset(step.a),
+                               offset(step.b), offset(step.c),      step.selector};
     };
     for (Tape::Constant constant : tape.constants) {
         constant.slot = register_of[constant.slot] = registers++;

@@ -52,7 +52,7 @@ public:
 
     StateSet species = 0;  // by coordinate
     StateSet nonnegative = 0;
-    LaneProgram rates;  // the slopes, then the states
+    LaneProgram rates;         // the slopes, then the states
     LaneProgram coarse_rates;  // for tolerances far above its error
     LaneProgram jacobian;
 

@@ -163,7 +163,9 @@ Point Stepper::interpolate(int lane, const Point& before, double theta) const {
     const double h = flight_.taken.at[lane];
     Point u{};
     for (int i = 0; i < n; ++i) {
-        const auto stage = [&](int s) { return (s < 6 ? flight_.stages[(s * n) + i] : flight_.slope[i]).at[lane]; };
+        const auto stage = [&](int s) {
+            return (s < 6 ? flight_.stages[(s * n) + i] : flight_.slope[i]).at[lane];
+        };
         const double change = flight_.u[i].at[lane] - before[i];
         double bend = 0;
         if (stiff_) {

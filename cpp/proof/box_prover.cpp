@@ -12,7 +12,9 @@ constexpr int box_budget = 40;
 constexpr std::size_t most_open_boxes = 150;
 
 bool reads_any(Expr expression, const Exprs& variables) {
-    return std::ranges::any_of(reachable({expression}), [&](int id) { return std::ranges::find(variables, id, &Expr::id) != variables.end(); });
+    return std::ranges::any_of(reachable({expression}), [&](int id) {
+        return std::ranges::find(variables, id, &Expr::id) != variables.end();
+    });
 }
 
 }  // namespace
@@ -22,7 +24,8 @@ SweptEquations::SweptEquations(const System& system, int face, std::array<int, 2
     const Exprs& x = algebra.unknowns;
     const int n = algebra.size();
     Exprs axes;
-    for (const int index : swept) axes.push_back(index >= 0 ? algebra.parameters[index] : algebra.fresh_variables(1).front());
+    for (const int index : swept)
+        axes.push_back(index >= 0 ? algebra.parameters[index] : algebra.fresh_variables(1).front());
     drift = Tape(jacobian(algebra.equations, axes), x, algebra.parameters);
 
     Exprs values;
@@ -39,14 +42,16 @@ SweptEquations::SweptEquations(const System& system, int face, std::array<int, 2
         const bool solved = substitute({algebra.equations[i]}, algebra.graph, at_bound).front().is_zero();
         Exprs others = x;
         others.erase(others.begin() + i);
-        if (solved && !reads_any(algebra.slopes[i * (n + 1)], x) && !reads_any(algebra.equations[i], others)) pinned |= 1U << i;
+        if (solved && !reads_any(algebra.slopes[i * (n + 1)], x) && !reads_any(algebra.equations[i], others))
+            pinned |= 1U << i;
     }
     tests = Tape(values, x, algebra.parameters);
     const Exprs change = algebra.fresh_variables(n + 2);
     test_slopes = Tape(derivative(values, joined(x, axes), change), joined(x, change), algebra.parameters);
 }
 
-BoxProver::BoxProver(const System& system, int face, const SweptEquations& swept, std::array<int, 2> parameters)
+BoxProver::BoxProver(const System& system, int face, const SweptEquations& swept,
+                     std::array<int, 2> parameters)
     : system_(&system),
       face_(face),
       equations_(&system.equations(face)),
@@ -72,7 +77,9 @@ Knowledge BoxProver::ignorance(std::span<const Interval> parameters) {
 Knowledge BoxProver::refine(const Knowledge& known, std::span<const Interval> parameters) {
     std::vector<double> centre;
     for (const Interval range : parameters) centre.push_back(std::clamp(range.mid(), range.lo, range.hi));
-    for (const int axis : {0, 1}) offsets_[axis] = parameters_[axis] < 0 ? 0 : parameters[parameters_[axis]] - centre[parameters_[axis]];
+    for (const int axis : {0, 1})
+        offsets_[axis] =
+            parameters_[axis] < 0 ? 0 : parameters[parameters_[axis]] - centre[parameters_[axis]];
     narrower_.set_parameters(parameters);
     over_box_.set_parameter_box(parameters);
     at_centre_.set_parameters(centre);
@@ -92,7 +99,8 @@ Knowledge BoxProver::refine(const Knowledge& known, std::span<const Interval> pa
         pending.pop_back();
         const Outcome outcome = examine(box, result);
         if (outcome == Outcome::done) continue;
-        if (outcome == Outcome::stuck || budget < 0 || pending.size() + result.open.size() > most_open_boxes) {
+        if (outcome == Outcome::stuck || budget < 0 ||
+            pending.size() + result.open.size() > most_open_boxes) {
             result.open.push_back(box);
             continue;
         }
@@ -104,11 +112,14 @@ Knowledge BoxProver::refine(const Knowledge& known, std::span<const Interval> pa
 }
 
 BoxProver::Outcome BoxProver::examine(Box& box, Knowledge& result) {
-    if (std::any_of(box.begin(), box.begin() + n_, [](Interval side) { return !side.finite(); })) return Outcome::stuck;
+    if (std::any_of(box.begin(), box.begin() + n_, [](Interval side) { return !side.finite(); }))
+        return Outcome::stuck;
     if (!narrower_.narrow(box.data())) return Outcome::done;
     const bool linear = over_box_.linearise(box);
     side_ = side_to_cut(n_, box, [&](int i, int j) { return over_box_.slope(i, j); });
-    const Outcome otherwise = n_ == 0 || relative_width(box[side_]) < 1e-9 || parameters_dominate(box) ? Outcome::stuck : Outcome::divisible;
+    const Outcome otherwise = n_ == 0 || relative_width(box[side_]) < 1e-9 || parameters_dominate(box)
+                                  ? Outcome::stuck
+                                  : Outcome::divisible;
     if (!linear) return otherwise;
     const bool regular = over_box_.regular();
     if (!over_box_.contract(box)) return Outcome::done;
@@ -123,7 +134,8 @@ bool BoxProver::parameters_dominate(const Box& box) {
     for (int i = 0; i < n_; ++i) {
         double own = 0;
         for (int j = 0; j < n_; ++j) own = std::max(own, over_box_.slope(i, j).magnitude() * box[j].width());
-        const double theirs = (drift_[2 * i].magnitude() * offsets_[0].width()) + (drift_[(2 * i) + 1].magnitude() * offsets_[1].width());
+        const double theirs = (drift_[2 * i].magnitude() * offsets_[0].width()) +
+                              (drift_[(2 * i) + 1].magnitude() * offsets_[1].width());
         share += theirs / (own + theirs + underflow);
     }
     return share > 0.12 * n_;
@@ -142,7 +154,8 @@ BoxProver::Outcome BoxProver::resolve_regular(Box& box, Knowledge& result) {
     if (!overlap(n_, box, *enclosure) || is_trivial(*enclosure)) return Outcome::done;
     for (const Knowledge::Branch& known : result.roots) {
         if (!overlap(n_, known.enclosure, *enclosure)) continue;
-        return over_box_.at_most_one_root(hull(n_, known.enclosure, *enclosure)) ? Outcome::done : Outcome::stuck;
+        return over_box_.at_most_one_root(hull(n_, known.enclosure, *enclosure)) ? Outcome::done
+                                                                                 : Outcome::stuck;
     }
     const std::optional<bool> stable = judge(*at_centre, *enclosure);
     if (stable) {
@@ -212,7 +225,8 @@ std::optional<bool> BoxProver::verdict(const std::vector<Interval>& tests) const
     const auto stability = std::span(tests).first(swept_->stability_tests);
     if (!std::ranges::all_of(stability, &Interval::finite)) return std::nullopt;
     if (std::ranges::any_of(stability, [](Interval test) { return test.hi < 0; })) return false;
-    return std::ranges::all_of(stability, [](Interval test) { return test.lo > 0; }) ? std::optional(true) : std::nullopt;
+    return std::ranges::all_of(stability, [](Interval test) { return test.lo > 0; }) ? std::optional(true)
+                                                                                     : std::nullopt;
 }
 
 }  // namespace chemosweep

@@ -32,7 +32,8 @@ Exprs FaceAlgebra::inner_jacobian(bool true_rates) {
                 if (eliminated(k)) slope = slope + (slopes[(i * n) + k] * slopes[(k * n) + j]);
             }
             // The derivative of x*g is x*dg where g = 0. Leaving g out keeps small eigenvalues exact.
-            matrix.push_back(true_rates && contains(face_->factored, states[i]) ? unknowns[i] * slope : slope);
+            matrix.push_back(true_rates && contains(face_->factored, states[i]) ? unknowns[i] * slope
+                                                                                : slope);
         }
     }
     return matrix;

@@ -1,5 +1,7 @@
 #include "steady/face_search.hpp"
 
+#include <utility>
+
 #include "steady/bisection.hpp"
 
 namespace chemosweep {
@@ -61,11 +63,8 @@ void FaceSearch::examine(Box box) {
     for (const Root& root : found_.roots) {
         if (contains(n_, root.enclosure, box)) return;
     }
+    if (found_.boxes % 32 == 0 && holds_exact_line(box)) return fail(Status::not_isolated);
     const bool linear = newton_.linearise(box);
-    // 0 = 0 throughout, as at washout with D = 0, needs no further look.
-    bool trivial = !is_small(box, singular_width);
-    for (int i = 0; i < n_; ++i) trivial &= newton_.residual(i).is_zero();
-    if (trivial) return fail(Status::not_isolated);
     const int side = side_to_cut(n_, box, [&](int i, int j) { return newton_.slope(i, j); });
     if (linear) {
         const Box before = box;
@@ -87,6 +86,20 @@ void FaceSearch::examine(Box box) {
     pending_.back()[cut_side].lo = cut;
     box[cut_side].hi = cut;
     pending_.push_back(box);
+}
+
+// Where a rate such as D is exactly zero, the equations read 0 = 0 along a whole side. Seeing that is
+// far cheaper than walking along the continuum.
+bool FaceSearch::holds_exact_line(const Box& box) {
+    Box line;
+    for (int i = 0; i < n_; ++i) line[i] = box[i].contains(0.0) ? 0 : box[i].mid();
+    for (int i = 0; i < n_; ++i) {
+        if (relative_width(box[i]) < 0.1 || box[i].width() < 1e-6) continue;
+        const Interval point = std::exchange(line[i], hull(cut_point(box[i]), box[i].hi));
+        if (newton_.solves_exactly(line)) return true;
+        line[i] = point;
+    }
+    return false;
 }
 
 // The box holds at most one root. It is done with if it shares a regular box with a certified one.
@@ -114,6 +127,7 @@ bool FaceSearch::resolve_singular(const Box& box) {
     for (const Root& root : found_.roots) {
         if (!root.simple && overlap(n_, root.enclosure, box)) return true;
     }
+    found_.boxes += 32;  // about what it costs
     const std::optional<SingularRoot> root = singular_.examine(box);
     if (!root) return false;
     if (!root->isolated) {
@@ -149,8 +163,10 @@ bool FaceSearch::belongs_to_face(Root& root) {
         found_.proved = false;
     }
     if (inner) return false;
-    if (at_edge && root.simple && newton_.solves_exactly(root.x)) {
-        std::ranges::copy(root.x, root.enclosure.begin());
+    Box point;
+    std::ranges::copy(root.x, point.begin());
+    if (at_edge && root.simple && newton_.solves_exactly(point)) {
+        root.enclosure = point;
     } else if (at_edge) {
         found_.proved = false;
     }

@@ -33,6 +33,7 @@ public:
 
 private:
     void examine(Box box);
+    bool holds_exact_line(const Box& box);
     bool resolve_regular(const Box& box);
     bool resolve_singular(const Box& box);
     void record(const Point& x, const Box& enclosure);

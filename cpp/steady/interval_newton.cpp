@@ -98,11 +98,13 @@ std::optional<Box> IntervalNewton::solve(const Box& right) const {
     Box image = base;
     for (int attempt = 0; attempt < 8; ++attempt) {
         Box box;
-        for (int i = 0; i < n_; ++i) box[i] = image[i] + around(0, (0.2 * image[i].width()) + (1e-14 * image[i].magnitude()) + 1e-120);
+        for (int i = 0; i < n_; ++i)
+            box[i] = image[i] + around(0, (0.2 * image[i].width()) + (1e-14 * image[i].magnitude()) + 1e-120);
         bool inside = true;
         for (int i = 0; i < n_; ++i) {
             image[i] = base[i];
-            for (int j = 0; j < n_; ++j) image[i] = image[i] + ((Interval(i == j ? 1 : 0) - product_[i][j]) * box[j]);
+            for (int j = 0; j < n_; ++j)
+                image[i] = image[i] + ((Interval(i == j ? 1 : 0) - product_[i][j]) * box[j]);
             inside &= box[i].lo < image[i].lo && image[i].hi < box[i].hi;
         }
         if (inside) return image;
@@ -159,7 +161,7 @@ std::optional<Box> IntervalNewton::enclose(const Point& x) {
     return std::nullopt;
 }
 
-bool IntervalNewton::solves_exactly(const Point& x) {
+bool IntervalNewton::solves_exactly(const Box& x) {
     residual_at_point_.run(x.data());
     for (int i = 0; i < n_; ++i) {
         if (!residual_at_point_[i].is_zero()) return false;

@@ -38,8 +38,8 @@ public:
     bool converge(Point& x);
     // A small box about x that is proved, by Krawczyk's test, to hold exactly one root.
     std::optional<Box> enclose(const Point& x);
-    // Whether the equations are exactly zero at x.
-    bool solves_exactly(const Point& x);
+    // Whether the equations are exactly zero throughout the box.
+    bool solves_exactly(const Box& x);
 
 private:
     Box preconditioned_residual(const Point& x);

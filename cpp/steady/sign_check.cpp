@@ -7,7 +7,8 @@
 
 namespace chemosweep {
 
-SignCheck check_sign(const Formulas& formula, const std::vector<Interval>& box, bool strict, const Monitor& monitor) {
+SignCheck check_sign(const Formulas& formula, const std::vector<Interval>& box, bool strict,
+                     const Monitor& monitor) {
     constexpr int most_boxes = 50000;
     Evaluator<Interval> value(formula.tape);
     value.set_parameters(std::span<const double>());
@@ -21,7 +22,10 @@ SignCheck check_sign(const Formulas& formula, const std::vector<Interval>& box, 
         if (!value.hazards().discontinuous && (strict ? value[0].lo > 0 : value[0].lo >= 0)) continue;
         std::vector<double> middle;
         std::size_t widest = 0;
-        const auto size = [&](std::size_t i) { return relative_width(part[i]) * (1 + decades(part[i])) * std::pow(part[i].width() / (box[i].width() + underflow), 0.1); };
+        const auto size = [&](std::size_t i) {
+            return relative_width(part[i]) * (1 + decades(part[i])) *
+                   std::pow(part[i].width() / (box[i].width() + underflow), 0.1);
+        };
         for (std::size_t i = 0; i < part.size(); ++i) {
             middle.push_back(part[i].width() > 0 ? cut_point(part[i]) : part[i].lo);
             if (size(i) > size(widest)) widest = i;
@@ -35,7 +39,8 @@ SignCheck check_sign(const Formulas& formula, const std::vector<Interval>& box, 
                 if (point[i] == middle[i]) continue;
             }
             value.run(point.data());
-            if (!value.hazards().any() && (strict ? value[0].hi <= 0 : value[0].hi < 0)) return {false, point};
+            if (!value.hazards().any() && (strict ? value[0].hi <= 0 : value[0].hi < 0))
+                return {false, point};
         }
         if (size(widest) < 1e-12) return {};
         pending.push_back(part);

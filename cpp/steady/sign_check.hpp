@@ -14,6 +14,7 @@ struct SignCheck {
 
 // Whether a formula is positive (or, unless `strict`, zero) throughout a box, by branch and bound.
 // The work is bounded, so neither may be established.
-SignCheck check_sign(const Formulas& formula, const std::vector<Interval>& box, bool strict, const Monitor& monitor);
+SignCheck check_sign(const Formulas& formula, const std::vector<Interval>& box, bool strict,
+                     const Monitor& monitor);
 
 }  // namespace chemosweep

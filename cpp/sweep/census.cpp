@@ -63,7 +63,8 @@ bool Census::explains_absence(StateSet present) {
 
 void Census::correct(int cell, const Signature& signature) {
     Members members;
-    for (const auto& [present, unstable] : signature) members.emplace_back(present, unstable ? unstable_within_face : 0);
+    for (const auto& [present, unstable] : signature)
+        members.emplace_back(present, unstable ? unstable_within_face : 0);
     classes_[cell] = static_cast<std::int32_t>(std::ranges::find(members_, members) - members_.begin());
     if (classes_[cell] == class_count()) members_.push_back(members);
 }

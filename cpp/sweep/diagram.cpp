@@ -16,8 +16,8 @@ namespace {
 constexpr std::int64_t skeleton_boxes = 200000;
 constexpr std::int64_t least_skeleton_cells = 49;
 
-std::int64_t affordable_skeleton(const System& system, std::vector<double> parameters, const std::vector<Axis>& axes, std::int64_t wanted,
-                                 const Monitor& monitor) {
+std::int64_t affordable_skeleton(const System& system, std::vector<double> parameters,
+                                 const std::vector<Axis>& axes, std::int64_t wanted, const Monitor& monitor) {
     for (const Axis& axis : axes) parameters[axis.variable] = axis.values[axis.size() / 2];
     const int boxes = SteadySolver(system, monitor).solve(parameters).boxes;
     return std::min(std::max(skeleton_boxes / (boxes + 1), least_skeleton_cells), wanted);
@@ -25,8 +25,14 @@ std::int64_t affordable_skeleton(const System& system, std::vector<double> param
 
 class DiagramSweep {
 public:
-    DiagramSweep(const System& system, const Tiling& tiling, RegionMap& map, const DiagramOptions& options, Monitor& monitor)
-        : system_(&system), tiling_(&tiling), map_(&map), options_(&options), monitor_(&monitor), records_(tiling.count()) {}
+    DiagramSweep(const System& system, const Tiling& tiling, RegionMap& map, const DiagramOptions& options,
+                 Monitor& monitor)
+        : system_(&system),
+          tiling_(&tiling),
+          map_(&map),
+          options_(&options),
+          monitor_(&monitor),
+          records_(tiling.count()) {}
 
     // Returns how many cells the proof corrected.
     std::int64_t run() {
@@ -38,7 +44,8 @@ public:
         std::iota(all.begin(), all.end(), 0);
         const bool proving = !options_->proved.empty();
         monitor_->expect(proving ? proof_weight * tiling_->count() : 0);
-        for (std::vector<std::int64_t> pending = all; !pending.empty(); pending = disputed_tiles()) solve(pending, false);
+        for (std::vector<std::int64_t> pending = all; !pending.empty(); pending = disputed_tiles())
+            solve(pending, false);
         // A tile's classes are not kept, and sweeping it again is a small part of proving it.
         if (proving) solve(all, true);
         return corrected_;
@@ -64,7 +71,8 @@ private:
                 TileRecord& record = records_[tiles[item]];
                 const Tiling::Place place = tiling_->place(tiles[item]);
                 Tile tile = tiling_->tile(place);
-                tile.skeleton.insert(tile.skeleton.end(), record.extra_searches.begin(), record.extra_searches.end());
+                tile.skeleton.insert(tile.skeleton.end(), record.extra_searches.begin(),
+                                     record.extra_searches.end());
                 census.reset(tile);
                 for (int face = 0; face < system_->faces(); ++face) {
                     const RootTable* roots = sweep.run(tile, face, census);
@@ -79,7 +87,8 @@ private:
     void prove(Tiling::Place place, const Tile& tile, Census& census, TileProof& proof) {
         proof.run(tile, census);
         for (int row = 0; row < tiling_->owned_rows(place); ++row) {
-            for (int cell = Tile::cell(row, 0); cell < Tile::cell(row, tiling_->owned_columns(place)); ++cell) {
+            for (int cell = Tile::cell(row, 0); cell < Tile::cell(row, tiling_->owned_columns(place));
+                 ++cell) {
                 options_->proved[tiling_->offset(place, cell)] = proof.proved(cell);
                 if (proof.corrected(cell)) ++corrected_;
             }
@@ -91,8 +100,10 @@ private:
         if (tiling_->planes().size() > 1) record.shares = map_->shares(place);
         record.shared_cells.clear();
         for (int row = 0; row < place.rows; ++row) {
-            const int first = Tile::cell(row, row < tiling_->owned_rows(place) ? tiling_->owned_columns(place) : 0);
-            for (int cell = first; cell < Tile::cell(row, place.columns); ++cell) record.shared_cells.emplace_back(cell, numbers[cell]);
+            const int first =
+                Tile::cell(row, row < tiling_->owned_rows(place) ? tiling_->owned_columns(place) : 0);
+            for (int cell = first; cell < Tile::cell(row, place.columns); ++cell)
+                record.shared_cells.emplace_back(cell, numbers[cell]);
         }
     }
 
@@ -136,9 +147,12 @@ private:
 
 }  // namespace
 
-DiagramSummary operating_diagram(const System& system, const std::vector<double>& parameters, const std::vector<Axis>& axes,
-                                 std::span<std::int16_t> region, const DiagramOptions& options, Monitor& monitor) {
-    const Tiling tiling(axes, parameters, affordable_skeleton(system, parameters, axes, options.skeleton_cells, monitor), options.block);
+DiagramSummary operating_diagram(const System& system, const std::vector<double>& parameters,
+                                 const std::vector<Axis>& axes, std::span<std::int16_t> region,
+                                 const DiagramOptions& options, Monitor& monitor) {
+    const Tiling tiling(axes, parameters,
+                        affordable_skeleton(system, parameters, axes, options.skeleton_cells, monitor),
+                        options.block);
     RegionMap map(tiling, region);
     std::int64_t corrected = 0;
     if (options.refine && options.proved.empty() && options.searches.empty() && worth_refining(tiling)) {

@@ -26,7 +26,12 @@ std::vector<int> corners_of(const Axis& axis) {
 class Refinement {
 public:
     Refinement(const System& system, const Tiling& tiling, RegionMap& map, int threads, Monitor& monitor)
-        : system_(&system), tiling_(&tiling), map_(&map), threads_(threads), monitor_(&monitor), rows_(corners_of(tiling.rows())),
+        : system_(&system),
+          tiling_(&tiling),
+          map_(&map),
+          threads_(threads),
+          monitor_(&monitor),
+          rows_(corners_of(tiling.rows())),
           columns_(corners_of(tiling.columns())) {}
 
     void run(const std::vector<double>& parameters) {
@@ -57,22 +62,28 @@ private:
         return all;
     }
 
-    std::size_t index(Patch patch) const { return (((patch.plane * rows_.size()) + patch.row) * columns_.size()) + patch.column; }
+    std::size_t index(Patch patch) const {
+        return (((patch.plane * rows_.size()) + patch.row) * columns_.size()) + patch.column;
+    }
 
     Tiling::Place place(Rectangle area) const {
         const auto [plane, row, column] = area.first;
-        return {plane, rows_[row], columns_[column], rows_[row + area.down] - rows_[row] + 1, columns_[column + area.across] - columns_[column] + 1};
+        return {plane, rows_[row], columns_[column], rows_[row + area.down] - rows_[row] + 1,
+                columns_[column + area.across] - columns_[column] + 1};
     }
 
     void solve_coarse(const std::vector<double>& parameters) {
-        std::vector<Axis> axes{tiling_->planes(), {tiling_->rows().variable, {}}, {tiling_->columns().variable, {}}};
+        std::vector<Axis> axes{
+            tiling_->planes(), {tiling_->rows().variable, {}}, {tiling_->columns().variable, {}}};
         for (const int row : rows_) axes[1].values.push_back(tiling_->rows().values[row]);
         for (const int column : columns_) axes[2].values.push_back(tiling_->columns().values[column]);
         if (axes[0].variable < 0) axes.erase(axes.begin());
         coarse_.resize(lay_out(axes));
-        const DiagramSummary summary = operating_diagram(*system_, parameters, axes, coarse_, {.threads = threads_, .skeleton_cells = 400}, *monitor_);
+        const DiagramSummary summary = operating_diagram(
+            *system_, parameters, axes, coarse_, {.threads = threads_, .skeleton_cells = 400}, *monitor_);
         std::vector<std::int16_t> numbers;
-        for (const DiagramRegion& region : summary.regions) numbers.push_back(map_->number_of(region.signature));
+        for (const DiagramRegion& region : summary.regions)
+            numbers.push_back(map_->number_of(region.signature));
         for (std::int16_t& code : coarse_) code = code < 0 ? code : numbers[code];
     }
 
@@ -83,7 +94,9 @@ private:
         const std::int16_t* bottom = top + columns_.size();
         for (int first = 0; first + 1 < std::ssize(columns_);) {
             int last = first;
-            while (last < std::ssize(columns_) && top[last] == top[first] && bottom[last] == top[first] && top[first] >= 0) ++last;
+            while (last < std::ssize(columns_) && top[last] == top[first] && bottom[last] == top[first] &&
+                   top[first] >= 0)
+                ++last;
             if (last - first >= 2) {
                 map_->fill(place({{plane, row, first}, 1, last - first - 1}), top[first]);
                 first = last - 1;
@@ -99,7 +112,9 @@ private:
         std::vector<Rectangle> areas;
         while (!open.empty()) {
             Rectangle area{*open.begin(), 1, 0};
-            const auto at = [&](int down, int across) { return Patch{area.first.plane, area.first.row + down, area.first.column + across}; };
+            const auto at = [&](int down, int across) {
+                return Patch{area.first.plane, area.first.row + down, area.first.column + across};
+            };
             while (area.across < patches_per_tile && open.erase(at(0, area.across)) != 0) ++area.across;
             for (; area.down < patches_per_tile; ++area.down) {
                 bool whole = true;
@@ -144,7 +159,8 @@ private:
                 for (int column = area.first.column; column <= area.first.column + area.across; ++column) {
                     const int cell = Tile::cell(rows_[row] - where.row, columns_[column] - where.column);
                     const bool differs = numbers[cell] != coarse_[index({where.plane, row, column})];
-                    if (differs && std::ranges::count(tile.skeleton, cell) == 0) tile.skeleton.push_back(cell);
+                    if (differs && std::ranges::count(tile.skeleton, cell) == 0)
+                        tile.skeleton.push_back(cell);
                 }
             }
             if (tile.skeleton.size() == before) return numbers;
@@ -154,14 +170,18 @@ private:
     std::set<Patch> entered_patches(Rectangle area, const std::vector<std::int16_t>& numbers) const {
         const Tiling::Place own = place(area);
         std::set<Patch> entered;
-        for (int row = std::max(area.first.row - 1, 0); row <= area.first.row + area.down && row + 1 < std::ssize(rows_); ++row) {
-            for (int column = std::max(area.first.column - 1, 0); column <= area.first.column + area.across && column + 1 < std::ssize(columns_); ++column) {
+        for (int row = std::max(area.first.row - 1, 0);
+             row <= area.first.row + area.down && row + 1 < std::ssize(rows_); ++row) {
+            for (int column = std::max(area.first.column - 1, 0);
+                 column <= area.first.column + area.across && column + 1 < std::ssize(columns_); ++column) {
                 const Patch patch{own.plane, row, column};
                 if (solved_[index(patch)] != 0) continue;
                 // The cells on the line that they share, and those just inside it, which a boundary
                 // thinner than a cell may be the last to touch.
-                for (int i = std::max(rows_[row] - 1 - own.row, 0); i <= std::min(rows_[row + 1] + 1 - own.row, own.rows - 1); ++i) {
-                    for (int j = std::max(columns_[column] - 1 - own.column, 0); j <= std::min(columns_[column + 1] + 1 - own.column, own.columns - 1); ++j) {
+                for (int i = std::max(rows_[row] - 1 - own.row, 0);
+                     i <= std::min(rows_[row + 1] + 1 - own.row, own.rows - 1); ++i) {
+                    for (int j = std::max(columns_[column] - 1 - own.column, 0);
+                         j <= std::min(columns_[column + 1] + 1 - own.column, own.columns - 1); ++j) {
                         if (numbers[Tile::cell(i, j)] != coarse_[index(patch)]) entered.insert(patch);
                     }
                 }
@@ -182,9 +202,12 @@ private:
 
 }  // namespace
 
-bool worth_refining(const Tiling& tiling) { return std::min(tiling.rows().size(), tiling.columns().size()) >= 4 * least_coarse_cells; }
+bool worth_refining(const Tiling& tiling) {
+    return std::min(tiling.rows().size(), tiling.columns().size()) >= 4 * least_coarse_cells;
+}
 
-void refine_diagram(const System& system, const std::vector<double>& parameters, const Tiling& tiling, RegionMap& map, int threads, Monitor& monitor) {
+void refine_diagram(const System& system, const std::vector<double>& parameters, const Tiling& tiling,
+                    RegionMap& map, int threads, Monitor& monitor) {
     Refinement(system, tiling, map, threads, monitor).run(parameters);
 }
 

@@ -38,7 +38,8 @@ std::vector<std::int16_t> RegionMap::numbers(const Tile& tile, const Census& cen
         for_each_run(classes, 1, tile.columns(), [&](int first, int count) {
             const std::int32_t own = classes[first];
             if (own >= 0 && of_class[own] < 0) of_class[own] = number_of(census.signature(own));
-            std::fill_n(&result[Tile::cell(row, first)], count, own < 0 ? static_cast<std::int16_t>(own) : of_class[own]);
+            std::fill_n(&result[Tile::cell(row, first)], count,
+                        own < 0 ? static_cast<std::int16_t>(own) : of_class[own]);
         });
     }
     return result;
@@ -49,13 +50,16 @@ void RegionMap::store(Tiling::Place place, const std::vector<std::int16_t>& numb
     for (int row = 0; row < tiling_->owned_rows(place); ++row) {
         const std::int16_t* from = &numbers[Tile::cell(row, 0)];
         std::int16_t* to = &region_[tiling_->offset(place, Tile::cell(row, 0))];
-        for_each_run(from, 1, tiling_->owned_columns(place), [&](int first, int count) { fill_strided(to + (first * stride), stride, count, from[first]); });
+        for_each_run(from, 1, tiling_->owned_columns(place), [&](int first, int count) {
+            fill_strided(to + (first * stride), stride, count, from[first]);
+        });
     }
 }
 
 void RegionMap::fill(Tiling::Place place, std::int16_t number) {
     for (int row = 0; row < tiling_->owned_rows(place); ++row) {
-        fill_strided(&region_[tiling_->offset(place, Tile::cell(row, 0))], tiling_->columns().stride, tiling_->owned_columns(place), number);
+        fill_strided(&region_[tiling_->offset(place, Tile::cell(row, 0))], tiling_->columns().stride,
+                     tiling_->owned_columns(place), number);
     }
 }
 
@@ -68,7 +72,8 @@ RegionMap::Shares RegionMap::shares(Tiling::Place place) const {
         for_each_run(values, stride, tiling_->owned_columns(place), [&](int first, int count) {
             Share& share = result[values[first * stride]];
             const int score = count * std::min(row + 1, rows - row);
-            if (score > share.sample_score) share = {share.cells, Tile::cell(row, first + (count / 2)), score};
+            if (score > share.sample_score)
+                share = {share.cells, Tile::cell(row, first + (count / 2)), score};
             share.cells += count;
         });
     }
@@ -77,7 +82,8 @@ RegionMap::Shares RegionMap::shares(Tiling::Place place) const {
 
 DiagramSummary RegionMap::summarise(int threads, Monitor& monitor) {
     std::vector<Shares> by_tile(tiling_->count());
-    for_each_item(tiling_->count(), threads, monitor, [&](std::int64_t index) { by_tile[index] = shares(tiling_->place(index)); });
+    for_each_item(tiling_->count(), threads, monitor,
+                  [&](std::int64_t index) { by_tile[index] = shares(tiling_->place(index)); });
     DiagramSummary summary;
     std::vector<DiagramRegion> found(numbers_.size());
     std::vector<std::pair<int, std::int64_t>> best(numbers_.size());
@@ -101,11 +107,14 @@ DiagramSummary RegionMap::summarise(int threads, Monitor& monitor) {
     constexpr std::int64_t run = 256;
     constexpr std::int64_t chunk = 1024 * run;
     for_each_item((std::ssize(region_) + chunk - 1) / chunk, threads, monitor, [&](std::int64_t item) {
-        for (std::int64_t start = item * chunk; start < std::min((item + 1) * chunk, std::ssize(region_)); start += run) {
+        for (std::int64_t start = item * chunk; start < std::min((item + 1) * chunk, std::ssize(region_));
+             start += run) {
             std::int16_t* values = &region_[start];
-            for_each_run(values, 1, static_cast<int>(std::min(run, std::ssize(region_) - start)), [&](int first, int count) {
-                if (values[first] >= 0) fill_strided(values + first, 1, count, renumbered[values[first]]);
-            });
+            for_each_run(values, 1, static_cast<int>(std::min(run, std::ssize(region_) - start)),
+                         [&](int first, int count) {
+                             if (values[first] >= 0)
+                                 fill_strided(values + first, 1, count, renumbered[values[first]]);
+                         });
         }
     });
     return summary;

@@ -11,7 +11,7 @@ using Layer = std::pair<StateSet, int>;
 
 // An observer that writes a formula's value at each stable steady state into values[layer][cell]. The
 // formula's inputs are the states, the parameters and, with `recovery`, one over the slowest rate of decay.
-FaceObserver steady_value_observer(const System& system, const Formulas& formula, bool recovery, const std::vector<Layer>& layers,
-                                   std::span<double> values);
+FaceObserver steady_value_observer(const System& system, const Formulas& formula, bool recovery,
+                                   const std::vector<Layer>& layers, std::span<double> values);
 
 }  // namespace chemosweep

@@ -13,7 +13,9 @@ void TileProof::run(const Tile& tile, Census& census) {
     corrections_.clear();
     const Rectangle whole{0, tile.rows(), 0, tile.columns()};
     for (face_ = 0; face_ < system_->faces(); ++face_) {
-        if (!tools_[face_]) tools_[face_] = std::make_unique<Tools>(*system_, face_, std::array{tile.row_parameter, tile.column_parameter});
+        if (!tools_[face_])
+            tools_[face_] = std::make_unique<Tools>(*system_, face_,
+                                                    std::array{tile.row_parameter, tile.column_parameter});
         tallies_.clear();
         kinds_.clear();
         for (int of_class = 0; of_class < census.class_count(); ++of_class) {
@@ -40,7 +42,8 @@ void TileProof::run(const Tile& tile, Census& census) {
 
 std::vector<Interval> TileProof::parameters_of(Rectangle area) const {
     const std::vector<double> first = tile_->parameters_at(Tile::cell(area.row, area.column));
-    const std::vector<double> last = tile_->parameters_at(Tile::cell(area.row + area.rows - 1, area.column + area.columns - 1));
+    const std::vector<double> last =
+        tile_->parameters_at(Tile::cell(area.row + area.rows - 1, area.column + area.columns - 1));
     std::vector<Interval> box(first.size());
     for (std::size_t i = 0; i < box.size(); ++i) box[i] = hull(first[i], last[i]);
     return box;
@@ -63,9 +66,11 @@ void TileProof::prove(Rectangle area, const Knowledge& known) {
     if (uniform && census_->failed(corner)) return;
     // Across a boundary the proof must fail. It is tried on large areas only, for what the halves inherit.
     std::optional<Knowledge> refined;
-    if (uniform || area.rows * area.columns >= 256) refined = tools_[face_]->prover.refine(known, parameters_of(area));
+    if (uniform || area.rows * area.columns >= 256)
+        refined = tools_[face_]->prover.refine(known, parameters_of(area));
     if (refined && refined->open.empty()) {
-        const int stable = static_cast<int>(std::ranges::count(refined->roots, true, &Knowledge::Branch::stable));
+        const int stable =
+            static_cast<int>(std::ranges::count(refined->roots, true, &Knowledge::Branch::stable));
         const Tally found{stable, static_cast<int>(refined->roots.size()) - stable};
         if (!uniform || found != tallies_[kind_of(corner)]) accept(area, found);
         return;
@@ -79,7 +84,8 @@ void TileProof::prove(Rectangle area, const Knowledge& known) {
     };
     Rectangle first = area;
     Rectangle second = area;
-    if (length(tile_->row_values, area.row, area.rows) > length(tile_->column_values, area.column, area.columns)) {
+    if (length(tile_->row_values, area.row, area.rows) >
+        length(tile_->column_values, area.column, area.columns)) {
         first.rows /= 2;
         second = {area.row + first.rows, area.rows - first.rows, area.column, area.columns};
     } else {
@@ -95,7 +101,8 @@ void TileProof::prove_by_search(int cell) {
     if (found.status == Status::unfinished) return;
     if (found.status != Status::ok) return census_->fail(cell, found.status);
     Tally tally;
-    for (const SteadyState& state : found.states) ++(state.verdict.stable == true ? tally.stable : tally.unstable);
+    for (const SteadyState& state : found.states)
+        ++(state.verdict.stable == true ? tally.stable : tally.unstable);
     accept({Tile::row_of(cell), 1, Tile::column_of(cell), 1}, tally);
 }
 
@@ -103,7 +110,8 @@ void TileProof::accept(Rectangle area, Tally found) {
     for (int row = area.row; row < area.row + area.rows; ++row) {
         for (int column = area.column; column < area.column + area.columns; ++column) {
             const int cell = Tile::cell(row, column);
-            if (kind_of(cell) >= 0 && tallies_[kind_of(cell)] != found) corrections_[cell].emplace_back(system_->present_on(face_), found);
+            if (kind_of(cell) >= 0 && tallies_[kind_of(cell)] != found)
+                corrections_[cell].emplace_back(system_->present_on(face_), found);
         }
     }
 }

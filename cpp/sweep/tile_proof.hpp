@@ -29,7 +29,8 @@ private:
         bool operator==(const Tally&) const = default;
     };
     struct Tools {
-        Tools(const System& system, int face, std::array<int, 2> swept) : equations(system, face, swept), prover(system, face, equations, swept) {}
+        Tools(const System& system, int face, std::array<int, 2> swept)
+            : equations(system, face, swept), prover(system, face, equations, swept) {}
 
         SweptEquations equations;
         BoxProver prover;

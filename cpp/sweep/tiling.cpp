@@ -1,7 +1,7 @@
 #include "sweep/tiling.hpp"
 
-#include <cmath>
 #include <array>
+#include <cmath>
 
 namespace chemosweep {
 namespace {
@@ -23,7 +23,8 @@ std::span<const int> within(const std::vector<int>& sorted, int first, int count
 // The lattice within a part of its axis. A last tile that would have no index gets its end.
 std::vector<int> cropped(const std::vector<int>& indices, std::pair<int, int> part) {
     std::vector<int> kept;
-    for (const int index : within(indices, part.first, part.second - part.first)) kept.push_back(index - part.first);
+    for (const int index : within(indices, part.first, part.second - part.first))
+        kept.push_back(index - part.first);
     const int last = part.second - part.first - 1;
     if (kept.empty() || kept.back() < (last - 1) / Tiling::pitch * Tiling::pitch) kept.push_back(last);
     return kept;
@@ -31,7 +32,8 @@ std::vector<int> cropped(const std::vector<int>& indices, std::pair<int, int> pa
 
 }  // namespace
 
-Tiling::Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int64_t skeleton_cells, const Block& block)
+Tiling::Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int64_t skeleton_cells,
+               const Block& block)
     : parameters_(std::move(parameters)) {
     Block parts = block;
     for (std::size_t k = parts.size(); k < axes.size(); ++k) parts.emplace_back(0, axes[k].size());
@@ -46,9 +48,12 @@ Tiling::Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int6
     const double per_plane = std::max(cells / axes[role[0]].size(), std::min(cells, 81.0));
     const std::vector<int> all_rows = lattice(axes[role[1]].size(), std::sqrt(per_plane), pitch);
     skeleton_rows_ = cropped(all_rows, parts[role[1]]);
-    skeleton_columns_ = cropped(lattice(axes[role[2]].size(), per_plane / static_cast<double>(all_rows.size()), pitch), parts[role[2]]);
+    skeleton_columns_ =
+        cropped(lattice(axes[role[2]].size(), per_plane / static_cast<double>(all_rows.size()), pitch),
+                parts[role[2]]);
 
-    for (int k = 0; k < 3; ++k) axes[k].values = {axes[k].values.begin() + parts[k].first, axes[k].values.begin() + parts[k].second};
+    for (int k = 0; k < 3; ++k)
+        axes[k].values = {axes[k].values.begin() + parts[k].first, axes[k].values.begin() + parts[k].second};
     lay_out(axes);
     planes_ = axes[role[0]];
     rows_ = axes[role[1]];
@@ -60,12 +65,17 @@ Tiling::Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int6
 Tiling::Place Tiling::place(std::int64_t index) const {
     const int row = static_cast<int>(index % per_plane() / across_) * pitch;
     const int column = static_cast<int>(index % across_) * pitch;
-    return {static_cast<int>(index / per_plane()), row, column, std::min(Tile::side, rows_.size() - row), std::min(Tile::side, columns_.size() - column)};
+    return {static_cast<int>(index / per_plane()), row, column, std::min(Tile::side, rows_.size() - row),
+            std::min(Tile::side, columns_.size() - column)};
 }
 
 Tile Tiling::tile(Place place) const {
-    Tile tile{parameters_, rows_.variable, columns_.variable, std::span(rows_.values).subspan(place.row, place.rows),
-              std::span(columns_.values).subspan(place.column, place.columns), {}};
+    Tile tile{parameters_,
+              rows_.variable,
+              columns_.variable,
+              std::span(rows_.values).subspan(place.row, place.rows),
+              std::span(columns_.values).subspan(place.column, place.columns),
+              {}};
     if (planes_.variable >= 0) tile.parameters[planes_.variable] = planes_.values[place.plane];
     for (const int row : within(skeleton_rows_, place.row, place.rows)) {
         for (const int column : within(skeleton_columns_, place.column, place.columns)) {
@@ -76,11 +86,14 @@ Tile Tiling::tile(Place place) const {
 }
 
 std::int64_t Tiling::offset(Place place, int cell) const {
-    return (place.plane * planes_.stride) + ((place.row + Tile::row_of(cell)) * rows_.stride) + ((place.column + Tile::column_of(cell)) * columns_.stride);
+    return (place.plane * planes_.stride) + ((place.row + Tile::row_of(cell)) * rows_.stride) +
+           ((place.column + Tile::column_of(cell)) * columns_.stride);
 }
 
 std::pair<std::int64_t, int> Tiling::locate(std::int64_t offset) const {
-    const auto position = [&](const Axis& axis) { return static_cast<int>(offset / axis.stride % axis.size()); };
+    const auto position = [&](const Axis& axis) {
+        return static_cast<int>(offset / axis.stride % axis.size());
+    };
     const int down = std::min(position(rows_) / pitch, down_ - 1);
     const int across = std::min(position(columns_) / pitch, across_ - 1);
     return {(position(planes_) * per_plane()) + (static_cast<std::int64_t>(down) * across_) + across,

@@ -21,7 +21,8 @@ public:
 
     // The skeleton is a lattice of about `skeleton_cells` over the whole grid, with at least one in
     // every tile. Given a `block`, only that is tiled, and it keeps the lattice of the whole.
-    Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int64_t skeleton_cells, const Block& block = {});
+    Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int64_t skeleton_cells,
+           const Block& block = {});
 
     std::int64_t count() const { return planes_.size() * per_plane(); }
     std::int64_t per_plane() const { return static_cast<std::int64_t>(down_) * across_; }
@@ -37,7 +38,9 @@ public:
     std::pair<std::int64_t, int> locate(std::int64_t offset) const;
     // Of the shared lines, a tile owns its first but not its last.
     int owned_rows(Place place) const { return place.rows - (place.row + place.rows < rows_.size() ? 1 : 0); }
-    int owned_columns(Place place) const { return place.columns - (place.column + place.columns < columns_.size() ? 1 : 0); }
+    int owned_columns(Place place) const {
+        return place.columns - (place.column + place.columns < columns_.size() ? 1 : 0);
+    }
 
 private:
     std::vector<double> parameters_;

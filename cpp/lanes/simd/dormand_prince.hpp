@@ -22,7 +22,8 @@ constexpr double stiff_step = 2;
 
 // Keeps the rates that the code has just computed, and runs it at the next stage's point.
 template <int Stage, int Fixed>
-[[gnu::always_inline]] inline void dormand_prince_stage(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight) {
+[[gnu::always_inline]] inline void dormand_prince_stage(Order<Fixed> order, const LaneCode& rates,
+                                                        LaneFlight& flight) {
     const int n = order();
     Lanes* const stages = flight.stages;
     Lanes* const input = rates.registers;
@@ -38,7 +39,8 @@ template <int Stage, int Fixed>
         for (int i = 0; i < n; ++i) {
             slope[i] = parts(*latest[i])[v];
             Vec sum = dormand_prince_a[Stage - 1][Stage - 1] * slope[i];
-            if constexpr (Stage > 1) sum += stage_sum<Stage - 1>(dormand_prince_a[Stage - 1], stages + i, n, v);
+            if constexpr (Stage > 1)
+                sum += stage_sum<Stage - 1>(dormand_prince_a[Stage - 1], stages + i, n, v);
             point[i] = parts(u[i])[v] + h * sum;
         }
 #pragma GCC unroll 4
@@ -73,7 +75,9 @@ std::uint32_t dormand_prince_step(Order<Fixed> order, const LaneCode& rates, Lan
             const Vec next = parts(rates.registers[i])[v];
             const Vec slope = parts(*rates.outputs[i])[v];
             const Vec weight = error_weight(flight, i, v, next);
-            const Vec own = (stage_sum<6>(dormand_prince_error, flight.stages + i, n, v) + dormand_prince_error[6] * slope) * weight;
+            const Vec own = (stage_sum<6>(dormand_prince_error, flight.stages + i, n, v) +
+                             dormand_prince_error[6] * slope) *
+                            weight;
             const Vec slopes = (slope - parts(flight.stages[5 * n + i])[v]) * weight;
             const Vec states = (next - parts(flight.inverse[i])[v]) * weight;
             error += own * own;

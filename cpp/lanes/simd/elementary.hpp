@@ -30,8 +30,12 @@ inline Vec small_expm1(Vec r) {
 // With 2^(j/16) from a table in two registers, the series is short.
 template <bool Coarse>
 [[gnu::always_inline]] inline Vec exponential(Vec x) {
-    constexpr Vec low_table{0x1.0000000000000p+0, 0x1.0b5586cf9890fp+0, 0x1.172b83c7d517bp+0, 0x1.2387a6e756238p+0, 0x1.306fe0a31b715p+0, 0x1.3dea64c123422p+0, 0x1.4bfdad5362a27p+0, 0x1.5ab07dd485429p+0};
-    constexpr Vec high_table{0x1.6a09e667f3bcdp+0, 0x1.7a11473eb0187p+0, 0x1.8ace5422aa0dbp+0, 0x1.9c49182a3f090p+0, 0x1.ae89f995ad3adp+0, 0x1.c199bdd85529cp+0, 0x1.d5818dcfba487p+0, 0x1.ea4afa2a490dap+0};
+    constexpr Vec low_table{0x1.0000000000000p+0, 0x1.0b5586cf9890fp+0, 0x1.172b83c7d517bp+0,
+                            0x1.2387a6e756238p+0, 0x1.306fe0a31b715p+0, 0x1.3dea64c123422p+0,
+                            0x1.4bfdad5362a27p+0, 0x1.5ab07dd485429p+0};
+    constexpr Vec high_table{0x1.6a09e667f3bcdp+0, 0x1.7a11473eb0187p+0, 0x1.8ace5422aa0dbp+0,
+                             0x1.9c49182a3f090p+0, 0x1.ae89f995ad3adp+0, 0x1.c199bdd85529cp+0,
+                             0x1.d5818dcfba487p+0, 0x1.ea4afa2a490dap+0};
     constexpr double sixteenths_shift = round_shift / 16;
     const Vec clipped = Coarse ? x : min(splat(800), x);
     const Vec shifted = clipped * 0x1.71547652b82fep0 + sixteenths_shift;
@@ -40,7 +44,8 @@ template <bool Coarse>
     const Vec base = _mm512_permutex2var_pd(low_table, __builtin_bit_cast(__m512i, shifted), high_table);
     const Vec tail = Coarse ? splat(1.0 / 24) : 1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720));
     const Vec series = 1 + r * (0.5 + r * (1.0 / 6 + r * tail));
-    return _mm512_maskz_scalef_pd(_mm512_cmp_pd_mask(x, splat(-690), _CMP_NLT_UQ), base + (base * r) * series, k);
+    return _mm512_maskz_scalef_pd(_mm512_cmp_pd_mask(x, splat(-690), _CMP_NLT_UQ), base + (base * r) * series,
+                                  k);
 }
 #else
 template <bool Coarse>

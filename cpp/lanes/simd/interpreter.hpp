@@ -9,13 +9,15 @@ namespace chemosweep::CHEMOSWEEP_ISA {
 using Carried = Vec[vectors];
 
 template <Chained From, class Function>
-[[gnu::always_inline]] inline void apply(char* registers, const LaneInstruction& step, Vec* result, Carried& last, Function function) {
+[[gnu::always_inline]] inline void apply(char* registers, const LaneInstruction& step, Vec* result,
+                                         Carried& last, Function function) {
     const Vec* a = reinterpret_cast<const Vec*>(registers + step.a);
     const Vec* b = reinterpret_cast<const Vec*>(registers + step.b);
     const Vec* c = reinterpret_cast<const Vec*>(registers + step.c);
 #pragma GCC unroll 16
     for (int v = 0; v < vectors; ++v) {
-        last[v] = function(From == Chained::a ? last[v] : a[v], From == Chained::b ? last[v] : b[v], From == Chained::c ? last[v] : c[v]);
+        last[v] = function(From == Chained::a ? last[v] : a[v], From == Chained::b ? last[v] : b[v],
+                           From == Chained::c ? last[v] : c[v]);
     }
 #pragma GCC unroll 16
     for (int v = 0; v < vectors; ++v) result[v] = last[v];
@@ -38,11 +40,14 @@ template <Chained From, class Function>
     }
 }
 
-constexpr int selector(LaneOp op, Chained from) { return (4 * static_cast<int>(op)) + static_cast<int>(from); }
+constexpr int selector(LaneOp op, Chained from) {
+    return (4 * static_cast<int>(op)) + static_cast<int>(from);
+}
 
-#define CHEMOSWEEP_CASE(op, from, formula) \
-    case selector(LaneOp::op, Chained::from): \
-        apply<Chained::from>(registers, step, result, last, [](Vec a, [[maybe_unused]] Vec b, [[maybe_unused]] Vec c) { return formula; }); \
+#define CHEMOSWEEP_CASE(op, from, formula)                                                                   \
+    case selector(LaneOp::op, Chained::from):                                                                \
+        apply<Chained::from>(registers, step, result, last,                                                  \
+                             [](Vec a, [[maybe_unused]] Vec b, [[maybe_unused]] Vec c) { return formula; }); \
         break;
 #define CHEMOSWEEP_UNARY(op, formula) CHEMOSWEEP_CASE(op, none, formula) CHEMOSWEEP_CASE(op, a, formula)
 #define CHEMOSWEEP_BINARY(op, formula) CHEMOSWEEP_UNARY(op, formula) CHEMOSWEEP_CASE(op, b, formula)
@@ -76,8 +81,7 @@ constexpr int selector(LaneOp op, Chained from) { return (4 * static_cast<int>(o
             CHEMOSWEEP_TERNARY(select, a >= 0 ? b : c)
             CHEMOSWEEP_UNARY(exp, exp(a))
             CHEMOSWEEP_UNARY(coarse_exp, coarse_exp(a))
-            default:
-                apply_rare(registers, step);
+            default: apply_rare(registers, step);
 #pragma GCC unroll 16
                 for (int v = 0; v < vectors; ++v) last[v] = result[v];
         }

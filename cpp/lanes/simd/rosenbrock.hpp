@@ -99,7 +99,8 @@ inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian,
         for (int v = 0; v < vectors; ++v) {
             Vec error{};
             for (int i = 0; i < n; ++i) {
-                const Vec own = parts(flight.stages[5 * n + i])[v] * error_weight(flight, i, v, parts(rates.registers[i])[v]);
+                const Vec own = parts(flight.stages[5 * n + i])[v] *
+                                error_weight(flight, i, v, parts(rates.registers[i])[v]);
                 error += own * own;
             }
             verdicts.error[v] = error * (1.0 / n);

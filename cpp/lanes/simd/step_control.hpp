@@ -53,8 +53,9 @@ struct Verdicts {
 // The rates' code has just run at the proposed coordinates. The controller is proportional-integral
 // (Hairer and Wanner 1996, IV.2).
 template <int Fixed>
-[[gnu::always_inline]] inline std::uint32_t conclude_step(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight, Verdicts& verdicts,
-                                                          double gain, double memory) {
+[[gnu::always_inline]] inline std::uint32_t conclude_step(Order<Fixed> order, const LaneCode& rates,
+                                                          LaneFlight& flight, Verdicts& verdicts, double gain,
+                                                          double memory) {
     const int n = order();
     Vec* const errors = verdicts.error;
     for (int v = 0; v < vectors; ++v) errors[v] *= parts(flight.strictness)[v];
@@ -90,16 +91,19 @@ template <int Fixed>
         const Vec remaining = t_end - parts(flight.t)[v];
         const Vec last_error = parts(flight.last_error)[v];
         const Vec log_error = rough_log2(max(error, splat(1e-30)));
-        const Vec growth = (0.5 * memory) * (error <= 1 ? last_error : Vec{}) - (0.5 * gain) * log_error - safety;
+        const Vec growth =
+            (0.5 * memory) * (error <= 1 ? last_error : Vec{}) - (0.5 * gain) * log_error - safety;
         const Vec taken = error <= 1 ? tried : Vec{};
         // A step that was cut short by the end says nothing against the size before it.
-        const Vec h = taken >= remaining ? parts(flight.h)[v] : tried * rough_exp2(min(max(growth, splat(-2.3)), splat(2.6)));
+        const Vec h = taken >= remaining ? parts(flight.h)[v]
+                                         : tried * rough_exp2(min(max(growth, splat(-2.3)), splat(2.6)));
         const Vec t = taken >= remaining ? t_end : parts(flight.t)[v] + taken;
         const Vec change = verdicts.unsuited[v] > 0 ? splat(1) : splat(-2);
         const Vec count = max(parts(flight.unsuited)[v] + (error <= 1 ? change : Vec{}), Vec{});
         const Vec steps = parts(flight.steps)[v] + 1;
         const std::uint32_t calm = bits_above(t_end, t) & bits_above(parts(flight.checkpoint)[v], steps) &
-                                   bits_above(splat(flight.switch_after), count) & bits_above(h, splat(stalled_step)) &
+                                   bits_above(splat(flight.switch_after), count) &
+                                   bits_above(h, splat(stalled_step)) &
                                    bits_above(splat(runaway_state), biggest[v]);
         attention |= (~calm & ((1U << width) - 1)) << (v * width);
         parts(flight.h)[v] = h;

@@ -38,7 +38,8 @@ inline Vec reciprocal(Vec x) {
     const Vec error = 1 - x * estimate;
     const Vec better = estimate + estimate * error;
     // At zero and infinity the estimate is exact, and its error is NaN.
-    return _mm512_mask_mov_pd(estimate, _mm512_cmp_pd_mask(error, error, _CMP_ORD_Q), better + better * (error * error));
+    return _mm512_mask_mov_pd(estimate, _mm512_cmp_pd_mask(error, error, _CMP_ORD_Q),
+                              better + better * (error * error));
 #else
     return 1 / x;
 #endif
