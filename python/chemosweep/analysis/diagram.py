@@ -85,13 +85,17 @@ class OperatingDiagram:
         }
         return oscillations(self.model, thinned, threads, progress)
 
-    def table(self, *, thin_regions: bool = False) -> RegionTable:
+    def table(
+        self, *, thin_regions: bool = False, names: Mapping[str, str] | None = None
+    ) -> RegionTable:
         """Regions against steady states. It prints as text, and has `to_html` and `to_latex`.
 
         Args:
             thin_regions: also list those, numbered after the others.
+            names: `{signature: name}`, to show in place of those regions' numbers.
         """
-        return RegionTable(self.model, self.regions + (self.thin_regions if thin_regions else ()))
+        regions = self.regions + (self.thin_regions if thin_regions else ())
+        return RegionTable(self.model, regions, names)
 
     def plot(
         self,
@@ -100,6 +104,7 @@ class OperatingDiagram:
         at: Mapping[str, float] | None = None,
         curves: bool = True,
         oscillations: Oscillations | None = None,
+        names: Mapping[str, str] | None = None,
     ) -> "matplotlib.axes.Axes":
         """The regions, coloured by outcome.
 
@@ -107,10 +112,11 @@ class OperatingDiagram:
             at: with three axes, `{name: value}` picks the slice.
             curves: draw the bifurcation curves, and number the regions too thin for the grid.
             oscillations: a result of `oscillations()`, to hatch over the regions.
+            names: `{signature: name}`, to show in place of those regions' numbers.
         """
         from chemosweep.plot.diagram import plot_diagram
 
-        return plot_diagram(self, ax, at, curves, oscillations)
+        return plot_diagram(self, ax, at, curves, oscillations, names)
 
     def _notes(self) -> list[str]:
         notes = [

@@ -3,7 +3,7 @@
 import html
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from chemosweep.analysis.label import face_of
@@ -33,13 +33,25 @@ _LATEX = str.maketrans(
 )
 
 
+def region_names(regions: Sequence["Region"], names: Mapping[str, str] | None) -> list[str]:
+    """What each region is called: the name given to its signature, or else its index."""
+    names = {} if names is None else names
+    if not isinstance(names, Mapping) or not all(
+        isinstance(text, str) for pair in names.items() for text in pair
+    ):
+        raise ValueError("names must map signatures to text, as in {'washout:S': 'J0'}")
+    return [names.get(region.signature, str(index)) for index, region in enumerate(regions)]
+
+
 class RegionTable:
-    """One row for each region, numbered by its index, and one column for each steady state.
+    """One row for each region, under its name or index, and one column for each steady state.
 
     Steady states that share a label get a column each, which a region fills stable ones first.
     """
 
-    def __init__(self, model: Model, regions: Sequence["Region"]) -> None:
+    def __init__(
+        self, model: Model, regions: Sequence["Region"], names: Mapping[str, str] | None = None
+    ) -> None:
         entries = [entries_of(region.signature) for region in regions]
         most: Counter[str] = Counter()
         for found in entries:
@@ -52,13 +64,13 @@ class RegionTable:
         ]
         self._header = ["region", *columns, "outcome", "share"]
         self._rows = []
-        for index, (region, found) in enumerate(zip(regions, entries, strict=True)):
+        for name, region, found in zip(region_names(regions, names), regions, entries, strict=True):
             cells = []
             for label in labels:
                 marks = [MARKS[stable] for other, stable in found if other == label]
                 cells += marks + [_ABSENT] * (most[label] - len(marks))
             share = percent(region.fraction) if region.fraction else "thin"
-            self._rows.append([str(index), *cells, region.outcome, share])
+            self._rows.append([name, *cells, region.outcome, share])
         self._alignment = ["right", *["center"] * len(columns), "left", "right"]
 
     def __repr__(self) -> str:

@@ -9,6 +9,7 @@ from chemosweep.analysis.bifurcation_curves import BifurcationCurves, bifurcatio
 from chemosweep.analysis.diagram import OperatingDiagram
 from chemosweep.analysis.oscillations import Oscillations
 from chemosweep.analysis.region import Region
+from chemosweep.analysis.region_table import region_names
 from chemosweep.analysis.signature import stable_labels
 from chemosweep.plot.bifurcation_curves import draw_curves
 from chemosweep.plot.colours import STATUS_COLOURS, outcome_colour
@@ -27,6 +28,7 @@ def plot_diagram(
     at: Mapping[str, float] | None,
     curves: bool,
     oscillations: Oscillations | None,
+    names: Mapping[str, str] | None = None,
 ) -> Axes:
     if oscillations is not None and not (
         isinstance(oscillations, Oscillations) and list(oscillations.axes) == list(diagram.axes)
@@ -47,6 +49,7 @@ def plot_diagram(
             regions.append(region)
         place = region.sample[plane.horizontal.name], region.sample[plane.vertical.name]
         places.setdefault(numbers[region.signature], place)
+    texts = region_names(regions, names)
     colours = {
         number: outcome_colour(diagram.model.species, stable_labels(region.signature))
         for number, region in enumerate(regions)
@@ -60,7 +63,7 @@ def plot_diagram(
     for number in sorted(places):
         outcomes.setdefault(regions[number].outcome, []).append(number)
     entries = [
-        swatch(colours[members[0]], f"{outcome} ({', '.join(map(str, members))})")
+        swatch(colours[members[0]], f"{outcome} ({', '.join(texts[member] for member in members)})")
         for outcome, members in outcomes.items()
     ]
     entries += status_entries(shown)
@@ -71,7 +74,7 @@ def plot_diagram(
         entries += hatch_oscillations(ax, oscillations, plane.fixed)
     if boundaries is not None:
         entries += draw_curves(ax, boundaries)
-    number_regions(ax, plane, places, colours)
+    number_regions(ax, plane, places, colours, texts)
     add_legend(ax, entries)
     return ax
 

@@ -1,6 +1,6 @@
-"""The number of each region: inside it, or on a leader line where it has no room."""
+"""The number or name of each region: inside it, or on a leader line where it has no room."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from chemosweep.plot.colours import INK, ink_on
 from chemosweep.plot.figure import figure_of
 from chemosweep.plot.grid import positions_in_view
+from chemosweep.plot.labels import LITERAL
 from chemosweep.plot.leaders import Sample, place_leaders
 from chemosweep.plot.plane import Plane
 
@@ -20,12 +21,17 @@ Position = tuple[float, float]  # in data coordinates
 # All in points.
 _FONT_SIZE = 7.5
 _RADIUS = 4.5  # of the disc that holds a number
+_HALF_LETTER = 2.2
 
 _MAX_SAMPLES = 400
 
 
 def number_regions(
-    ax: Axes, plane: Plane, cells: Mapping[int, Position], colours: Mapping[int, str]
+    ax: Axes,
+    plane: Plane,
+    cells: Mapping[int, Position],
+    colours: Mapping[int, str],
+    texts: Sequence[str],
 ) -> None:
     """`cells` has a position in each region, for those too small to show in a coarse raster."""
     size = [side * 72 / figure_of(ax).dpi for side in ax.bbox.size]
@@ -46,16 +52,18 @@ def number_regions(
             targets[code] = (x[column], y[row])
         else:
             column, row = np.searchsorted(x, cell[0]), np.searchsorted(y, cell[1])
-        (inside if own.max() >= _RADIUS else cramped)[code] = (int(column), int(row))
+        needed = max(_RADIUS, _HALF_LETTER * len(texts[code]))
+        (inside if own.max() >= needed else cramped)[code] = (int(column), int(row))
 
     for code in inside:
-        _write(ax, code, colours[code], targets[code], None)
+        _write(ax, texts[code], colours[code], targets[code], None)
     for code, (column, row) in place_leaders(cramped, inside.values(), room, spacing).items():
-        _write(ax, code, colours[code], targets[code], (x[column], y[row]))
+        _write(ax, texts[code], colours[code], targets[code], (x[column], y[row]))
 
 
-def _write(ax: Axes, code: int, colour: str, target: Position, aside: Position | None) -> None:
+def _write(ax: Axes, text: str, colour: str, target: Position, aside: Position | None) -> None:
     style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": ink_on(colour)}
+    style |= LITERAL
     if aside is not None:
         style["bbox"] = {"boxstyle": "round,pad=0.18", "fc": colour, "ec": INK, "lw": 0.4}
         x, y = zip(target, aside, strict=True)
@@ -65,7 +73,7 @@ def _write(ax: Axes, code: int, colour: str, target: Position, aside: Position |
         ax.add_artist(Line2D(x, y, color="black", in_layout=False, **leader))
     elif ax.patches:
         style["path_effects"] = [withStroke(linewidth=4, foreground=colour)]  # clears the hatching
-    ax.annotate(str(code), target, aside or target, fontsize=_FONT_SIZE, in_layout=False, **style)
+    ax.annotate(text, target, aside or target, fontsize=_FONT_SIZE, in_layout=False, **style)
 
 
 def _depth(codes: NDArray[Any]) -> NDArray[np.int32]:
