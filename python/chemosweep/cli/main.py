@@ -13,6 +13,7 @@ from chemosweep.cli import (
     cycles,
     diagram,
     equilibria,
+    gallery,
     models,
     simulate,
 )
@@ -46,6 +47,7 @@ class _Commands(click.Group):
             cycles,
             simulate,
             models,
+            gallery,
         )
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

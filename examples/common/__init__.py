@@ -1,0 +1,1 @@
+"""What the scripts share. Like them, it uses only the public interface of chemosweep."""
