@@ -11,6 +11,16 @@ namespace {
 // Bounds are widened by this share, since a steady state often lies on one: S = Sin at washout.
 constexpr double bound_padding = 1e-6;
 
+Exprs divisors_of(const Exprs& expressions) {
+    Exprs divisors;
+    for (const int id : reachable(expressions)) {
+        const Expr expr{expressions.front().graph, id};
+        if (expr.node().op == Op::div) divisors.push_back(expr.operand(1));
+        if (expr.node().op == Op::saturate) divisors.push_back((expr.operand(1) * expr.operand(0)) + expr.operand(2));
+    }
+    return divisors;
+}
+
 }  // namespace
 
 FaceAlgebra::FaceAlgebra(const System& system, int face)
@@ -55,6 +65,11 @@ Exprs FaceAlgebra::outer_jacobian(std::vector<int>& absent) {
             const Expr rate = import({model.per_capita[state]}).front();
             for (const int column : absent) matrix.push_back(column == state ? rate : graph.zero());
         }
+    }
+    // Substitution takes 0/0 for 0, which is right for the rate of an absent species but not for any
+    // derivative. There is then no Jacobian, and an entry that is not finite says so.
+    if (!matrix.empty() && std::ranges::any_of(import(divisors_of(substitute(model.rates, graph))), &Expr::is_zero)) {
+        matrix.front() = matrix.front() + (graph.one() / graph.zero());
     }
     return matrix;
 }

@@ -42,6 +42,7 @@ FaceRoots FaceSearch::solve(std::span<const double> parameters, const Monitor& m
         if (!domain_[i].finite()) return {{}, Status::unfinished, false};
     }
     narrower_.set_parameters(parameters);
+    if (narrower_.undefined()) return {{}, Status::unfinished, false};
     newton_.set_parameters(parameters);
     singular_.set_parameters(parameters);
 

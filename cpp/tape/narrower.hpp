@@ -16,6 +16,9 @@ public:
         fixed_.set_parameters(values);
     }
 
+    // Whether a term that holds only parameters is undefined at them.
+    bool undefined() const { return fixed_.hazards().discontinuous; }
+
     // False if the box holds no zero.
     bool narrow(Interval* box);
 

@@ -1,0 +1,27 @@
+"""A user's expression of a steady state, as a formula for the core."""
+
+from chemosweep import _core
+from chemosweep.model.model import Model
+from chemosweep.model.parser import canonical
+from chemosweep.model.scope import blame
+from chemosweep.model.structure import Structure
+
+RECOVERY_TIME = "recovery_time"
+
+
+def quantity_formula(model: Model, expression: str) -> _core.Formulas:
+    """Its inputs are the states, the parameters and, only if it is used, the recovery time."""
+    if not isinstance(expression, str):
+        raise TypeError(f'The expression must be text, such as "{model.states[0]}"')
+    names = [*model.states, *model.parameters, *model.definitions]
+    with blame("the expression to map"):
+        if RECOVERY_TIME not in map(canonical, names):
+            parameters = [*model.parameters, RECOVERY_TIME]
+            extended = Structure(model.equations, model.definitions, parameters, {}, {})
+            scope = extended.scope()
+            root, variables = scope.parse(expression), scope.graph.variables
+            # It costs the core a spectrum in every cell.
+            if variables[root] & variables[scope.resolve(RECOVERY_TIME)]:
+                return extended.formulas(scope, [root])
+        scope = model._structure.scope()
+        return model._structure.formulas(scope, [scope.parse(expression)])
