@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from chemosweep.analysis.basin_stability import basin_stability
+from chemosweep.analysis.defaults import Defaults
 from chemosweep.cli import options
-from chemosweep.cli.defaults import Defaults
 from chemosweep.cli.messages import note_defaults, show
 from chemosweep.cli.output import FIGURES, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, Side, build_axes, by_name

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from chemosweep.analysis.basins import Basins, basins
+from chemosweep.analysis.defaults import Defaults
 from chemosweep.analysis.text import aligned, assignments
 from chemosweep.cli import options
-from chemosweep.cli.defaults import Defaults
 from chemosweep.cli.messages import note_defaults, show
 from chemosweep.cli.output import FIGURES, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, build_axes, by_name

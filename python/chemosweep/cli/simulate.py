@@ -8,9 +8,9 @@ import click
 import numpy as np
 
 from chemosweep.analysis.axes import require_memory
+from chemosweep.analysis.defaults import Defaults
 from chemosweep.analysis.simulate import simulate
 from chemosweep.cli import options
-from chemosweep.cli.defaults import Defaults
 from chemosweep.cli.messages import note, note_defaults, show
 from chemosweep.cli.output import FIGURES, write_outputs
 from chemosweep.cli.trajectory_csv import csv_lines
