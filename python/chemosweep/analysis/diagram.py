@@ -25,6 +25,7 @@ from chemosweep.analysis.execution import progress_bar, thread_count
 from chemosweep.analysis.oscillations import Oscillations, oscillations
 from chemosweep.analysis.region import Region, region_of
 from chemosweep.analysis.region_table import RegionTable
+from chemosweep.analysis.steady_map import SteadyMap, steady_map
 from chemosweep.analysis.text import percent
 from chemosweep.model.model import Model
 from chemosweep.model.structure import STATE_LIMIT
@@ -84,6 +85,18 @@ class OperatingDiagram:
             for name, values in self.axes.items()
         }
         return oscillations(self.model, thinned, threads, progress)
+
+    def map(
+        self, expression: str, threads: int | None = None, progress: bool | None = None
+    ) -> SteadyMap:
+        """The value of an expression at each stable steady state of each cell.
+
+        Args:
+            expression: of states, parameters, definitions and `recovery_time`, which is one over
+                the slowest rate of decay.
+            threads, progress: as in `operating_diagram`.
+        """
+        return steady_map(self, expression, threads, progress)
 
     def table(
         self, *, thin_regions: bool = False, names: Mapping[str, str] | None = None

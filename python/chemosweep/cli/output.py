@@ -15,12 +15,14 @@ from chemosweep.analysis.equilibria import Equilibria
 from chemosweep.analysis.limit_cycles import LimitCycles
 from chemosweep.analysis.simulate import Trajectory
 from chemosweep.cli.diagram_report import DiagramReport
+from chemosweep.cli.map_report import MapReport
 from chemosweep.cli.trajectory_csv import csv_lines
 from chemosweep.cli.values import by_name
 from chemosweep.plot.plane import slice_of
 
 Result = (
     DiagramReport
+    | MapReport
     | BifurcationDiagram
     | BifurcationCurves
     | Basins
