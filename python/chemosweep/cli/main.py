@@ -13,6 +13,7 @@ from chemosweep.cli import (
     cycles,
     diagram,
     equilibria,
+    explore,
     gallery,
     models,
     simulate,
@@ -46,6 +47,7 @@ class _Commands(click.Group):
             equilibria,
             cycles,
             simulate,
+            explore,
             models,
             gallery,
         )

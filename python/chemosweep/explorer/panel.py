@@ -1,0 +1,123 @@
+"""Axes that hold a map, and compute it again for whatever range they show."""
+
+import textwrap
+import time
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from matplotlib.backend_bases import MouseEvent
+from matplotlib.figure import Figure
+from matplotlib.text import Annotation
+
+from chemosweep.analysis.axes import Axes
+from chemosweep.explorer.layout import Box
+from chemosweep.explorer.view import View, cell_centres
+from chemosweep.model.model import Range
+from chemosweep.plot.labels import LITERAL
+
+Result = TypeVar("Result")
+
+_SCROLL = 0.75  # of the range, for each notch of the wheel
+_PATIENCE = 2.0  # seconds for a fine map, during which the window does not answer
+
+
+class Panel(Generic[Result]):
+    """`result` is the map that is drawn, and `view` its ranges."""
+
+    def __init__(self, figure: Figure, box: Box, coarse: int, on_zoom: Callable[[], None]) -> None:
+        self.ax = figure.add_axes(box)
+        self.view: View = {}
+        self.result: Result | None = None
+        self._box, self._coarse, self._on_zoom = box, coarse, on_zoom
+        self._affordable = coarse
+        self._listeners: list[int] = []
+
+    def show(
+        self, compute: Callable[[Axes], Result], draw: Callable[[Result], object], fine: bool
+    ) -> None:
+        counts = [max(2, round(side)) for side in self.ax.bbox.size]
+        limit = self._affordable if fine else self._coarse
+        began = time.perf_counter()
+        try:
+            result = compute(cell_centres(self.view, [min(count, limit) for count in counts]))
+        except ValueError as error:
+            self.say(str(error))
+            return
+        if not fine:
+            # Refinement follows the boundaries, so its cost grows with the side of the grid.
+            growth = _PATIENCE / max(time.perf_counter() - began, 1e-6)
+            self._affordable = round(self._coarse * max(1.0, growth))
+        self._clear()
+        self.result = result
+        draw(result)
+        self._frame()
+
+    def say(self, message: str) -> None:
+        """Words instead of a map."""
+        self._clear()
+        self.ax.text(
+            0.5,
+            0.5,
+            textwrap.fill(message, 44),
+            ha="center",
+            transform=self.ax.transAxes,
+            **LITERAL,
+        )
+        if not self.view:
+            self.ax.set_axis_off()
+        self._frame()
+
+    def point_of(self, event: MouseEvent) -> dict[str, float]:
+        position = self.ax.transData.inverted().transform((event.x, event.y)).tolist()
+        return dict(zip(self.view, position, strict=False))
+
+    def position_of(self, point: dict[str, float]) -> tuple[float, float]:
+        """In data coordinates. A strip lies along 0."""
+        x, y, *_ = *(point[name] for name in self.view), 0.0
+        return x, y
+
+    def scroll(self, event: MouseEvent) -> None:
+        """Zoom about the pointer, in pixels so that it suits any scale."""
+        pointer = (event.x, event.y)
+        corners = (self.ax.bbox.get_points() - pointer) * _SCROLL**event.step + pointer
+        across, up = self.ax.transData.inverted().transform(corners).T
+        self.ax.set_xlim(*across)
+        if len(self.view) == 2:
+            self.ax.set_ylim(*up)
+
+    def _clear(self) -> None:
+        self.result = None
+        for listener in self._listeners:
+            self.ax.callbacks.disconnect(listener)
+        self.ax.clear()
+
+    def _frame(self) -> None:
+        """Undo what a plot does to the place and the limits, and listen for the user's changes."""
+        ax = self.ax
+        ax.set_position(self._box)
+        sides = (ax.xaxis, ax.set_xscale, ax.set_xlim), (ax.yaxis, ax.set_yscale, ax.set_ylim)
+        for (axis, set_scale, set_limits), extent in zip(sides, self.view.values(), strict=False):
+            if axis.get_scale() != (scale := "log" if extent.log else "linear"):
+                set_scale(scale)
+            set_limits(extent.low, extent.high)
+        # A plot marks steady states a little beyond its map, and widens the view for them.
+        near = ax.bbox.padded(2)
+        for line in ax.lines:
+            if not line.get_clip_on():
+                line.set_clip_on(not near.contains(*ax.transData.transform(line.get_xydata())[0]))
+        for text in ax.texts:
+            if isinstance(text, Annotation):
+                text.set_visible(near.contains(*ax.transData.transform(text.xy)))
+        self._listeners = [
+            ax.callbacks.connect(f"{side}lim_changed", self._zoomed) for side in "xy"
+        ]
+
+    def _zoomed(self, _ax: object) -> None:
+        limits = map(sorted, (self.ax.get_xlim(), self.ax.get_ylim()))
+        view = {
+            name: Range(float(low), float(high), extent.log)
+            for (name, extent), (low, high) in zip(self.view.items(), limits, strict=False)
+        }
+        if view != self.view:
+            self.view = view
+            self._on_zoom()
