@@ -7,6 +7,7 @@ except ImportError as error:
         "chemosweep's compiled core is missing: install the package with `pip install .`"
     ) from error
 
+from chemosweep import toolkit
 from chemosweep.analysis.attractor import Attractor
 from chemosweep.analysis.basin_stability import BasinStability, basin_stability
 from chemosweep.analysis.basins import Basins, basins
@@ -14,9 +15,11 @@ from chemosweep.analysis.bifurcation_curves import BifurcationCurves, bifurcatio
 from chemosweep.analysis.bifurcation_diagram import BifurcationDiagram, bifurcation_diagram
 from chemosweep.analysis.diagram import OperatingDiagram, operating_diagram
 from chemosweep.analysis.equilibria import Equilibria, Equilibrium, equilibria
+from chemosweep.analysis.explore import explore
 from chemosweep.analysis.limit_cycles import LimitCycles, limit_cycles
 from chemosweep.analysis.region import Region
 from chemosweep.analysis.simulate import Trajectory, simulate
+from chemosweep.analysis.steady_map import SteadyMap
 from chemosweep.errors import ModelError
 from chemosweep.io.load import load
 from chemosweep.model.model import Model
@@ -38,14 +41,17 @@ __all__ = [
     "OperatingDiagram",
     "Region",
     "Status",
+    "SteadyMap",
     "Trajectory",
     "basin_stability",
     "basins",
     "bifurcation_curves",
     "bifurcation_diagram",
     "equilibria",
+    "explore",
     "limit_cycles",
     "load",
     "operating_diagram",
     "simulate",
+    "toolkit",
 ]
