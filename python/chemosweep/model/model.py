@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from chemosweep.errors import ModelError, suggest
 from chemosweep.model.faces import members
-from chemosweep.model.parser import canonical
+from chemosweep.model.parser import canonical, tokenize
 from chemosweep.model.structure import STATE_LIMIT, Bound, Structure
 
 MAX_STATES = 16
@@ -132,6 +132,39 @@ class Model:
             self._parameter(key): finite(f"parameter {key}", value)
             for key, value in [*_items("parameters", values), *named.items()]
         }
+        return changed
+
+    def with_definitions(
+        self,
+        mapping: Mapping[str, str | float] | None = None,
+        /,
+        *,
+        parameters: Mapping[str, float] | None = None,
+        **named: str | float,
+    ) -> "Model":
+        """The same model with definitions replaced or added, as a mapping or by keyword.
+
+        Args:
+            parameters: values to change, and those of the new names in the definitions.
+
+        Raises:
+            ModelError: also for a new definition that nothing uses, which is likely a typo.
+        """
+        arguments = self._arguments()
+        given = {
+            "definitions": [*_items("definitions", mapping), *named.items()],
+            "parameters": _items("parameters", parameters),
+        }
+        for table, entries in given.items():
+            spelled = {canonical(key): key for key in arguments[table]}
+            for key, value in entries:
+                arguments[table][spelled.get(canonical(str(key)), key)] = value
+        changed = Model(**arguments)
+        texts = [*changed._equations.values(), *changed._definitions.values()]
+        used = {canonical(token.text) for text in texts for token in tokenize(text)}
+        for key in changed._definitions:
+            if canonical(key) not in used:
+                find_name(key, self._definitions, "definition")
         return changed
 
     def _with_window(self, window: Mapping[str, Sequence[float | str]]) -> "Model":
