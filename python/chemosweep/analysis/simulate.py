@@ -1,7 +1,7 @@
 """One trajectory."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -48,11 +48,13 @@ class Trajectory:
         """The state at the last time."""
         return dict(zip(self.model.states, self.y[:, -1].tolist(), strict=True))
 
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """The time course of each state."""
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, *, states: Sequence[str] | None = None
+    ) -> "matplotlib.axes.Axes":
+        """The time course of each state, or of one; two or three `states` give a phase plot."""
         from chemosweep.plot.trajectory import plot_trajectory
 
-        return plot_trajectory(self, ax)
+        return plot_trajectory(self, ax, states)
 
     def __repr__(self) -> str:
         return (

@@ -1,24 +1,40 @@
-"""The time course of each state."""
+"""A trajectory as time courses, or as a curve in the space of two or three states."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 from matplotlib.axes import Axes
 
 from chemosweep.analysis.simulate import Trajectory
 from chemosweep.plot.colours import LINE_COLOURS
-from chemosweep.plot.figure import new_axes
-from chemosweep.plot.labels import label_axes
+from chemosweep.plot.figure import figure_of, new_axes
+from chemosweep.plot.labels import LITERAL, label_axes
 from chemosweep.plot.legend import Entry, add_legend
 
 _DASHES = ("-", "--", ":")
+_ORBIT = "orbit"
 
 
-def plot_trajectory(run: Trajectory, ax: Axes | None) -> Axes:
+def plot_trajectory(run: Trajectory, ax: Axes | None, states: Sequence[str] | None = None) -> Axes:
+    if states is None:
+        return _time_courses(run, ax, run.model.states)
+    names = [run.model._state(name) for name in ([states] if isinstance(states, str) else states)]
+    if not 1 <= len(names) <= 3 or len(set(names)) < len(names):
+        raise ValueError(f"states must name one, two or three different states, not {names}")
+    if ax is not None and (ax.name == "3d") != (len(names) == 3):
+        raise ValueError('Three states, and only three, need axes made with projection="3d"')
+    return _time_courses(run, ax, names) if len(names) == 1 else _phase_plot(run, ax, names)
+
+
+def _time_courses(run: Trajectory, ax: Axes | None, states: Sequence[str]) -> Axes:
     ax = new_axes() if ax is None else ax
     entries: list[Entry] = []
-    for number, (state, values) in enumerate(zip(run.model.states, run.y, strict=True)):
-        lap, colour = divmod(number, len(LINE_COLOURS))
+    for state in states:
+        lap, colour = divmod(run.model.states.index(state), len(LINE_COLOURS))
         [line] = ax.plot(
             run.t,
-            values,
+            run[state],
             color=LINE_COLOURS[colour],
             linestyle=_DASHES[lap % len(_DASHES)],
             marker="o" if len(run.t) == 1 else "",
@@ -28,4 +44,31 @@ def plot_trajectory(run: Trajectory, ax: Axes | None) -> Axes:
     ax.margins(x=0)
     label_axes(ax, "time", "state")
     add_legend(ax, entries)
+    return ax
+
+
+def _phase_plot(run: Trajectory, ax: Axes | None, states: Sequence[str]) -> Axes:
+    if ax is None:
+        ax = new_axes()
+        if len(states) == 3:
+            figure = figure_of(ax)
+            ax.remove()
+            ax = figure.add_subplot(projection="3d")
+    points = np.array([run[state] for state in states])
+    points = points[:, np.isfinite(points).all(axis=0)]
+    earlier = sum(line.get_gid() == _ORBIT for line in ax.lines)
+    colour = LINE_COLOURS[1 + earlier % (len(LINE_COLOURS) - 1)]
+    ax.plot(*points, color=colour, linewidth=1, gid=_ORBIT)
+    ends: dict[str, Any] = {"linestyle": "", "markersize": 4.5, "color": colour, "zorder": 3}
+    [start] = ax.plot(*points[:, :1], marker="s", markerfacecolor="white", **ends)
+    [end] = ax.plot(*points[:, -1:], marker="s", **ends)
+    label_axes(ax, *states[:2])
+    if len(states) == 3:
+        space: Any = ax
+        space.set_zlabel(states[2], **LITERAL)
+        # Layout engines leave no room for the labels of 3-D axes.
+        space.set_box_aspect(None, zoom=0.86)
+        ax.locator_params(nbins=5)
+    if ax.get_legend() is None:
+        add_legend(ax, [(start, "start"), (end, "end")])
     return ax
