@@ -72,7 +72,8 @@ def _factors(polynomial: _Polynomial) -> Counter[_Factor]:
     if len(polynomial) > 1:
         return Counter([frozenset(polynomial.items())])
     ((term, weight),) = polynomial.items()
-    parts: list[_Polynomial] = [{(): weight}, *({(node,): Fraction(1)} for node in term)]
+    parts: list[_Polynomial] = [{(node,): Fraction(1)} for node in term]
+    parts.append({(): weight})
     return Counter(frozenset(part.items()) for part in parts)
 
 
