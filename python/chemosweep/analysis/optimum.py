@@ -109,8 +109,9 @@ def optimum_at(
 
 def _nearest(result: "SteadyMap", other: NDArray[np.bool_], place: Sequence[int]) -> Boundary:
     squares = np.where(other, 0.0, np.inf)
-    for indices, own in zip(np.indices(other.shape, sparse=True), place, strict=True):
-        squares += ((indices - own) / max(1, indices.size - 1)) ** 2
+    for dimension, size in enumerate(other.shape):
+        along = np.moveaxis(squares, dimension, -1)
+        along += ((np.arange(size) - place[dimension]) / max(1, size - 1)) ** 2
     cell = int(squares.argmin())
     outcome = result.regions[result.region.flat[cell]].outcome
     return Boundary(float(np.sqrt(squares.flat[cell])), point_at(result.axes, cell), outcome)

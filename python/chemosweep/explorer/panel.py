@@ -3,7 +3,7 @@
 import textwrap
 import time
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from matplotlib.backend_bases import MouseEvent
 from matplotlib.figure import Figure
@@ -78,6 +78,8 @@ class Panel(Generic[Result]):
 
     def scroll(self, event: MouseEvent) -> None:
         """Zoom about the pointer, in pixels so that it suits any scale."""
+        if (toolbar := event.canvas.toolbar) is not None:
+            toolbar.push_current()  # for its Home and Back
         pointer = (event.x, event.y)
         corners = (self.ax.bbox.get_points() - pointer) * _SCROLL**event.step + pointer
         across, up = self.ax.transData.inverted().transform(corners).T
@@ -95,7 +97,7 @@ class Panel(Generic[Result]):
         """Undo what a plot does to the place and the limits, and listen for the user's changes."""
         ax = self.ax
         ax.set_position(self._box)
-        sides = (ax.xaxis, ax.set_xscale, ax.set_xlim), (ax.yaxis, ax.set_yscale, ax.set_ylim)
+        sides: Any = (ax.xaxis, ax.set_xscale, ax.set_xlim), (ax.yaxis, ax.set_yscale, ax.set_ylim)
         for (axis, set_scale, set_limits), extent in zip(sides, self.view.values(), strict=False):
             if axis.get_scale() != (scale := "log" if extent.log else "linear"):
                 set_scale(scale)
