@@ -66,5 +66,6 @@ class Sliders:
         slider = Slider(ax, name, low, high, valinit=value, valfmt="%.4g", color=LINE_COLOURS[5])
         slider.label.set(x=-0.06, **LITERAL)
         slider.valtext.set_x(1.06)
+        slider.drawon = False  # the coarse maps follow at once, and one drawing serves both
         slider.on_changed(partial(self._on_change, name))
         return slider
