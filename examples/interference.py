@@ -4,13 +4,13 @@ python interference.py [FOLDER]
 """
 
 import numpy as np
-from matplotlib.axes import Axes
-
-import chemosweep as cs
 from common.comparison import comparison
 from common.drawing import BLUE, GREEN, ORANGE, blank, diagram, mark_steady_states, trajectory
 from common.folder import Folder, point
 from common.formulas import growth
+from matplotlib.axes import Axes
+
+import chemosweep as cs
 
 NAME = "interference"
 folder = Folder(NAME)
@@ -34,9 +34,9 @@ def characteristics(model: cs.Model, top: float) -> Axes:
 
 # Figs. 1 to 5 of the paper are sketches.
 for figure, preset, top, start, end in [
-    (6, "case1", 0.6, (2, 0.5, 1), 30),
-    (7, "case2", 0.3, (1, 2, 0.5), 400),
-    (8, "case3", 0.6, (1, 0.5, 1.5), 200),
+    (6, "case1", 0.6, (2, 0.5, 1), 80),
+    (7, "case2", 0.3, (1, 2, 0.5), 200),
+    (8, "case3", 0.6, (1, 0.5, 1.5), 400),
 ]:
     model = cs.load(NAME, preset=preset)
     title = f"Fig. {figure}: {point(model)}"

@@ -5,11 +5,12 @@ python mutual_inhibition.py [FOLDER]
 
 from itertools import product
 
-import chemosweep as cs
 from common.comparison import comparison
 from common.drawing import diagram, growth_curves, phase_space
 from common.folder import Folder, point
 from common.regions import REGION_NAMES
+
+import chemosweep as cs
 
 NAME = "mutual_inhibition"
 folder, model, names = Folder(NAME), cs.load(NAME), REGION_NAMES[NAME]

@@ -3,11 +3,12 @@
 python predator_prey.py [FOLDER]
 """
 
-import chemosweep as cs
 from common.comparison import comparison
 from common.drawing import diagram, growth_curves, predator_growth
 from common.folder import Folder, point
 from common.regions import REGION_NAMES
+
+import chemosweep as cs
 
 NAME = "predator_prey"
 folder, model, names = Folder(NAME), cs.load(NAME), REGION_NAMES[NAME]
@@ -22,8 +23,8 @@ for panel in "abc":
 
 # Total mass tends to Sin, so the long run is that of a planar model. The points of Fig. 3 are ours.
 for figure, points in [
-    (3, [(5, 0.05), (3, 1), (1, 1.5)]),
-    (7, [(2.5, 0.3), (2.9, 0.3), (10, 0.45)]),
+    (3, [(15.0, 1.0), (4.0, 0.8), (1.0, 1.5)]),
+    (7, [(2.5, 0.3), (2.9, 0.3), (10.0, 0.45)]),
 ]:
     for panel, (feed, dilution) in zip("abc", points, strict=True):
         case = model.with_parameters(Sin=feed, D=dilution)

@@ -4,9 +4,6 @@ python predator_prey_mortality.py [FOLDER]
 """
 
 import numpy as np
-from numpy.typing import NDArray
-
-import chemosweep as cs
 from common.comparison import comparison
 from common.drawing import (
     BLUE,
@@ -20,6 +17,9 @@ from common.drawing import (
 )
 from common.folder import Folder, point
 from common.regions import REGION_NAMES
+from numpy.typing import NDArray
+
+import chemosweep as cs
 
 NAME = "predator_prey_mortality"
 folder, model, names = Folder(NAME), cs.load(NAME), REGION_NAMES[NAME]
@@ -31,13 +31,12 @@ def coexistence(dilution: float, feeds: NDArray[np.float64]) -> dict[str, NDArra
     for feed in feeds:
         for found in cs.equilibria(model.with_parameters(Sin=feed, D=dilution)):
             if found.label == "x1+x2":
-                _, first, second, third = np.poly(found.eigenvalues).real
+                hurwitz = cs.toolkit.routh_hurwitz(found)
+                third, fourth = hurwitz.coefficients[3], hurwitz.determinants[1]
                 pair = found.eigenvalues[found.eigenvalues.imag.argmax()]
                 substrate = found.state["S"]
                 uptake = dilution * (feed - substrate)
-                rows.append(
-                    [feed, substrate, uptake, third, first * second - third, pair.real, pair.imag]
-                )
+                rows.append([feed, substrate, uptake, third, fourth, pair.real, pair.imag])
     return dict(
         zip(["Sin", "S", "K", "C3", "C4", "real", "imaginary"], np.transpose(rows), strict=True)
     )
@@ -59,7 +58,7 @@ ax.legend(frameon=False)
 folder.save(ax, "fig3", "Fig. 3: C3 along the coexistence state")
 
 for panel, last in zip("abc", (40, 18, 0.9), strict=True):
-    along = coexistence(0.25, np.geomspace(0.354, last, 400))
+    along = coexistence(0.25, np.geomspace(0.354, last, 300))
     for figure, quantity in [(4, "K"), (5, "C4")]:
         ax = blank("S", "K = D (Sin - S)" if quantity == "K" else quantity)
         ax.plot(along["S"], along[quantity], "--", color=BLUE, label="unstable")
@@ -76,12 +75,12 @@ for panel, window in zip("abc", [(20, 4), (2.6, 0.3), (0.6, 0.3)], strict=True):
     if panel == "a":
         folder.write("regions.txt", regions.table(names=names, thin_regions=True))
 
-for panel, feed in zip("abc", (40, 100, 20), strict=True):
+for panel, width in zip("abc", (40, 100, 20), strict=True):
     case = cs.load(NAME, preset=f"fig8{panel}")
     title = f"Fig. 8({panel}): a1 = {case.parameters['a1']:g}, a2 = {case.parameters['a2']:g}"
-    folder.save(diagram(case, feed, 4).plot(names=names), f"fig8{panel}", title)
+    folder.save(diagram(case, width, 4).plot(names=names), f"fig8{panel}", title)
 
-for panel, span, view in [("a", (0.3, 0.8), (0.29, 0.38)), ("b", (0.8, 30), (0, 8))]:
+for panel, span, view in [("a", (0.3, 0.8), (0.24, 0.44)), ("b", (0.8, 30), (0, 16))]:
     ax = cs.bifurcation_diagram(model, {"Sin": span}).plot(state="S")
     ax.set_ylim(view)
     folder.save(ax, f"fig9{panel}", f"Fig. 9({panel}): D = 0.25")
@@ -101,14 +100,14 @@ for panel, span in [("a", (0.36, 40)), ("b", (0.4, 0.8))]:
 # The values of Sin and the starts are ours, within the intervals that the paper gives.
 for figure, feed, factors, end in [
     (11, 0.45, (0.5, 1.5), 500),
-    (12, 0.6, (0.95, 1.5), 2000),
-    (13, 15, (1.001,), 600),
+    (12, 0.6, (1.1, 1.5), 3000),
+    (13, 15, (1.001,), 1000),
 ]:
     case = model.with_parameters(Sin=feed)
     centre = cs.equilibria(case)[-1].state
     starts = [[centre["S"], factor * centre["x1"], centre["x2"]] for factor in factors]
     title = f"Fig. {figure}: {point(case)}"
-    folder.save(phase_space(case, starts, end), f"fig{figure}", title)
-    folder.save(trajectory(case, starts[-1], min(end, 600)).plot(), f"fig{figure}_time", title)
+    folder.save(phase_space(case, starts, end, only="x1+x2"), f"fig{figure}", title)
+    folder.save(trajectory(case, starts[-1], min(end, 700)).plot(), f"fig{figure}_time", title)
 
 folder.write("values.md", comparison(NAME))

@@ -4,11 +4,11 @@ python virus.py [FOLDER]
 """
 
 import numpy as np
-
-import chemosweep as cs
 from common.comparison import comparison
 from common.drawing import diagram, trajectory
 from common.folder import Folder, point
+
+import chemosweep as cs
 
 NAME = "virus"
 folder, model = Folder(NAME), cs.load(NAME)
@@ -36,7 +36,7 @@ folder.write("regions.txt", regions.table(thin_regions=True))
 folder.save(diagram(model, 5, 0.2).plot(), "extra_diagram_low", "Operating diagram at low D")
 
 case = model.with_parameters(Sin=0.5, D=0.02)
-run = trajectory(case, (0.5, 0.1, 0.1, 0.1), 6000)
+run = trajectory(case, (0.5, 0.1, 0.1, 0.1), 3000)
 folder.save(run.plot(), "extra_coexistence", f"All three persist: {point(case)}")
 
 case = model.with_parameters(Sin=0.66, D=0.02)

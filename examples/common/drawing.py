@@ -25,9 +25,9 @@ def diagram(model: cs.Model, feed: float, dilution: float, cells: int = 400) -> 
     return cs.operating_diagram(model, {"Sin": feed * centres, "D": dilution * centres})
 
 
-def mark_steady_states(ax: Axes, model: cs.Model, states: Sequence[str]) -> None:
-    """Dots in two or three dimensions, filled if stable."""
-    found = cs.equilibria(model)
+def mark_steady_states(ax: Axes, model: cs.Model, states: Sequence[str], only: str = "") -> None:
+    """Dots in two or three dimensions, filled if stable; with `only`, those of that label."""
+    found = [e for e in cs.equilibria(model) if only in ("", e.label)]
     for stable, face, label in [(True, "black", "stable"), (False, "white", "unstable")]:
         places = [[e.state[name] for name in states] for e in found if bool(e.stable) == stable]
         if places:
@@ -72,22 +72,25 @@ def predator_growth(model: cs.Model) -> Axes:
 
 def trajectory(model: cs.Model, start: Sequence[float], end: float) -> cs.Trajectory:
     initial = dict(zip(model.states, start, strict=True))
-    return cs.simulate(model, initial, t=np.linspace(0, end, 4001))
+    return cs.simulate(model, initial, t=np.linspace(0, end, 10001))
 
 
-def phase_space(model: cs.Model, starts: Iterable[Sequence[float]], end: float) -> Axes:
+def phase_space(
+    model: cs.Model, starts: Iterable[Sequence[float]], end: float, only: str = ""
+) -> Axes:
     """Trajectories in three dimensions, with the last tenth of each in red."""
-    figure = plt.figure(figsize=(5.6, 4.8), dpi=150, layout="constrained")
+    figure = plt.figure(figsize=(5.6, 5), dpi=150)
+    figure.subplots_adjust(left=0, right=0.95, bottom=0.12, top=0.93)
     ax = figure.add_subplot(projection="3d", computed_zorder=False)
     for number, start in enumerate(starts):
         states = trajectory(model, start, end).y
         early, late = ("_", "_") if number else ("trajectory", "its last tenth")
         ax.plot(*states, color=BLUE, linewidth=0.6, label=early)
-        ax.plot(*states[:, -400:], color=RED, linewidth=1.2, zorder=3, label=late)
-    mark_steady_states(ax, model, model.states)
+        ax.plot(*states[:, -1000:], color=RED, linewidth=1.2, zorder=3, label=late)
+    mark_steady_states(ax, model, model.states, only)
     ax.set(xlabel="S", ylabel="x1", zlabel="x2")
     ax.locator_params(nbins=5)
-    ax.set_box_aspect(None, zoom=0.88)
-    figure.legend(frameon=False, loc="outside lower center", ncols=4, fontsize="small")
+    ax.tick_params(labelsize="small")
+    figure.legend(frameon=False, loc="lower center", ncols=4, fontsize="small")
     flat: Axes = ax
     return flat

@@ -22,6 +22,10 @@ class Folder:
     def save(self, ax: Axes, name: str, title: str) -> None:
         ax.set_title(title, fontsize="medium")
         figure = ax.figure.figure
+        # Laying out once, here, spares savefig a trial drawing.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(self.path / f"{name}.png")
         plt.close(figure)
 

@@ -16,7 +16,7 @@ from chemosweep.cli.messages import note, show
 from chemosweep.errors import suggest
 
 # The slowest first, so that the cores finish together.
-PAPERS = ("predator_prey_mortality", "virus", "predator_prey", "mutual_inhibition", "interference")
+PAPERS = ("predator_prey_mortality", "predator_prey", "virus", "mutual_inhibition", "interference")
 
 
 @click.command("gallery", short_help="Redo the figures and printed values of the five papers.")
