@@ -3,6 +3,7 @@ project(chemosweep LANGUAGES CXX)
 
 option(CHEMOSWEEP_WERROR "Treat compiler warnings as errors" OFF)
 option(CHEMOSWEEP_UNITY "Faster full builds, slower partial ones" ON)
+set(CHEMOSWEEP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 option(CHEMOSWEEP_BASELINE_ONLY "Build as on a machine that is not x86" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -19,12 +20,19 @@ find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmak
 
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${CHEMOSWEEP_WERROR}>:-Werror>)
 include_directories(cpp)
+if(CHEMOSWEEP_SANITIZE)
+  add_compile_options(-fsanitize=${CHEMOSWEEP_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${CHEMOSWEEP_SANITIZE})
+endif()
 
 # The core, which needs no Python. Its interval arithmetic counts on one rounding per operation.
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/[^/]*$")
 add_library(chemosweep_core STATIC ${core_sources})
 target_compile_options(chemosweep_core PUBLIC -ffp-contract=off)
+# Outside the kernels, -O3 gains nothing over vectorised -O2 and builds far more slowly.
+target_compile_options(chemosweep_core PRIVATE $<$<CONFIG:Release>:-O2>
+  $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
 target_link_libraries(chemosweep_core PUBLIC Threads::Threads PRIVATE Eigen3::Eigen)
 
 if(NOT CHEMOSWEEP_UNITY)
@@ -41,7 +49,7 @@ foreach(source IN LISTS core_sources)
 endforeach()
 
 # Eigen's templates are slow to optimise, and the matrices are tiny.
-set_source_files_properties(cpp/linalg/dense.cpp PROPERTIES COMPILE_OPTIONS "-O1;-DEIGEN_DONT_VECTORIZE"
+set_source_files_properties(cpp/linalg/dense.cpp PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O1>;-DEIGEN_DONT_VECTORIZE;-DEIGEN_NO_DEBUG"
   SKIP_PRECOMPILE_HEADERS ON)
 
 # The lane kernels, once per instruction set; cpp/lanes/dispatch.cpp chooses at run time.
@@ -61,6 +69,11 @@ if(target_is_x86 AND NOT CHEMOSWEEP_BASELINE_ONLY)
   add_kernels(avx2 32 -mavx2 -mfma)
   add_kernels(avx512 64 -mavx512f -mavx512dq -mfma)
   target_compile_definitions(chemosweep_core PRIVATE CHEMOSWEEP_X86)
+endif()
+
+if(NOT SKBUILD)
+  add_executable(exercise tests/native/exercise.cpp)
+  target_link_libraries(exercise PRIVATE chemosweep_core)
 endif()
 
 if(SKBUILD)

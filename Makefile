@@ -2,10 +2,10 @@
 PYTHON ?= python3
 VENV := build/venv
 BIN := $(abspath $(VENV))/bin
-SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -type f -not -name '*.pyc')
-CPP := $(filter cpp/%,$(SOURCES))
+SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python examples -type f -not -name '*.pyc')
+CPP := $(filter cpp/%,$(SOURCES)) $(wildcard tests/native/*)
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test sanitize lint format bench clean
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -14,6 +14,15 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed $(VENV)/group-test
 	$(BIN)/pytest -q -n auto
+
+# Unoptimised, for a quick build. Without the x86 kernels, which also shows that it builds without them.
+sanitize: sanitize-address,undefined sanitize-thread
+
+sanitize-%: $(VENV)/group-build
+	PATH="$(BIN):$$PATH" cmake -G Ninja -B build/$@ --log-level=WARNING -DCHEMOSWEEP_SANITIZE=$* \
+		-DCHEMOSWEEP_BASELINE_ONLY=ON -DCMAKE_PREFIX_PATH="$$(echo $(VENV)/lib/*/site-packages)"
+	$(BIN)/ninja --quiet -C build/$@
+	build/$@/exercise
 
 lint: $(VENV)/installed $(VENV)/group-lint
 	$(BIN)/ruff check

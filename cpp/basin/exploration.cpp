@@ -58,8 +58,9 @@ bool Explorer::meet_totals(const Site& site, int face, Point& x) const {
     residual.run(equations.to_unknowns(x).data());
     for (int i = 0; i < equations.size; ++i) {
         const int state = equations.states[i];
-        if (contains(eliminated, state) && (x[state] += residual[i]) <= 0 && !system.is_signed(state))
-            return false;
+        if (!contains(eliminated, state)) continue;
+        x[state] += residual[i];
+        if (x[state] <= 0 && !system.is_signed(state)) return false;
     }
     return true;
 }

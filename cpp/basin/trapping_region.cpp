@@ -127,8 +127,8 @@ double TrapBuilder::choose_metric(Point scale, int budget) {
         std::tie(best, best_radius, best_cost) = std::tuple(metric, radius, cost / (radius * radius));
         return true;
     };
-    double shift = 0.5;
-    if (!improves(scale, shift) && !improves(scale, shift = 0)) return 0;
+    double shift = improves(scale, 0.5) ? 0.5 : 0;
+    if (!best && !improves(scale, shift)) return 0;
     // One trial costs about as much as this many boxes, and the trials get a third of the budget.
     int trials = budget / (3 * (6 + (n_ * n_)));
     for (const double factor : {8.0, 3.0, 1.7}) {

@@ -148,8 +148,9 @@ std::optional<Curve> CurveTracer::trace(const Vector& seed, const Vector& unit) 
     for (int i = 0; i < n_; ++i) heading[i] *= i < first ? 0.1 * std::sin(i + 1.0) : 1 + (0.37 * i);
     std::optional<CurvePoint> start = describe(seed, heading);
     Vector z = seed;
-    if (!start || correct(z, start->tangent, start->unit) == 0 || !(start = describe(z, start->tangent)))
-        return std::nullopt;
+    if (!start || correct(z, start->tangent, start->unit) == 0) return std::nullopt;
+    start = describe(z, start->tangent);
+    if (!start) return std::nullopt;
 
     Curve curve{{*start}};
     const Ending ahead = follow(curve.points);

@@ -23,7 +23,7 @@ struct Product {
         for (int i = 0; i < result.rows(); ++i) {
             for (int j = 0; j < result.columns(); ++j) result(i, j) /= size;
         }
-        matrix = result;
+        matrix = std::move(result);
         log_scale += std::log(size);
     }
 

@@ -38,13 +38,13 @@ struct Eigenvalue {
 std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertainty);
 
 // The shortest x that minimises |A x - b|, where singular values below `cutoff` times the largest
-// count as zero.
+// count as zero. A has at least as many rows as columns.
 Vector least_squares(const Matrix& a, const Vector& b, double cutoff);
 
 // The P with A'P + PA = -I. Not finite if two eigenvalues sum to zero.
 Matrix solve_lyapunov(const Matrix& a);
 
-// The right singular vector of the smallest singular value.
+// The right singular vector of the smallest singular value of a square matrix.
 Vector null_direction(const Matrix& a);
 
 }  // namespace chemosweep

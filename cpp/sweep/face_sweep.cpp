@@ -181,11 +181,15 @@ std::vector<int> FaceSweep::unsettled_cells() {
             const int left = cell > first ? 1 : 0;
             const int right = cell + 1 < end ? 1 : 0;
             const int horizontal = std::min(left, right);
-            if (pattern[cell] != pattern[cell - left] || pattern[cell] != pattern[cell + right] ||
-                pattern[cell] != pattern[cell - up] || pattern[cell] != pattern[cell + down]) {
-                offer(cell);
-            } else if (roughness(print[cell - horizontal], print[cell], print[cell + horizontal]) > 0 ||
-                       roughness(print[cell - vertical], print[cell], print[cell + vertical]) > 0) {
+            const auto jumps = [&](int step) {
+                const bool comparable = table_.count(cell - step) == table_.count(cell) &&
+                                        table_.count(cell + step) == table_.count(cell);
+                return comparable && roughness(print[cell - step], print[cell], print[cell + step]) > 0;
+            };
+            if (jumps(horizontal) || jumps(vertical)) marks_[cell] |= rough;
+            if ((marks_[cell] & rough) != 0 || pattern[cell] != pattern[cell - left] ||
+                pattern[cell] != pattern[cell + right] || pattern[cell] != pattern[cell - up] ||
+                pattern[cell] != pattern[cell + down]) {
                 offer(cell);
             }
         }
@@ -210,7 +214,9 @@ bool FaceSweep::exchange(std::vector<int> senders) {
             };
             send(cell);
             tile_->for_neighbours(cell, [&](int neighbour, bool diagonal) {
-                if (!diagonal || table_.count(neighbour) < table_.count(cell)) send(neighbour);
+                const int surplus = table_.count(cell) - table_.count(neighbour);
+                if (surplus > 0 || (!diagonal && (surplus < 0 || (marks_[cell] & rough) != 0)))
+                    send(neighbour);
             });
         }
         senders.clear();

@@ -19,7 +19,7 @@ public:
     const RootTable* run(const Tile& tile, int face, Census& census);
 
 private:
-    enum Mark : std::uint8_t { searched = 1, suspect = 2 };
+    enum Mark : std::uint8_t { searched = 1, suspect = 2, rough = 4 };
 
     struct Carry {
         int from, slot, to;

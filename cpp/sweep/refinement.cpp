@@ -82,6 +82,7 @@ private:
         const DiagramSummary summary = operating_diagram(
             *system_, parameters, axes, coarse_, {.threads = threads_, .skeleton_cells = 400}, *monitor_);
         std::vector<std::int16_t> numbers;
+        numbers.reserve(summary.regions.size());
         for (const DiagramRegion& region : summary.regions)
             numbers.push_back(map_->number_of(region.signature));
         for (std::int16_t& code : coarse_) code = code < 0 ? code : numbers[code];

@@ -35,7 +35,7 @@ RootTable::Layer& RootTable::layer(int slot) {
     if (slot >= static_cast<int>(layers_.size())) layers_.resize(slot + 1);
     Layer& found = layers_[slot];
     if (static_cast<int>(found.x.size()) < n_ * plane) found.x.resize(static_cast<std::size_t>(n_) * plane);
-    found.traits.resize(plane);
+    if (found.traits.empty()) found.traits.resize(plane);
     return found;
 }
 
