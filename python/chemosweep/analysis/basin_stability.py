@@ -1,6 +1,7 @@
 """Basin stability: how likely each outcome is, from random starts, over a grid of parameters."""
 
 import operator
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -20,8 +21,12 @@ from chemosweep.status import Status
 
 if TYPE_CHECKING:
     import matplotlib.axes
+    from distributed import Client
 
 MAX_SAMPLES = 10_000_000
+
+# From the core: a row for each fate of each cell, the steps, the switches and the largest t_max.
+Sampled = tuple[NDArray[np.float64], int, int, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,6 +94,8 @@ def basin_stability(
     method: Method = "auto",
     threads: int | None = None,
     progress: bool | None = None,
+    client: "Client | None" = None,
+    store: str | os.PathLike[str] | None = None,
 ) -> BasinStability:
     """The probability of each outcome when the start is drawn evenly from a box.
 
@@ -98,13 +105,15 @@ def basin_stability(
         start: the other states, as in `basins`.
         samples, seed: every cell gets the same quasi-random points, so that a map is smooth.
         rtol, atol, t_max, method, threads, progress: as in `basins`.
+        client, store: as in `operating_diagram`, but the result is held in memory.
     """
     grid = checked_axes(axes, list(model.parameters), "parameter") if axes else {}
     if not 1 <= operator.index(samples) <= MAX_SAMPLES:
         raise ValueError(f"samples must be from 1 to {MAX_SAMPLES}, not {samples}")
     shape = shape_of(grid)
     require_memory(shape, BYTES_PER_SITE * (1 + samples // 4096))
-    settings, workers = Integration(rtol, atol, t_max, method).settings(), thread_count(threads)
+    integration = Integration(rtol, atol, t_max, method)
+    settings, workers = integration.settings(), thread_count(threads)
     model._structure.require_isolated()
     sides, given = checked_box(model, box), checked_start(model, start)
     formulas = start_formulas(model, given, box=sides)
@@ -112,40 +121,54 @@ def basin_stability(
     points[:, sorted(map(model.states.index, sides))] = _quasi_random(samples, len(sides), seed)
     swept = indexed(grid, [*model.states, *model.parameters])
     structure, values = model._structure, model._values()
+
+    def conclude(sampled: Sampled) -> BasinStability:
+        rows, steps, switches, longest = sampled
+        fates = _core.identify_fates(structure.system, values, swept, formulas, rows)
+        attractors = attractors_of(model, fates, grid)
+        reached, failed = np.split(fates.counts.reshape(*shape, -1), [len(attractors)], axis=-1)
+        inside = samples - failed[..., [FAILURES.index(Status.OUTSIDE_DOMAIN)]]
+        inside = np.where(inside > 0, inside, np.nan)
+        probability = reached / inside
+        return BasinStability(
+            model=model,
+            axes=grid,
+            box=sides,
+            start=given,
+            attractors=attractors,
+            probability=probability,
+            error=np.sqrt(probability * (1 - probability) / inside),
+            unresolved={
+                status: failed[..., k] / samples
+                for k, status in enumerate(FAILURES)
+                if failed[..., k].any()
+            },
+            steps=steps,
+            switches=switches,
+            options={
+                "samples": operator.index(samples),
+                "seed": operator.index(seed),
+                "rtol": rtol,
+                "atol": atol,
+                "t_max": longest,
+                "method": method,
+            },
+        )
+
+    if client is not None or store is not None:
+        from chemosweep.tiled.basin_stability import tiled_basin_stability
+        from chemosweep.tiled.blocks import sample_blocks
+        from chemosweep.tiled.fates import FateJob
+        from chemosweep.tiled.runner import task_threads
+
+        blocks, workers = sample_blocks(shape, samples), task_threads(client, threads)
+        job = FateJob(model, grid, blocks, sides, given, points, integration, workers)
+        return tiled_basin_stability(job, operator.index(seed), conclude, progress, client, store)
     with progress_bar(progress, "basin stability") as report:
-        rows, steps, switches, longest = _core.sample_fates(
+        sampled = _core.sample_fates(
             structure.flows, values, swept, formulas, points, settings, workers, report
         )
-    fates = _core.identify_fates(structure.system, values, swept, formulas, rows)
-    attractors = attractors_of(model, fates, grid)
-    reached, failed = np.split(fates.counts.reshape(*shape, -1), [len(attractors)], axis=-1)
-    inside = samples - failed[..., [FAILURES.index(Status.OUTSIDE_DOMAIN)]]
-    inside = np.where(inside > 0, inside, np.nan)
-    probability = reached / inside
-    return BasinStability(
-        model=model,
-        axes=grid,
-        box=sides,
-        start=given,
-        attractors=attractors,
-        probability=probability,
-        error=np.sqrt(probability * (1 - probability) / inside),
-        unresolved={
-            status: failed[..., k] / samples
-            for k, status in enumerate(FAILURES)
-            if failed[..., k].any()
-        },
-        steps=steps,
-        switches=switches,
-        options={
-            "samples": operator.index(samples),
-            "seed": operator.index(seed),
-            "rtol": rtol,
-            "atol": atol,
-            "t_max": longest,
-            "method": method,
-        },
-    )
+    return conclude(sampled)
 
 
 def _quasi_random(count: int, dimensions: int, seed: int) -> NDArray[np.float64]:

@@ -1,5 +1,6 @@
 """The operating diagram: steady states and their stability over a grid of parameters."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,6 +34,7 @@ from chemosweep.status import Status
 
 if TYPE_CHECKING:
     import matplotlib.axes
+    from distributed import Client
 
 # Cells along each axis of a model's default window, by the number of axes.
 DEFAULT_CELLS = {1: 4096, 2: 1024, 3: 64}
@@ -160,6 +162,8 @@ def operating_diagram(
     refine: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
+    client: "Client | None" = None,
+    store: str | os.PathLike[str] | None = None,
 ) -> OperatingDiagram:
     """Classify every cell of a grid of parameters by its steady states and their stability.
 
@@ -171,6 +175,10 @@ def operating_diagram(
             that lies wholly between coarse cells is missed. No effect with `prove`.
         threads: default: the CPUs this process may use. The result does not depend on it.
         progress: show a bar on standard error. Default: on a terminal or in a notebook.
+        client: solve the grid in blocks on this Dask cluster. `threads` is then for each block, and
+            is 1 by default.
+        store: a `.zarr` path that keeps the blocks, so that the same call resumes a killed run. The
+            result's arrays stay there, and are read when indexed.
     """
     if axes is None:
         window = window_of(model)
@@ -179,6 +187,10 @@ def operating_diagram(
         }
     names = list(model.parameters)
     grid = checked_axes(axes, names, "parameter")
+    if client is not None or store is not None:
+        from chemosweep.tiled.diagram import tiled_diagram
+
+        return tiled_diagram(model, grid, prove, refine, threads, progress, client, store)
     require_memory(shape_of(grid), 3 if prove else 2)
     structure = model._structure
     structure.require_isolated()

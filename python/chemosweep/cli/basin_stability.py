@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 import click
 
 from chemosweep.analysis.basin_stability import basin_stability
 from chemosweep.analysis.defaults import Defaults
-from chemosweep.cli import options
+from chemosweep.cli import cluster, options
 from chemosweep.cli.messages import note_defaults, show
 from chemosweep.cli.output import FIGURES, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, Side, build_axes, by_name
@@ -42,6 +43,7 @@ _DEFAULT_CELLS = {1: 128, 2: 32, 3: 10}
 @options.atol
 @options.method
 @options.threads
+@cluster.options
 @options.output(FIGURES)
 def command(
     model: Model,
@@ -57,6 +59,8 @@ def command(
     atol: float | None,
     method: str | None,
     threads: int | None,
+    client: Any,
+    store: Path | None,
     outputs: list[Path],
 ) -> None:
     """Estimate the probability of each outcome of MODEL, from random starts in a box.
@@ -81,7 +85,16 @@ def command(
     settings = options.only_given(
         samples=samples, seed=seed, rtol=rtol, atol=atol, t_max=t_max, method=method
     )
-    result = basin_stability(model, grid, sides, start=chosen | given, threads=threads, **settings)
+    result = basin_stability(
+        model,
+        grid,
+        sides,
+        start=chosen | given,
+        threads=threads,
+        client=client,
+        store=store,
+        **settings,
+    )
     drawn = int(attractor) if attractor and attractor.isdecimal() else attractor
     write_outputs(result, outputs, at=fixed, attractor=drawn)
     show(str(result))

@@ -1,11 +1,12 @@
 """`chemosweep diagram`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from chemosweep.analysis.diagram import DEFAULT_CELLS, operating_diagram
-from chemosweep.cli import options
+from chemosweep.cli import cluster, options
 from chemosweep.cli.diagram_report import DiagramReport, has_curves
 from chemosweep.cli.map_report import MapReport
 from chemosweep.cli.messages import show
@@ -48,6 +49,7 @@ from chemosweep.model.quantity import quantity_formula
 @click.option("--smallest", is_flag=True, help="With --map, the best value is the smallest.")
 @options.refine
 @options.threads
+@cluster.options
 @options.output(FIGURES + TABLES)
 def command(
     model: Model,
@@ -61,6 +63,8 @@ def command(
     smallest: bool,
     refine: bool,
     threads: int | None,
+    client: Any,
+    store: Path | None,
     outputs: list[Path],
 ) -> None:
     """Find every steady state of MODEL, and its stability, at each point of a grid of parameters.
@@ -87,7 +91,9 @@ def command(
         _check_map(model, expression, oscillations, outputs)
     elif branch is not None or smallest:
         raise ValueError("--branch and --smallest need --map EXPR")
-    diagram = operating_diagram(model, grid, prove=prove, refine=refine, threads=threads)
+    diagram = operating_diagram(
+        model, grid, prove=prove, refine=refine, threads=threads, client=client, store=store
+    )
     if expression is not None:
         mapped = MapReport(diagram.map(expression, threads), branch, smallest)
         text = str(mapped)  # fails on a wrong branch before any file is replaced

@@ -1,0 +1,54 @@
+"""`operating_diagram` with a client or a store."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from chemosweep.analysis.axes import Axes, require_memory, shape_of
+from chemosweep.analysis.diagram import OperatingDiagram
+from chemosweep.analysis.execution import progress_bar
+from chemosweep.model.model import Model
+from chemosweep.tiled.assembly import assembled
+from chemosweep.tiled.blocks import diagram_blocks
+from chemosweep.tiled.diagram_block import DiagramJob
+from chemosweep.tiled.records import Records
+from chemosweep.tiled.runner import check_client, task_threads
+from chemosweep.tiled.seams import solve_until_agreed
+from chemosweep.tiled.store import opened
+
+
+def tiled_diagram(
+    model: Model,
+    axes: Axes,
+    prove: bool,
+    refine: bool,
+    threads: int | None,
+    progress: bool | None,
+    client: Any,
+    path: str | os.PathLike[str] | None,
+) -> OperatingDiagram:
+    check_client(client)
+    model._structure.require_isolated()
+    prove, refine = bool(prove), bool(refine and not prove)
+    blocks = diagram_blocks(shape_of(axes), prove, refine)
+    job = DiagramJob(model, axes, blocks, prove, refine, task_threads(client, threads))
+
+    def solve(records: Records) -> list[str]:
+        with progress_bar(progress, "diagram") as report:
+            return solve_until_agreed(job, records, client, report)
+
+    if path is None:
+        require_memory(blocks.shape, 3 if prove else 2)
+        records, region = Records(), np.empty(blocks.shape, np.int16)
+        proved = np.empty(blocks.shape, np.bool_) if prove else None
+        return assembled(job, records, solve(records), region, proved)
+    options = {"kind": "operating diagram", "prove": prove, "refine": refine}
+    with opened(path, model, axes, options) as store:
+        if not store.finished:
+            names = solve(store.records)
+            region = store.new_array("region", axes, blocks, np.int16)
+            proved = store.new_array("proved", axes, blocks, np.bool_) if prove else None
+            store.finish(assembled(job, store.records, names, region, proved))
+        diagram: OperatingDiagram = store.result()
+        return diagram

@@ -1,0 +1,140 @@
+"""The Zarr store of one sweep: creating it, recognising it, and finishing it."""
+
+import hashlib
+import json
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from chemosweep import _core
+from chemosweep.analysis.axes import Axes
+from chemosweep.io.atomic import replacing
+from chemosweep.model.model import Model
+from chemosweep.tiled.blocks import Blocks
+from chemosweep.tiled.records import Records
+
+UNFINISHED = "chemosweep_unfinished"
+# A subgroup. Its attributes say which sweep this is, and its folder holds the blocks' records.
+_SWEEP = "chemosweep_sweep"
+
+
+class Store:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.records = Records(path / _SWEEP)
+
+    @property
+    def finished(self) -> bool:
+        return not _attributes(self.path).get(UNFINISHED)
+
+    def new_array(self, name: str, axes: Axes, blocks: Blocks, dtype: DTypeLike) -> Any:
+        """An array with a chunk for each block, in place of any that a killed run began."""
+        return _zarr().create_array(
+            self.path / name,
+            shape=blocks.shape,
+            chunks=blocks.steps,
+            dtype=dtype,
+            dimension_names=list(axes),
+            overwrite=True,
+            config={"write_empty_chunks": True},
+        )
+
+    def discard_records(self) -> None:
+        for pattern in ("*.npz", "*.partial"):
+            for record in list((self.path / _SWEEP).glob(pattern)):
+                record.unlink()
+
+
+@contextmanager
+def opened(
+    path: str | os.PathLike[str], model: Model, axes: Axes, options: Mapping[str, object]
+) -> Iterator[Store]:
+    """The store of this sweep, new or begun earlier, for this run alone."""
+    zarr, target = _zarr(), Path(path).absolute()
+    if target.suffix.lower() != ".zarr":
+        raise ValueError(f"The name of a store must end in .zarr, and '{path}' does not")
+    if not target.parent.is_dir():
+        raise ValueError(f"There is no folder '{target.parent}' for the store")
+    identity = _identity(model, axes, options)
+    if not target.exists() or (target.is_dir() and not any(target.iterdir())):
+        with replacing(target) as new:
+            root = zarr.create_group(new, zarr_format=3, attributes={UNFINISHED: True})
+            root.create_group(_SWEEP, attributes=identity)
+    begun = _attributes(target / _SWEEP)
+    if not begun or not _attributes(target):
+        raise ValueError(f"'{path}' exists and is not the store of a sweep. Choose another path.")
+    if begun.get("kind") != identity["kind"]:
+        raise ValueError(f"'{path}' holds another kind of sweep: {begun.get('kind')}")
+    if changed := [key for key, value in identity.items() if begun.get(key) != value]:
+        raise ValueError(
+            f"'{path}' holds another sweep, which differs in: {', '.join(changed)}. "
+            "Choose another path, or delete it to start again."
+        )
+    with _locked(target):
+        store = Store(target)
+        yield store
+        if store.finished:
+            store.discard_records()
+
+
+def _identity(model: Model, axes: Axes, options: Mapping[str, object]) -> dict[str, Any]:
+    def digest(value: object) -> str:
+        return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+
+    arguments = model._arguments()
+    tables = ("definitions", "parameters", "bounds", "totals")
+    grid = [
+        (name, hashlib.sha256(values.astype(np.dtype("<f8")).tobytes()).hexdigest())
+        for name, values in axes.items()
+    ]
+    identity = {
+        "model": digest(
+            [arguments["equations"], *(sorted(arguments[table].items()) for table in tables)]
+        ),
+        "grid": digest(grid),
+        **options,
+        "version of chemosweep": _core.version,
+    }
+    # As it will be read back, with lists for tuples.
+    return dict(json.loads(json.dumps(identity)))
+
+
+def _attributes(group: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((group / "zarr.json").read_bytes())["attributes"])
+    except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
+        return {}
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """The system lifts the lock when its process dies, so it never outlasts a killed run."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network file systems have no locks
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise ValueError(f"Another run is using the store '{path}'") from None
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _zarr() -> Any:
+    try:
+        import zarr
+    except ImportError:
+        raise ValueError('A store needs Zarr: pip install "chemosweep[zarr]"') from None
+    return zarr
