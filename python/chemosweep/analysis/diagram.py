@@ -27,6 +27,7 @@ from chemosweep.analysis.oscillations import Oscillations, oscillations
 from chemosweep.analysis.region import Region, region_of
 from chemosweep.analysis.region_table import RegionTable
 from chemosweep.analysis.steady_map import SteadyMap, steady_map
+from chemosweep.analysis.stored import count_true
 from chemosweep.analysis.text import percent
 from chemosweep.model.model import Model
 from chemosweep.model.structure import STATE_LIMIT
@@ -138,7 +139,7 @@ class OperatingDiagram:
             f"{percent(share)} of cells: {s.description}" for s, share in self.unresolved.items()
         ]
         if self.proved is not None:
-            count, size = np.count_nonzero(self.proved), self.proved.size
+            count, size = count_true(self.proved), self.proved.size
             # Rounded down, so that 100 % means every cell.
             share = count * 100_000 // size / 1000
             notes.append(f"Proved: {count} of {size} cells ({share:g} %), for {_box(self.model)}")

@@ -123,7 +123,8 @@ def steady_map(
         most |= Counter(stable_labels(region.signature))
     layers = [(label, rank) for label, count in most.items() for rank in range(count)]
     require_memory(diagram.region.shape, 8 * len(layers) + 2)
-    values = np.full((len(layers), *diagram.region.shape), np.nan)
+    region = np.asarray(diagram.region)  # it may lie in a store
+    values = np.full((len(layers), *region.shape), np.nan)
     if layers:
         with progress_bar(progress, "map") as report:
             _core.steady_values(
@@ -136,11 +137,9 @@ def steady_map(
                 workers,
                 report,
             )
-        values[:, diagram.region < 0] = np.nan
+        values[:, region < 0] = np.nan
     branches = tuple(f"{label}#{rank + 1}" if rank else label for label, rank in layers)
-    return SteadyMap(
-        model, diagram.axes, expression, branches, values, diagram.region, diagram.regions
-    )
+    return SteadyMap(model, diagram.axes, expression, branches, values, region, diagram.regions)
 
 
 def _present(model: Model, label: str) -> int:

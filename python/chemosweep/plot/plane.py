@@ -1,17 +1,19 @@
 """The two-dimensional view of a result over one, two or three axes."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.analysis.axes import Axes
+from chemosweep.analysis.axes import Axes, shape_of
+from chemosweep.analysis.stored import thinning
 from chemosweep.model.model import find_name, finite
 from chemosweep.plot.scale import Scale
 
 _CELLS_AT_ONCE = 1 << 20
+_MOST_STORED_CELLS = 4096  # along an axis; no figure has more pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,8 @@ class Plane:
 
 def plane_of(axes: Axes, array: NDArray[Any], at: Mapping[str, float] | None) -> Plane:
     """With three axes, the slice nearest to `at`; by default the middle of the last axis."""
+    if not isinstance(array, np.ndarray):
+        return _stored_plane(axes, array, at)
     shown, fixed = dict(axes), {}
     if (cut := slice_of(axes, at)) is not None:
         name, index = cut
@@ -74,6 +78,18 @@ def plane_of(axes: Axes, array: NDArray[Any], at: Mapping[str, float] | None) ->
             values, array = values[::-1], np.flip(array, dimension)
         scales.append(Scale(name, values))
     return Plane(scales[0], scales[1], array, len(axes) == 1, fixed)
+
+
+def _stored_plane(axes: Axes, array: Any, at: Mapping[str, float] | None) -> Plane:
+    """Reads from a store only the cells that a figure can show."""
+    parts = {name: thinning(len(values), _MOST_STORED_CELLS) for name, values in axes.items()}
+    fixed = {}
+    if (cut := slice_of(axes, at)) is not None:
+        name, index = cut
+        parts[name], fixed[name] = slice(index, index + 1), float(axes[name][index])
+    shown = {name: axes[name][part] for name, part in parts.items() if name not in fixed}
+    cells = np.asarray(array[tuple(parts.values())]).reshape(shape_of(shown))
+    return replace(plane_of(shown, cells, None), fixed=fixed)
 
 
 def slice_of(axes: Axes, at: Mapping[str, float] | None) -> tuple[str, int] | None:
