@@ -15,6 +15,7 @@ from chemosweep.analysis.axes import Axes, checked_axes, indexed, require_memory
 from chemosweep.analysis.basins import BYTES_PER_SITE
 from chemosweep.analysis.execution import progress_bar, thread_count
 from chemosweep.analysis.integration import Integration, Method
+from chemosweep.analysis.result import Result
 from chemosweep.model.model import Model
 from chemosweep.model.starts import checked_box, checked_start, start_formulas
 from chemosweep.status import Status
@@ -30,7 +31,7 @@ Sampled = tuple[NDArray[np.float64], int, int, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BasinStability:
+class BasinStability(Result):
     """For each cell of a parameter grid, the probability of each outcome.
 
     Attributes:

@@ -14,6 +14,7 @@ from chemosweep.analysis.axes import Axes, checked_axes, indexed, point_at, requ
 from chemosweep.analysis.equilibria import Equilibria, search_steady_states
 from chemosweep.analysis.execution import progress_bar, thread_count
 from chemosweep.analysis.integration import Integration, Method
+from chemosweep.analysis.result import Result
 from chemosweep.model.model import Model
 from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.status import Status
@@ -41,7 +42,7 @@ class Shock:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Basins:
+class Basins(Result):
     """The fate of each start on a grid.
 
     Attributes:
@@ -52,7 +53,7 @@ class Basins:
         unresolved: the share of all starts that has each negative code.
         time: with `time=True`, when each start was seen to arrive; NaN if it never was.
         steps, switches: integration steps and changes of method, over all starts.
-        options: rtol, atol, method, and the largest t_max that was used.
+        options: rtol, atol, method, time, refine, and the largest t_max that was used.
     """
 
     model: Model
@@ -181,5 +182,12 @@ def basins(
         time=times if time else None,
         steps=fates.steps,
         switches=fates.switches,
-        options={"rtol": rtol, "atol": atol, "t_max": fates.t_max, "method": method},
+        options={
+            "rtol": rtol,
+            "atol": atol,
+            "t_max": fates.t_max,
+            "method": method,
+            "time": bool(time),
+            "refine": bool(refine),
+        },
     )

@@ -2,9 +2,9 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,7 @@ from chemosweep.analysis.bifurcation_point import (
     point_table,
 )
 from chemosweep.analysis.region import Region, region_of
+from chemosweep.analysis.result import Result
 from chemosweep.analysis.text import assignments
 from chemosweep.model.model import Model
 
@@ -59,13 +60,14 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BifurcationCurves:
+class BifurcationCurves(Result):
     """The boundaries between regions, and the points of codimension two on them."""
 
     model: Model
     ranges: Ranges
     curves: tuple[Curve, ...]
     points: tuple[BifurcationPoint, ...]
+    options: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def regions(self) -> tuple[Region, ...]:

@@ -2,9 +2,9 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from chemosweep.analysis.bifurcation_point import (
     point_table,
 )
 from chemosweep.analysis.cycle_branch import CycleBranch, cycle_branch_of
+from chemosweep.analysis.result import Result
 from chemosweep.model.model import Model
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ class Branch:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BifurcationDiagram:
+class BifurcationDiagram(Result):
     """The steady states and cycles over a range of one parameter.
 
     Attributes:
@@ -80,6 +81,7 @@ class BifurcationDiagram:
     branches: tuple[Branch, ...]
     points: tuple[BifurcationPoint, ...]
     cycles: tuple[CycleBranch, ...]
+    options: dict[str, Any] = field(default_factory=dict)
 
     def plot(
         self, ax: "matplotlib.axes.Axes | None" = None, *, state: str | None = None
@@ -128,4 +130,5 @@ def bifurcation_diagram(
         tuple(branches),
         tuple(point_of(model, point) for point in found.points),
         tuple(cycle_branch_of(model, name, branch) for branch in found.cycles),
+        {"cycles": bool(cycles)},
     )

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,6 +26,7 @@ from chemosweep.analysis.execution import progress_bar, thread_count
 from chemosweep.analysis.oscillations import Oscillations, oscillations
 from chemosweep.analysis.region import Region, region_of
 from chemosweep.analysis.region_table import RegionTable
+from chemosweep.analysis.result import Result
 from chemosweep.analysis.steady_map import SteadyMap, steady_map
 from chemosweep.analysis.stored import count_true
 from chemosweep.analysis.text import percent
@@ -42,7 +43,7 @@ DEFAULT_CELLS = {1: 4096, 2: 1024, 3: 64}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OperatingDiagram:
+class OperatingDiagram(Result):
     """Which steady states exist, and which are stable, at each cell of a grid.
 
     Attributes:
@@ -51,6 +52,7 @@ class OperatingDiagram:
         unresolved: the share of the cells that has each negative code.
         proved: with `prove=True`, the cells whose entry interval arithmetic has established.
         corrected: at how many cells the proof overruled the fast sweep.
+        options: prove and refine.
     """
 
     model: Model
@@ -60,6 +62,7 @@ class OperatingDiagram:
     unresolved: dict[Status, float]
     proved: NDArray[np.bool_] | None = None
     corrected: int = 0
+    options: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def curves(self) -> BifurcationCurves:
@@ -133,6 +136,20 @@ class OperatingDiagram:
         from chemosweep.plot.diagram import plot_diagram
 
         return plot_diagram(self, ax, at, curves, oscillations, names)
+
+    @cached_property
+    def _slice_curves(self) -> dict[tuple[tuple[str, float], ...], BifurcationCurves]:
+        return {}
+
+    def _curves_at(self, fixed: Mapping[str, float]) -> BifurcationCurves:
+        """The curves in the plane that is left once a third axis, if any, is `fixed`."""
+        if not fixed:
+            return self.curves
+        key = tuple(fixed.items())
+        if key not in self._slice_curves:
+            ranges = {k: (v[0], v[-1]) for k, v in self.axes.items() if k not in fixed}
+            self._slice_curves[key] = bifurcation_curves(self.model.with_parameters(fixed), ranges)
+        return self._slice_curves[key]
 
     def _notes(self) -> list[str]:
         notes = [

@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, overload
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
+from chemosweep.analysis.result import Result
 from chemosweep.analysis.signature import signature_of
 from chemosweep.analysis.text import aligned
 from chemosweep.model.model import Model
@@ -38,7 +39,7 @@ class Equilibrium:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Equilibria(Sequence[Equilibrium]):
+class Equilibria(Result, Sequence[Equilibrium]):
     """The steady states of a model, in the order of the signature.
 
     Attributes:
@@ -53,6 +54,7 @@ class Equilibria(Sequence[Equilibrium]):
     proved: bool
     status: Status
     box: dict[str, tuple[float, float]]
+    options: dict[str, Any] = field(default_factory=dict)
 
     @property
     def signature(self) -> str:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
+from chemosweep.analysis.result import Result
 from chemosweep.analysis.text import aligned
 from chemosweep.model.model import Model
 
@@ -38,11 +39,12 @@ class LimitCycle:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LimitCycles(Sequence[LimitCycle]):
+class LimitCycles(Result, Sequence[LimitCycle]):
     """The cycles that were found, the stable ones first."""
 
     model: Model
     _found: tuple[LimitCycle, ...]
+    options: dict[str, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self._found)

@@ -1,7 +1,7 @@
 """What keeps moving, over a grid of parameters."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from chemosweep import _core
 from chemosweep.analysis.axes import Axes, indexed, require_memory, shape_of
 from chemosweep.analysis.execution import progress_bar, thread_count
 from chemosweep.analysis.integration import Integration
+from chemosweep.analysis.result import Result
 from chemosweep.analysis.text import percent
 from chemosweep.model.model import Model
 from chemosweep.status import Status
@@ -19,9 +20,11 @@ if TYPE_CHECKING:
 
 KIND_NAMES = ("steady states only", "cycle", "other")
 
+_INTEGRATION = Integration(1e-6, 1e-9, None, "auto")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Oscillations:
+class Oscillations(Result):
     """For each cell, the attractor that is not a steady state; the widest, if there are several.
 
     Attributes:
@@ -38,6 +41,7 @@ class Oscillations:
     minimum: dict[str, NDArray[np.float64]]
     maximum: dict[str, NDArray[np.float64]]
     stable_states: NDArray[np.int8]
+    options: dict[str, Any] = field(default_factory=dict)
 
     @property
     def amplitude(self) -> dict[str, NDArray[np.float64]]:
@@ -80,7 +84,7 @@ def oscillations(
             model._structure.flows,
             model._values(),
             indexed(axes, list(model.parameters)),
-            Integration(1e-6, 1e-9, None, "auto").settings(),
+            _INTEGRATION.settings(),
             kind,
             period,
             extremes,
@@ -92,4 +96,4 @@ def oscillations(
         {state: extremes[..., end, k].copy() for k, state in enumerate(model.states)}
         for end in (0, 1)
     )
-    return Oscillations(model, axes, kind, period, low, high, stable_states)
+    return Oscillations(model, axes, kind, period, low, high, stable_states, _INTEGRATION._asdict())

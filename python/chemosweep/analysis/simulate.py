@@ -2,8 +2,8 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from chemosweep import _core
 from chemosweep.analysis.axes import monotone, require_memory
 from chemosweep.analysis.integration import Integration, Method
+from chemosweep.analysis.result import Result
 from chemosweep.analysis.text import assignments
 from chemosweep.model.model import Model
 from chemosweep.model.starts import checked_start, start_formulas
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trajectory:
+class Trajectory(Result):
     """The states over time. `run["x"]` is one state.
 
     Attributes:
@@ -30,6 +31,7 @@ class Trajectory:
         switches: how often the method changed.
         status: OK; DIVERGED; OUTSIDE_DOMAIN if the equations became undefined; UNDECIDED if the
             limit on steps was reached.
+        options: start, rtol, atol and method.
     """
 
     model: Model
@@ -38,6 +40,7 @@ class Trajectory:
     steps: int
     switches: int
     status: Status
+    options: dict[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, state: str) -> NDArray[np.float64]:
         row: NDArray[np.float64] = self.y[self.model.states.index(self.model._state(state))]
@@ -93,7 +96,8 @@ def simulate(
         raise ValueError("t must increase")
     require_memory((len(model.states), len(times)), 8)
     structure = model._structure
-    formulas = start_formulas(model, checked_start(model, start))
+    given = checked_start(model, start)
+    formulas = start_formulas(model, given)
     first = _core.start_at(structure.system, model._values(), formulas)
     if first is None:
         totals = ", and the totals must be met" if model.totals else ""
@@ -107,4 +111,5 @@ def simulate(
     if status is not Status.OK:
         message = f"The integration stopped early: {status.description}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return Trajectory(model, times, y, report.steps, report.switches, status)
+    options = {"start": given, "rtol": rtol, "atol": atol, "method": method}
+    return Trajectory(model, times, y, report.steps, report.switches, status, options)

@@ -1,8 +1,8 @@
 """An expression at the stable steady states, over the grid of an operating diagram."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from chemosweep.analysis.axes import Axes, indexed, point_at, require_memory
 from chemosweep.analysis.execution import progress_bar, thread_count
 from chemosweep.analysis.optimum import Optimum, optimum_at
 from chemosweep.analysis.region import Region
+from chemosweep.analysis.result import Result
 from chemosweep.analysis.signature import stable_labels
 from chemosweep.analysis.text import aligned, assignments, percent
 from chemosweep.errors import suggest
@@ -27,14 +28,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SteadyMap:
+class SteadyMap(Result):
     """The value of an expression on each stable branch. `result["x1"]` is one branch's array.
 
     Attributes:
         branches: the labels of the steady states that are stable somewhere. Where several with one
             label are stable at once, the second is "label#2", by the first state that differs.
         values: indexed by branch, then by the axes; NaN where that branch is not stable.
-        region, regions: those of the diagram.
+        region, regions, options: those of the diagram.
     """
 
     model: Model
@@ -44,6 +45,7 @@ class SteadyMap:
     values: NDArray[np.float64]
     region: NDArray[np.int16]
     regions: tuple[Region, ...]
+    options: dict[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, branch: str) -> NDArray[np.float64]:
         layer: NDArray[np.float64] = self.values[self._index(branch)]
@@ -139,7 +141,16 @@ def steady_map(
             )
         values[:, region < 0] = np.nan
     branches = tuple(f"{label}#{rank + 1}" if rank else label for label, rank in layers)
-    return SteadyMap(model, diagram.axes, expression, branches, values, region, diagram.regions)
+    return SteadyMap(
+        model,
+        diagram.axes,
+        expression,
+        branches,
+        values,
+        region,
+        diagram.regions,
+        dict(diagram.options),
+    )
 
 
 def _present(model: Model, label: str) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
-from chemosweep.analysis.bifurcation_curves import BifurcationCurves, bifurcation_curves
+from chemosweep.analysis.bifurcation_curves import BifurcationCurves
 from chemosweep.analysis.diagram import OperatingDiagram
 from chemosweep.analysis.oscillations import Oscillations
 from chemosweep.analysis.region import Region
@@ -86,12 +86,7 @@ def _curves_of(
     if min(plane.cells.shape) < 2:
         return None, ()
     try:
-        if plane.fixed:
-            scales = plane.horizontal, plane.vertical
-            ranges = {scale.name: (scale.values[0], scale.values[-1]) for scale in scales}
-            found = bifurcation_curves(diagram.model.with_parameters(plane.fixed), ranges)
-        else:
-            found = diagram.curves
+        found = diagram._curves_at(plane.fixed)
         return found, found.regions
     except (ValueError, RuntimeError) as error:
         warnings.warn(f"The diagram is drawn without curves: {error}", RuntimeWarning, 4)

@@ -1,14 +1,15 @@
 """Steady-state characteristics: the biomass that a substrate level sustains, and its uptake."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.analysis.bifurcation_diagram import bifurcation_diagram
 from chemosweep.analysis.equilibria import Equilibrium, equilibria
+from chemosweep.analysis.result import Result
 from chemosweep.errors import ModelError
 from chemosweep.model.model import Model
 from chemosweep.toolkit.expressions import Expressions
@@ -43,7 +44,7 @@ class Characteristic:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Characteristics:
+class Characteristics(Result):
     """Consumption against the substrate. Steady states lie where the supply meets a curve.
 
     Attributes:
@@ -56,6 +57,7 @@ class Characteristics:
     curves: tuple[Characteristic, ...]
     supply: NDArray[np.float64]
     steady_states: tuple[Equilibrium, ...]
+    options: dict[str, Any] = field(default_factory=dict)
 
     def plot(
         self, ax: "matplotlib.axes.Axes | None" = None, *, state: str | None = None
@@ -108,4 +110,5 @@ def characteristics(
     marks = [found.state[substrate] for found in steady]
     levels = np.union1d(np.linspace(0, max(marks, default=1), 101), marks)
     line = np.array([levels, *expressions.evaluate([supply], {substrate: levels})])
-    return Characteristics(model, substrate, tuple(curves), line, steady)
+    options = {"feed": feed, "feeds": [float(span[0]), float(span[-1])]}
+    return Characteristics(model, substrate, tuple(curves), line, steady, options)

@@ -1,13 +1,14 @@
 """The phase portrait of a model that is planar, or reduces to a plane."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.analysis.equilibria import Equilibrium, equilibria
+from chemosweep.analysis.result import Result
 from chemosweep.errors import ModelError
 from chemosweep.model.factor import quotient
 from chemosweep.model.graph import Op
@@ -26,7 +27,7 @@ _GRID = 301
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PhasePortrait:
+class PhasePortrait(Result):
     """The geometry of a planar flow. Each curve is an array with one row per state.
 
     Attributes:
@@ -49,6 +50,7 @@ class PhasePortrait:
     separatrices: _Curves
     unstable_manifolds: _Curves
     boundary: _Curves
+    options: dict[str, Any] = field(default_factory=dict)
 
     def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
         """Streamlines, nullclines, separatrices and steady states."""

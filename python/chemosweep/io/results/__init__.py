@@ -1,0 +1,1 @@
+"""Result files: netCDF, Zarr and CSV."""
