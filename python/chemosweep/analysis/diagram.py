@@ -243,6 +243,7 @@ def operating_diagram(
         unresolved,
         proved if prove else None,
         summary.corrected,
+        {"prove": bool(prove), "refine": bool(refine)},
     )
 
 

@@ -48,4 +48,7 @@ def assembled(
         for entries in order
     )
     shares = {Status(code): count / size for code, count in sorted(unresolved.items())}
-    return OperatingDiagram(job.model, job.axes, region, regions, shares, proved, corrected)
+    options = {"prove": job.prove, "refine": job.refine}
+    return OperatingDiagram(
+        job.model, job.axes, region, regions, shares, proved, corrected, options
+    )

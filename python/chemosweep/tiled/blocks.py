@@ -17,6 +17,8 @@ _WIDEST = 15 * PITCH
 _WIDEST_PROVED = 4 * PITCH
 _LEAST_PLANES = 8  # a block also solves one plane of its neighbour
 _MOST_STARTS = 1 << 20
+_STARTS_PER_TASK = 1024
+_CELLS_PER_TASK = 128
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,17 @@ def diagram_blocks(shape: tuple[int, ...], prove: bool, refine: bool) -> Blocks:
 
 
 def sample_blocks(shape: tuple[int, ...], samples: int) -> Blocks:
+    """Runs of consecutive cells, made of whole tasks of the core; mirrors cpp/basin/fates.cpp.
+
+    The cells of a task are integrated together, so another grouping would take other steps.
+    """
+    task = min(max(_STARTS_PER_TASK // samples, 1), _CELLS_PER_TASK)
     room = max(1, min(math.prod(shape) // _WANTED_BLOCKS, _MOST_STARTS // samples))
-    steps: list[int] = []
-    for size in reversed(shape):
-        steps.insert(0, min(size, room))
-        room //= steps[0]
+    steps = list(shape)
+    for axis, size in enumerate(shape):
+        inner = math.prod(shape[axis + 1 :])
+        least = task // math.gcd(task, inner)
+        steps[axis] = min(size, least * max(1, room // (inner * least)))
+        if steps[axis] > 1 or inner <= room:
+            break
     return Blocks(shape, tuple(steps))

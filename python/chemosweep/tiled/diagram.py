@@ -30,7 +30,7 @@ def tiled_diagram(
 ) -> OperatingDiagram:
     check_client(client)
     model._structure.require_isolated()
-    prove, refine = bool(prove), bool(refine and not prove)
+    prove, refine = bool(prove), bool(refine)
     blocks = diagram_blocks(shape_of(axes), prove, refine)
     job = DiagramJob(model, axes, blocks, prove, refine, task_threads(client, threads))
 

@@ -14,12 +14,15 @@ from numpy.typing import DTypeLike
 
 from chemosweep import _core
 from chemosweep.analysis.axes import Axes
+from chemosweep.analysis.result import Result, open_result
 from chemosweep.io.atomic import replacing
+from chemosweep.io.results.decoding import UNFINISHED_ATTRIBUTE
+from chemosweep.io.results.in_place import dimension_names, write_around
+from chemosweep.io.results.zarr_file import require_zarr
 from chemosweep.model.model import Model
 from chemosweep.tiled.blocks import Blocks
 from chemosweep.tiled.records import Records
 
-UNFINISHED = "chemosweep_unfinished"
 # A subgroup. Its attributes say which sweep this is, and its folder holds the blocks' records.
 _SWEEP = "chemosweep_sweep"
 
@@ -31,19 +34,27 @@ class Store:
 
     @property
     def finished(self) -> bool:
-        return not _attributes(self.path).get(UNFINISHED)
+        return not _attributes(self.path).get(UNFINISHED_ATTRIBUTE)
 
     def new_array(self, name: str, axes: Axes, blocks: Blocks, dtype: DTypeLike) -> Any:
         """An array with a chunk for each block, in place of any that a killed run began."""
-        return _zarr().create_array(
+        return require_zarr().create_array(
             self.path / name,
             shape=blocks.shape,
             chunks=blocks.steps,
             dtype=dtype,
-            dimension_names=list(axes),
+            dimension_names=dimension_names(axes),
             overwrite=True,
             config={"write_empty_chunks": True},
         )
+
+    def finish(self, result: Result) -> None:
+        write_around(
+            result, require_zarr().open_group(self.path, mode="r+", use_consolidated=False)
+        )
+
+    def result(self) -> Any:
+        return open_result(self.path)
 
     def discard_records(self) -> None:
         for pattern in ("*.npz", "*.partial"):
@@ -56,7 +67,7 @@ def opened(
     path: str | os.PathLike[str], model: Model, axes: Axes, options: Mapping[str, object]
 ) -> Iterator[Store]:
     """The store of this sweep, new or begun earlier, for this run alone."""
-    zarr, target = _zarr(), Path(path).absolute()
+    zarr, target = require_zarr(), Path(path).expanduser().absolute()
     if target.suffix.lower() != ".zarr":
         raise ValueError(f"The name of a store must end in .zarr, and '{path}' does not")
     if not target.parent.is_dir():
@@ -64,7 +75,7 @@ def opened(
     identity = _identity(model, axes, options)
     if not target.exists() or (target.is_dir() and not any(target.iterdir())):
         with replacing(target) as new:
-            root = zarr.create_group(new, zarr_format=3, attributes={UNFINISHED: True})
+            root = zarr.create_group(new, zarr_format=3, attributes={UNFINISHED_ATTRIBUTE: True})
             root.create_group(_SWEEP, attributes=identity)
     begun = _attributes(target / _SWEEP)
     if not begun or not _attributes(target):
@@ -130,11 +141,3 @@ def _locked(path: Path) -> Iterator[None]:
         yield
     finally:
         os.close(descriptor)
-
-
-def _zarr() -> Any:
-    try:
-        import zarr
-    except ImportError:
-        raise ValueError('A store needs Zarr: pip install "chemosweep[zarr]"') from None
-    return zarr

@@ -1,0 +1,92 @@
+"""A diagram far larger than the memory it may use, and two Dask workers against one."""
+
+import tempfile
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from distributed import Client, LocalCluster
+
+import chemosweep as cs
+from bench.memory_use import in_fresh_process, peak_megabytes
+from bench.peers.steady_states import diagram_codes
+from bench.report import Table, at_least, at_most, require
+from bench.timing import wall_time
+from bench.workloads import DIAGRAMS
+
+WORKLOAD = DIAGRAMS[0]
+STORED_CELLS = 32768
+TARGET_MB = 1000
+CHECK_STRIDE = 64
+CLUSTER_CELLS = 8192
+TARGET_SPEED_UP = 1.6
+ROUNDS = 2
+
+
+def run(stored_cells: int = STORED_CELLS, cluster_cells: int = CLUSTER_CELLS) -> Table:
+    peak, seconds = in_fresh_process(_stored, stored_cells)
+    one, two = _on_workers(cluster_cells)
+    return Table(
+        f"{WORKLOAD.title} into a Zarr store. Memory is the peak of a fresh process on all CPUs, "
+        f"with one row and column in {CHECK_STRIDE} checked. The workers are processes of one "
+        f"thread, timed best of {ROUNDS} and checked against a single process.",
+        [
+            {
+                "Measure": f"Peak memory at {stored_cells}², MB",
+                "Value": peak,
+                "Target": at_most(TARGET_MB, peak),
+                "Wall clock, s": seconds,
+            },
+            {
+                "Measure": f"Two workers against one at {cluster_cells}²",
+                "Value": one / two,
+                "Target": at_least(TARGET_SPEED_UP, one / two),
+                "Wall clock, s": f"{two:.1f} against {one:.1f}",
+            },
+        ],
+    )
+
+
+def _diagram(cells: int, **options: object) -> cs.OperatingDiagram:
+    model = cs.load(WORKLOAD.model)
+    return cs.operating_diagram(model, WORKLOAD.axes(cells), progress=False, **options)
+
+
+def _stored(cells: int) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, diagram = wall_time(partial(_diagram, cells, store=Path(folder, "large.zarr")))
+        shared = replace(diagram, region=diagram.region[::CHECK_STRIDE, ::CHECK_STRIDE])
+        peak = peak_megabytes()
+    thinned = {name: values[::CHECK_STRIDE] for name, values in diagram.axes.items()}
+    coarse = cs.operating_diagram(diagram.model, thinned, progress=False)
+    require(
+        np.array_equal(diagram_codes(shared), diagram_codes(coarse)),
+        "the stored diagram differs from a coarse one",
+    )
+    return peak, seconds
+
+
+def _on_workers(cells: int) -> tuple[float, float]:
+    expected, best = _diagram(cells), {1: np.inf, 2: np.inf}
+    for workers in (1, 2) * ROUNDS:
+        with (
+            LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            ) as cluster,
+            Client(cluster) as client,
+            tempfile.TemporaryDirectory() as folder,
+        ):
+            _diagram(512, client=client)  # the workers import the package
+            store = Path(folder, "timed.zarr")
+            seconds, found = wall_time(partial(_diagram, cells, client=client, store=store))
+            require(
+                np.array_equal(found.region, expected.region) and found.regions == expected.regions,
+                f"the diagram of {workers} workers differs from that of one process",
+            )
+        best[workers] = min(best[workers], seconds)
+    return best[1], best[2]
