@@ -10,7 +10,7 @@ from chemosweep.analysis.basin_stability import basin_stability
 from chemosweep.analysis.defaults import Defaults
 from chemosweep.cli import cluster, options
 from chemosweep.cli.messages import note_defaults, show
-from chemosweep.cli.output import FIGURES, check_slice, write_outputs
+from chemosweep.cli.output import DATA, FIGURES, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, Side, build_axes, by_name
 from chemosweep.model.model import Model
 
@@ -44,7 +44,7 @@ _DEFAULT_CELLS = {1: 128, 2: 32, 3: 10}
 @options.method
 @options.threads
 @cluster.options
-@options.output(FIGURES)
+@options.output(FIGURES + DATA)
 def command(
     model: Model,
     axes: list[tuple[str, AxisRequest]],

@@ -10,7 +10,7 @@ from chemosweep.analysis.defaults import Defaults
 from chemosweep.analysis.text import aligned, assignments
 from chemosweep.cli import options
 from chemosweep.cli.messages import note_defaults, show
-from chemosweep.cli.output import FIGURES, check_slice, write_outputs
+from chemosweep.cli.output import DATA, FIGURES, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, build_axes, by_name
 from chemosweep.model.model import Model
 from chemosweep.status import Status
@@ -37,7 +37,7 @@ _DEFAULT_STARTS = {1: 2048, 2: 256, 3: 40}
 @options.method
 @options.refine
 @options.threads
-@options.output(FIGURES)
+@options.output(FIGURES + DATA)
 def command(
     model: Model,
     axes: list[tuple[str, AxisRequest]],

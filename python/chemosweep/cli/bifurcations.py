@@ -8,7 +8,7 @@ from chemosweep.analysis.bifurcation_curves import bifurcation_curves
 from chemosweep.analysis.bifurcation_diagram import bifurcation_diagram
 from chemosweep.cli import options
 from chemosweep.cli.messages import show
-from chemosweep.cli.output import FIGURES, write_outputs
+from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.cli.values import AxisRequest, by_name
 from chemosweep.model.model import Model
 
@@ -20,7 +20,7 @@ from chemosweep.model.model import Model
 @click.option(
     "--state", metavar="NAME", help="With one range, the state to draw. Default: the last species."
 )
-@options.output((*FIGURES, ".txt"))
+@options.output((*FIGURES, ".txt", *DATA))
 def command(
     model: Model,
     ranges: list[tuple[str, AxisRequest]],

@@ -7,7 +7,7 @@ import click
 from chemosweep.analysis.limit_cycles import limit_cycles
 from chemosweep.cli import options
 from chemosweep.cli.messages import show
-from chemosweep.cli.output import FIGURES, write_outputs
+from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.model.model import Model
 
 
@@ -20,7 +20,7 @@ from chemosweep.model.model import Model
     metavar="NAME",
     help="Give it twice, for the axes of the figure. Default: the last two species.",
 )
-@options.output((*FIGURES, ".txt"))
+@options.output((*FIGURES, ".txt", *DATA))
 def command(model: Model, states: tuple[str, ...], outputs: list[Path]) -> None:
     """List the stable and unstable limit cycles of MODEL. No starting guess is needed.
 

@@ -10,7 +10,7 @@ from chemosweep.cli import cluster, options
 from chemosweep.cli.diagram_report import DiagramReport, has_curves
 from chemosweep.cli.map_report import MapReport
 from chemosweep.cli.messages import show
-from chemosweep.cli.output import FIGURES, TABLES, check_output, check_slice, write_outputs
+from chemosweep.cli.output import DATA, FIGURES, TABLES, check_output, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, build_axes, by_name
 from chemosweep.model.model import Model
 from chemosweep.model.quantity import quantity_formula
@@ -50,7 +50,7 @@ from chemosweep.model.quantity import quantity_formula
 @options.refine
 @options.threads
 @cluster.options
-@options.output(FIGURES + TABLES)
+@options.output(FIGURES + TABLES + DATA)
 def command(
     model: Model,
     axes: list[tuple[str, AxisRequest]],
@@ -115,4 +115,4 @@ def _check_map(model: Model, expression: str, oscillations: bool, outputs: list[
         raise ValueError("--map is about steady states, so it cannot go with --oscillations")
     quantity_formula(model, expression)
     for path in outputs:
-        check_output(str(path), (*FIGURES, ".txt"))
+        check_output(str(path), (*FIGURES, ".txt", *DATA))

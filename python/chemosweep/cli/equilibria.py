@@ -9,14 +9,14 @@ import click
 from chemosweep.analysis.equilibria import Equilibria, equilibria
 from chemosweep.cli import options
 from chemosweep.cli.messages import show
-from chemosweep.cli.output import FIGURES, write_outputs
+from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.model.model import Model
 
 
 @click.command("equilibria", short_help="List every steady state at one operating point.")
 @options.model
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with every eigenvalue.")
-@options.output(FIGURES)
+@options.output(FIGURES + DATA)
 def command(model: Model, as_json: bool, outputs: list[Path]) -> None:
     """List every steady state of MODEL, with its stability. No starting guess is needed.
 

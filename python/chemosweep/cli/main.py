@@ -16,6 +16,7 @@ from chemosweep.cli import (
     explore,
     gallery,
     models,
+    plot,
     simulate,
 )
 from chemosweep.cli.messages import note
@@ -47,6 +48,7 @@ class _Commands(click.Group):
             equilibria,
             cycles,
             simulate,
+            plot,
             explore,
             models,
             gallery,

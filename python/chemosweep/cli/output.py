@@ -16,8 +16,8 @@ from chemosweep.analysis.limit_cycles import LimitCycles
 from chemosweep.analysis.simulate import Trajectory
 from chemosweep.cli.diagram_report import DiagramReport
 from chemosweep.cli.map_report import MapReport
-from chemosweep.cli.trajectory_csv import csv_lines
 from chemosweep.cli.values import by_name
+from chemosweep.io.atomic import check_replaceable, replacing
 from chemosweep.plot.plane import slice_of
 
 Result = (
@@ -34,6 +34,7 @@ Result = (
 
 FIGURES = (".png", ".pdf", ".svg")
 TABLES = (".tex", ".html", ".txt")
+DATA = (".nc", ".zarr", ".csv")
 
 _PNG_DPI = 200
 
@@ -44,11 +45,19 @@ def check_output(text: str, suffixes: Sequence[str]) -> Path:
         reason = f"the name must end in one of {' '.join(suffixes)}"
     elif not path.parent.is_dir():
         reason = f"there is no folder '{path.parent}'"
-    elif path.is_dir():
+    elif path.is_dir() and path.suffix.lower() != ".zarr":
         reason = "it is a folder"
-    elif not os.access(path if path.exists() else path.parent, os.W_OK):
+    elif path.is_file() and path.suffix.lower() == ".zarr":
+        reason = "it is a file, and a Zarr result is a folder"
+    elif not os.access(path.resolve().parent, os.W_OK):
         reason = "permission denied"
     else:
+        with _writing(path):
+            check_replaceable(path)
+        if path.suffix.lower() == ".zarr":
+            from chemosweep.io.results.zarr_file import require_zarr
+
+            require_zarr()
         return path
     raise ValueError(f"Cannot write '{text}': {reason}")
 
@@ -66,17 +75,31 @@ def write_outputs(
     """`log` makes the figure's axes logarithmic, and `view` holds the keywords of `plot`."""
     figures = [path for path in paths if path.suffix.lower() in FIGURES]
     for path in paths:
-        if path not in figures:
-            with _writing(path), path.open("w", encoding="utf-8") as file:
+        if path.suffix.lower() in DATA:
+            with _writing(path):
+                _save(result, path, {"log_axes": list(log), **view})
+        elif path not in figures:
+            with _writing(path), replacing(path) as new, new.open("w", encoding="utf-8") as file:
                 file.writelines(f"{line}\n" for line in _lines(result, path.suffix.lower()))
     if figures:
         _write_figures(result, figures, log, **view)
 
 
+def _save(result: Result, path: Path, view: dict[str, Any]) -> None:
+    from chemosweep.io.results.files import save_result
+
+    if isinstance(result, DiagramReport):
+        beside = {} if result.oscillations is None else {"oscillations": result.oscillations}
+        save_result(result.diagram, path, view | {"curves": result.curves}, beside)
+    elif isinstance(result, MapReport):
+        chosen = {"branch": result.branch, "smallest": result.smallest}
+        save_result(result.result, path, view | chosen)
+    else:
+        save_result(result, path, view)
+
+
 def _lines(result: Result, suffix: str) -> Iterator[str]:
     match result, suffix:
-        case Trajectory() as run, ".csv":
-            yield from csv_lines(run)
         case DiagramReport() as report, ".tex":
             yield report.to_latex()
         case DiagramReport() as report, ".html":
@@ -97,8 +120,8 @@ def _write_figures(result: Result, paths: Sequence[Path], log: Sequence[bool], *
     result.plot(ax, **view)
     freeze_layout(figure_of(ax))
     for path in paths:
-        with _writing(path):
-            figure_of(ax).savefig(path, dpi=_PNG_DPI)
+        with _writing(path), replacing(path) as new:
+            figure_of(ax).savefig(new, dpi=_PNG_DPI)
 
 
 @contextmanager

@@ -12,8 +12,7 @@ from chemosweep.analysis.defaults import Defaults
 from chemosweep.analysis.simulate import simulate
 from chemosweep.cli import options
 from chemosweep.cli.messages import note, note_defaults, show
-from chemosweep.cli.output import FIGURES, write_outputs
-from chemosweep.cli.trajectory_csv import csv_lines
+from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.cli.values import by_name
 from chemosweep.model.model import Model
 
@@ -37,7 +36,7 @@ _LINES_AT_ONCE = 4096
 @options.rtol
 @options.atol
 @options.method
-@options.output((*FIGURES, ".csv"))
+@options.output(FIGURES + DATA)
 def command(
     model: Model,
     start: list[tuple[str, float | str]],
@@ -75,6 +74,8 @@ def command(
         write_outputs(run, outputs)
         show(str(run))
         return
+    from chemosweep.io.results.csv_file import csv_lines
+
     lines = csv_lines(run)
     while block := list(islice(lines, _LINES_AT_ONCE)):
         show("\n".join(block))

@@ -186,7 +186,7 @@ class Layers:
         return keys
 
     def read(self, name: str, entry: Any, reader: Reader) -> Any:
-        layers = np.asarray(reader.array(name)) if entry else []
+        layers = np.asarray(reader.array(name) if entry else [])
         return dict(zip(map(self.restore_key, entry), layers, strict=True))
 
 

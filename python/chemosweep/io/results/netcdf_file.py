@@ -4,8 +4,8 @@ import io
 from pathlib import Path
 from typing import Any
 
-import h5netcdf
-import h5py
+import h5netcdf  # type: ignore[import-untyped]
+import h5py  # type: ignore[import-untyped]
 import numpy as np
 
 from chemosweep.io.results.contents import Contents, slabs
