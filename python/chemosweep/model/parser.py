@@ -1,5 +1,6 @@
 """Text to expression graph, by recursive descent. The text is never executed."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from functools import reduce
 from typing import NamedTuple, NoReturn
 
 from chemosweep.errors import ModelError, suggest
+from chemosweep.model.functions import COMPARISONS, FUNCTIONS, VARIADIC, choose
 from chemosweep.model.graph import Graph, Op
 
 MAX_LENGTH = 20_000
@@ -19,26 +21,15 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NAME = rf"[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f])*"
 _TOKEN = re.compile(
     rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{_NAME})"
-    rf"|(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)|(?P<symbol>\*\*|\S))"
+    rf"|(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)|(?P<symbol>\*\*|[<>=!]=|\S))"
 )
 # Operators as a PDF or a word processor spells them, and characters that print as nothing.
-_TYPOGRAPHY = str.maketrans(
+TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
     | dict.fromkeys("\u00d7\u00b7\u22c5\u2217\u2219", "*")
     | dict.fromkeys("\u00f7\u2215\u2044", "/")
     | dict.fromkeys("\u200b\u2060\ufeff", " ")
 )
-_UNARY = {
-    "exp": Op.EXP,
-    "log": Op.LOG,
-    "ln": Op.LOG,
-    "sqrt": Op.SQRT,
-    "abs": Op.ABS,
-    "tanh": Op.TANH,
-    "sin": Op.SIN,
-    "cos": Op.COS,
-}
-_VARIADIC = {"min": Op.MIN, "max": Op.MAX}
 
 
 class Token(NamedTuple):
@@ -55,10 +46,18 @@ def is_name(text: object) -> bool:
     return isinstance(text, str) and re.fullmatch(_NAME, text) is not None
 
 
+def plain_number(text: str) -> float | None:
+    """The finite number that `text` spells, if it is nothing else."""
+    text = text.translate(TYPOGRAPHY).strip()
+    if not re.fullmatch(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?", text):
+        return None
+    return float(text) if math.isfinite(float(text)) else None
+
+
 def tokenize(text: str) -> list[Token]:
     if len(text) > MAX_LENGTH:
         raise ModelError(f"the expression has {len(text)} characters; the limit is {MAX_LENGTH}")
-    matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY).rstrip())
+    matches = _TOKEN.finditer(text.translate(TYPOGRAPHY).rstrip())
     return [Token(str(match.lastgroup), match.group().strip()) for match in matches]
 
 
@@ -120,7 +119,7 @@ class _Parser:
     def power(self) -> int:
         base = self.atom()
         if self.next.kind == "superscript":
-            exponent = self.number(canonical(self.next.text).translate(_TYPOGRAPHY))
+            exponent = self.number(canonical(self.next.text).translate(TYPOGRAPHY))
             self.position += 1
             return self.graph.apply(Op.POW, base, exponent)
         return self.graph.apply(Op.POW, base, self.signed()) if self.take("^", "**") else base
@@ -147,19 +146,35 @@ class _Parser:
         return self.graph.constant(Fraction(text))
 
     def call(self, name: str) -> int:
-        if name not in _UNARY and name not in _VARIADIC:
+        if name == "if":
+            return self.conditional()
+        if name not in FUNCTIONS and name not in VARIADIC:
             self.reject_call(name)
         arguments = [self.sum()]
         while self.take(","):
             arguments.append(self.sum())
         self.close()
-        if name in _UNARY:
-            if len(arguments) != 1:
-                raise ModelError(f"{name}() takes one argument, not {len(arguments)}")
-            return self.graph.apply(_UNARY[name], arguments[0])
+        if name in FUNCTIONS:
+            count, build = FUNCTIONS[name]
+            if len(arguments) != count:
+                wanted = "one argument" if count == 1 else "two arguments"
+                raise ModelError(f"{name}() takes {wanted}, not {len(arguments)}")
+            return build(self.graph, *arguments)
         if len(arguments) < 2:
             raise ModelError(f"{name}() takes two or more arguments")
-        return reduce(lambda a, b: self.graph.apply(_VARIADIC[name], a, b), arguments)
+        return reduce(lambda a, b: self.graph.apply(VARIADIC[name], a, b), arguments)
+
+    def conditional(self) -> int:
+        left = self.sum()
+        comparison = self.take(*COMPARISONS)
+        right = self.sum() if comparison else self.graph.zero
+        branches = []
+        while self.take(","):
+            branches.append(self.sum())
+        self.close()
+        if len(branches) != 2:
+            raise ModelError("if() takes a condition and two values, as in if(x > 1, a, b)")
+        return choose(self.graph, left, comparison or "!=", right, *branches)
 
     def close(self) -> None:
         if self.next.kind == "end":
@@ -171,7 +186,7 @@ class _Parser:
         try:
             self.resolve(name)
         except ModelError:
-            hint = suggest(name, [*_UNARY, *_VARIADIC])
+            hint = suggest(name, [*FUNCTIONS, *VARIADIC, "if"])
             raise ModelError(f"unknown function '{name}'. {hint}") from None
         raise ModelError(f"'{name}' is not a function. Is a '*' missing? Write {name}*(...)")
 
