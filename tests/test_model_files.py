@@ -80,7 +80,7 @@ def test_totals_and_names_that_need_quotes(path):
         ('"S/(1 + S)"', "S/(1 + S)", "not valid TOML.*line 7"),
         ("[parameters]", "[parameter]", "Did you mean 'parameters'"),
         ("(mu - D)", "(mu - d)", "equation for x.*'d'.*Did you mean 'D'"),
-        ("Sin = 3", 'Sin = "3"', "Sin must be a finite number"),
+        ("Sin = 3", 'Sin = "three"', "Sin must be a finite number"),
         ("Sin = 3", "Sin = nan", "Sin must be a finite number"),
         ("Sin = 50", "Sinn = 50", "preset rich.*Did you mean 'Sin'"),
         ("[presets.fast]", "[presets]", r"\[presets.NAME\]"),

@@ -10,6 +10,7 @@ import click
 from chemosweep.analysis.integration import Method
 from chemosweep.cli.output import check_output
 from chemosweep.cli.values import (
+    Side,
     by_name,
     parse_axis,
     parse_number,
@@ -17,6 +18,8 @@ from chemosweep.cli.values import (
     parse_side,
 )
 from chemosweep.io.load import load
+from chemosweep.io.parameter_csv import load_parameters
+from chemosweep.model.model import Model
 
 Function = Callable[..., None]
 Decorator = Callable[[Function], Function]
@@ -43,26 +46,58 @@ def _named(
 
 
 def model(command: Function) -> Function:
-    """MODEL, --preset and --set, which reach the command as one loaded `model`."""
+    """MODEL and the options that change it, which reach the command as one loaded `model`."""
 
     @click.argument("source", metavar="MODEL")
     @click.option("--preset", metavar="NAME", help="A set of values from the model file.")
+    @click.option(
+        "--parameters",
+        "parameter_file",
+        metavar="FILE",
+        help="A CSV file of names and values, applied after the preset.",
+    )
+    @_named(
+        "--bounds",
+        parse=parse_side,
+        metavar="NAME=LO:HI",
+        help="Where to seek the steady values of a state. May repeat.",
+    )
     @_named(
         "--set",
         "changes",
         parse=parse_number,
         metavar="NAME=VALUE",
-        help="Change a parameter, after the preset. May repeat.",
+        help="Change a parameter, after the preset and --parameters. May repeat.",
     )
     @functools.wraps(command)
     def with_model(
-        source: str, preset: str | None, changes: list[tuple[str, float]], **others: Any
+        source: str,
+        preset: str | None,
+        parameter_file: str | None,
+        bounds: list[tuple[str, Side]],
+        changes: list[tuple[str, float]],
+        **others: Any,
     ) -> None:
         loaded = load(source, preset)
+        if bounds:
+            loaded = loaded._with_bounds(by_name(bounds, loaded.states, "state", "--bounds"))
+        if parameter_file is not None:
+            loaded = loaded.with_parameters(load_parameters(parameter_file))
+        if Path(source).suffix.lower() == ".ode":
+            _state_guessed_bounds(loaded, given=[loaded._state(name) for name, _ in bounds])
         values = by_name(changes, loaded.parameters, "parameter", "--set")
         command(model=loaded.with_parameters(values), **others)
 
     return with_model
+
+
+def _state_guessed_bounds(model: Model, given: Sequence[str]) -> None:
+    """An .ode file does not say which states are non-negative, so the user should see our choice."""
+    states = [state for state in model.states if state not in model.bounds and state not in given]
+    if states:
+        click.echo(
+            f"Taken as never negative: {', '.join(states)}. --bounds changes that.", err=True
+        )
 
 
 def axis(help: str) -> Decorator:

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from types import MappingProxyType
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 
 from chemosweep.errors import ModelError, suggest
 from chemosweep.model.faces import members
-from chemosweep.model.parser import canonical, tokenize
+from chemosweep.model.parser import canonical, plain_number, tokenize
 from chemosweep.model.structure import STATE_LIMIT, Bound, Structure
 
 MAX_STATES = 16
@@ -70,7 +71,7 @@ class Model:
         self._totals = _texts("totals", totals)
         self._window = self._ranges(window)
         self._initial = {
-            self._state(key): number_or_text(f"the initial value of {key}", value)
+            self._state(key): number_or_text(f"the initial value of {key}", unquoted(value))
             for key, value in _items("initial", initial)
         }
         self._name, self._description = str(name), str(description)
@@ -167,6 +168,23 @@ class Model:
                 find_name(key, self._definitions, "definition")
         return changed
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a `.toml` file that `load` reads back as an equal model. The write is atomic."""
+        from chemosweep.io.toml_writer import write_toml
+
+        write_toml(self._arguments(), path)
+
+    def _with_bounds(self, bounds: Mapping[str, Sequence[Bound | None]]) -> "Model":
+        given = {self._state(key): ends for key, ends in _items("bounds", bounds)}
+        arguments = self._arguments()
+        arguments["bounds"] |= given
+        return Model(**arguments)
+
+    def _with_initial(self, initial: Mapping[str, Bound]) -> "Model":
+        changed = copy.copy(self)
+        changed._initial = {**self._initial, **initial}
+        return changed
+
     def _with_window(self, window: Mapping[str, Sequence[float | str]]) -> "Model":
         changed = copy.copy(self)
         changed._window = self._ranges(window)
@@ -253,6 +271,12 @@ def number_or_text(what: str, value: object) -> Bound:
     return value if isinstance(value, str) else finite(what, value)
 
 
+def unquoted(value: object) -> object:
+    """The number, if `value` is text that spells one."""
+    number = plain_number(value) if isinstance(value, str) else None
+    return value if number is None else number
+
+
 def _items(table: str, mapping: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
     if mapping is None:
         return []
@@ -280,7 +304,7 @@ def _bounds(state: str, ends: object) -> tuple[Bound, Bound]:
     def end(value: object, unlimited: float) -> Bound:
         if value is None or (isinstance(value, Real) and value == unlimited * math.inf):
             return unlimited
-        return number_or_text(f"a bound of {state}", value)
+        return number_or_text(f"a bound of {state}", unquoted(value))
 
     first, second = pair(f"bounds of {state}", ends)
     low, high = end(first, -STATE_LIMIT), end(second, STATE_LIMIT)
