@@ -18,10 +18,12 @@ from chemosweep.analysis.equilibria import Equilibria, Equilibrium, equilibria
 from chemosweep.analysis.explore import explore
 from chemosweep.analysis.limit_cycles import LimitCycles, limit_cycles
 from chemosweep.analysis.region import Region
+from chemosweep.analysis.result import open_result
 from chemosweep.analysis.simulate import Trajectory, simulate
 from chemosweep.analysis.steady_map import SteadyMap
 from chemosweep.errors import ModelError
 from chemosweep.io.load import load
+from chemosweep.io.parameter_csv import load_parameters
 from chemosweep.model.model import Model
 from chemosweep.status import Status
 
@@ -51,6 +53,8 @@ __all__ = [
     "explore",
     "limit_cycles",
     "load",
+    "load_parameters",
+    "open_result",
     "operating_diagram",
     "simulate",
     "toolkit",
