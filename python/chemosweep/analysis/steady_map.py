@@ -121,8 +121,8 @@ def steady_map(
     model, workers = diagram.model, thread_count(threads)
     formula = quantity_formula(model, expression)
     most: Counter[str] = Counter()
-    for region in diagram.regions:
-        most |= Counter(stable_labels(region.signature))
+    for found in diagram.regions:
+        most |= Counter(stable_labels(found.signature))
     layers = [(label, rank) for label, count in most.items() for rank in range(count)]
     require_memory(diagram.region.shape, 8 * len(layers) + 2)
     region = np.asarray(diagram.region)  # it may lie in a store
