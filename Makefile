@@ -5,7 +5,7 @@ BIN := $(abspath $(VENV))/bin
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python examples -type f -not -name '*.pyc')
 CPP := $(filter cpp/%,$(SOURCES)) $(wildcard tests/native/*)
 
-.PHONY: demo test sanitize lint format bench clean
+.PHONY: demo test sanitize sanitize-quick lint format bench clean
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -13,7 +13,7 @@ demo: $(VENV)/installed
 	$(BIN)/chemosweep basins virus -o demo/virus-basins.png
 
 test: $(VENV)/installed $(VENV)/group-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --maxprocesses 8
 
 # Unoptimised, for a quick build. Without the x86 kernels, which also shows that it builds without them.
 sanitize: sanitize-address,undefined sanitize-thread
@@ -24,7 +24,13 @@ sanitize-%: $(VENV)/group-build
 	$(BIN)/ninja --quiet -C build/$@
 	build/$@/exercise
 
-lint: $(VENV)/installed $(VENV)/group-lint
+# The sweep's indexing alone is instrumented, and the rest comes from the ordinary build.
+sanitize-quick: $(VENV)/installed
+	$(CXX) -std=c++20 -Icpp -ffp-contract=off -fsanitize=address,undefined -fno-sanitize-recover=all -pthread \
+		tests/native/exercise.cpp $$(find build/cmake -name unity_sweep_cxx.cxx) build/cmake/libchemosweep_core.a -o build/exercise
+	build/exercise
+
+lint: $(VENV)/installed $(VENV)/group-lint $(VENV)/group-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
