@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from chemosweep.model.graph import Graph, Op
 
-_OPERATIONS: dict[Op, Callable[..., float]] = {
+OPERATIONS: dict[Op, Callable[..., float]] = {
     Op.ADD: operator.add,
     Op.SUB: operator.sub,
     Op.MUL: operator.mul,
@@ -37,7 +37,7 @@ def evaluate(graph: Graph, root: int, variables: Sequence[float]) -> float:
             values[index] = float(value) if op is Op.CONSTANT else variables[int(value)]
             continue
         try:
-            values[index] = _OPERATIONS[op](*(values[operand] for operand in operands))
+            values[index] = OPERATIONS[op](*(values[operand] for operand in operands))
         except (ArithmeticError, ValueError):
             values[index] = math.nan
     return values[root]

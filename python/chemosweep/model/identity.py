@@ -5,13 +5,12 @@ d / PRIME (Schwartz-Zippel), below 1e-30 for any model within the limits. Other 
 opaque symbols, so an identity among them (sin^2 + cos^2 = 1) is missed but never invented.
 """
 
-import math
-import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from hashlib import blake2b
 
+from chemosweep.model.evaluate import OPERATIONS
 from chemosweep.model.graph import Graph, Op
 
 PRIME = 2**521 - 1
@@ -22,25 +21,6 @@ _KNOWN = {
     (Op.LOG, 1): 0,
     (Op.SQRT, 1): 1,
     **{(op, 0): 0 for op in (Op.SQRT, Op.ABS, Op.TANH, Op.SIN)},
-}
-_FLOAT: dict[Op, Callable[..., float]] = {
-    Op.ADD: operator.add,
-    Op.SUB: operator.sub,
-    Op.MUL: operator.mul,
-    Op.DIV: operator.truediv,
-    Op.NEG: operator.neg,
-    Op.SQUARE: lambda a: a * a,
-    Op.POW: math.pow,
-    Op.EXP: math.exp,
-    Op.LOG: math.log,
-    Op.SQRT: math.sqrt,
-    Op.ABS: abs,
-    Op.MIN: min,
-    Op.MAX: max,
-    Op.TANH: math.tanh,
-    Op.SIN: math.sin,
-    Op.COS: math.cos,
-    Op.SELECT: lambda a, b, c: b if a >= 0 else c,
 }
 
 
@@ -97,7 +77,7 @@ def _divide(a: int, b: int) -> int:
 
 def _apply(op: Op, values: list[int]) -> int:
     if op in (Op.ADD, Op.SUB, Op.MUL, Op.NEG, Op.SQUARE):
-        return int(_FLOAT[op](*values)) % PRIME
+        return int(OPERATIONS[op](*values)) % PRIME
     if op is Op.DIV:
         return _divide(*values)
     if op is Op.LOG and values[0] == 0:
@@ -122,7 +102,7 @@ def _tends_to_zero(graph: Graph, root: int, zeros: int) -> bool:
                 values[index] = generic * (small if zeros >> int(value) & 1 else 1)
             else:
                 try:
-                    values[index] = _FLOAT[op](*(values[operand] for operand in operands))
+                    values[index] = OPERATIONS[op](*(values[operand] for operand in operands))
                 except (ArithmeticError, ValueError):
                     return False
         sizes.append(abs(values[root]))
