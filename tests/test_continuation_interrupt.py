@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.process import run_script
+from support.process import run_interrupted
 
 LONG_CALLS = {
     "branches": "cs.bifurcation_diagram(crowd, dict(a=(0.1, 9)))",
@@ -13,27 +13,14 @@ LONG_CALLS = {
 
 @pytest.mark.parametrize("call", LONG_CALLS.values(), ids=LONG_CALLS)
 def test_ctrl_c_stops_it_within_a_second_and_the_next_call_works(call):
-    # The timer is a Python thread, so it fires only if the call has released the GIL.
-    script = f"""
-        import signal, threading, time
+    setup = """
         from support.bifurcating import roessler
         from support.models import chemostat, four_reactors
 
-        def interrupt():
-            global sent
-            sent = time.monotonic()
-            signal.raise_signal(signal.SIGINT)
-
-        rates = dict((f"x{{k}}", f"x{{k}}*(sin(9*a + {{k}}) + 0.1 - x{{k}})") for k in range(8))
+        rates = {f"x{k}": f"x{k}*(sin(9*a + {k}) + 0.1 - x{k})" for k in range(8)}
         crowd = cs.Model(rates, parameters=dict(a=1))
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        threading.Timer(0.5, interrupt).start()
-        try:
-            {call}
-        except KeyboardInterrupt:
-            print(time.monotonic() - sent)
-        print(cs.bifurcation_diagram(chemostat(), dict(D=(0, 1))).points[0].parameters["D"])
     """
-    delay, washout = map(float, run_script(script).splitlines())
+    afterwards = "cs.bifurcation_diagram(chemostat(), dict(D=(0, 1))).points[0].parameters['D']"
+    delay, washout = run_interrupted(setup, call, afterwards)
     assert delay < 1
-    assert washout == pytest.approx(0.75)
+    assert float(washout) == pytest.approx(0.75)

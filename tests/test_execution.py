@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import chemosweep as cs
-from support.process import run_script
+from support.process import run_interrupted, run_script
 
 
 def diagram(**options):
@@ -99,29 +99,16 @@ LONG_CALLS = {
 
 @pytest.mark.parametrize("call", LONG_CALLS.values(), ids=LONG_CALLS)
 def test_ctrl_c_stops_a_sweep_within_a_second_and_the_next_call_works(call):
-    # The timer is a Python thread, so it fires only if the sweep has released the GIL.
-    script = f"""
-        import signal, threading, time
+    setup = """
         from support.models import chemostat, four_reactors
 
         def grid(*names):
             return dict.fromkeys(names, np.linspace(0.1, 1.4, 4096))
 
-        def interrupt():
-            global sent
-            sent = time.monotonic()
-            signal.raise_signal(signal.SIGINT)
-
         rates = dict(x="10*(y - x)", y="x*(28 - z) - y", z="x*y - 8/3*z")
         lorenz = cs.Model(rates, bounds=dict.fromkeys("xyz", (-100, 100)))
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        threading.Timer(0.5, interrupt).start()
-        try:
-            {call}
-        except KeyboardInterrupt:
-            print(time.monotonic() - sent)
-        print(cs.operating_diagram(chemostat(), dict(D=[0.5])).regions[0].signature)
     """
-    delay, signature = run_script(script).splitlines()
-    assert float(delay) < 1
+    afterwards = "cs.operating_diagram(chemostat(), dict(D=[0.5])).regions[0].signature"
+    delay, signature = run_interrupted(setup, call, afterwards)
+    assert delay < 1
     assert signature == "washout:U x:S"

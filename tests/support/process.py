@@ -22,3 +22,26 @@ def run_script(script: str, **environment: str) -> str:
     )
     assert finished.returncode == 0, finished.stderr
     return finished.stdout.strip()
+
+
+def run_interrupted(setup: str, call: str, afterwards: str) -> tuple[float, str]:
+    """The seconds that `call` takes to obey Ctrl-C, and the printed value of `afterwards`."""
+    # The timer is a Python thread, so it fires only if the call has released the GIL.
+    script = f"""
+        import signal, threading, time
+
+        def interrupt():
+            global sent
+            sent = time.monotonic()
+            signal.raise_signal(signal.SIGINT)
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Timer(0.5, interrupt).start()
+        try:
+            {call}
+        except KeyboardInterrupt:
+            print(time.monotonic() - sent)
+        print({afterwards})
+    """
+    delay, value = run_script(textwrap.dedent(setup) + textwrap.dedent(script)).splitlines()
+    return float(delay), value
