@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+Row = dict[str, str | float]
+
 
 class DisagreementError(Exception):
     """A timing is worthless if the answer is wrong."""

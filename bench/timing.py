@@ -6,7 +6,7 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
-REPEATS = 3
+REPEATS = 2
 
 
 def timed(work: Callable[[], Result], clock: Callable[[], float]) -> tuple[float, Result]:

@@ -13,6 +13,10 @@ Floats = NDArray[np.float64]
 # rates(state, Sin, D), in plain arithmetic so that it takes numbers and symbols alike.
 Rates = Callable[[Any, Any, Any], tuple[Any, ...]]
 
+DIAGRAM_CELLS, REFINED_DIAGRAM_CELLS = 2048, 4096
+BASIN_CELLS, REFINED_BASIN_CELLS = 512, 2048
+RTOL, ATOL = 1e-6, 1e-9
+
 
 class PredatorPrey(NamedTuple):
     m1: float
@@ -68,13 +72,15 @@ class Workload:
             "D": np.linspace(0.01, self.largest_dilution, cells),
         }
 
-    def diagram(self, cells: int, threads: int | None) -> cs.OperatingDiagram:
+    def diagram(self, cells: int, threads: int | None, refine: bool = False) -> cs.OperatingDiagram:
         """From the model file on, so that a timing includes the model's preparation."""
         model = cs.load(self.model)
-        return cs.operating_diagram(model, self.axes(cells), threads=threads, progress=False)
+        return cs.operating_diagram(
+            model, self.axes(cells), refine=refine, threads=threads, progress=False
+        )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BasinWorkload:
     """A bistable operating point, with starts on a square grid of x1 and x2."""
 
@@ -90,9 +96,25 @@ class BasinWorkload:
 
     def starts(self, cells: int) -> Floats:
         """One row per start, in the order of the flattened map."""
-        x1, x2 = flat_grid(*self.axes(cells).values())
+        return self.starts_at(*flat_grid(*self.axes(cells).values()))
+
+    def starts_at(self, x1: Floats, x2: Floats) -> Floats:
         columns = {"x1": x1, "x2": x2, **self.other_states}
         return np.column_stack(np.broadcast_arrays(*(columns[s] for s in self.workload.states)))
+
+    def basins(self, cells: int, threads: int | None, refine: bool = False) -> cs.Basins:
+        """From the model file on, so that a timing includes the model's preparation."""
+        model = cs.load(self.workload.model).with_parameters(Sin=self.Sin, D=self.D)
+        return cs.basins(
+            model,
+            self.axes(cells),
+            self.other_states,
+            rtol=RTOL,
+            atol=ATOL,
+            refine=refine,
+            threads=threads,
+            progress=False,
+        )
 
 
 @dataclass(frozen=True)
@@ -131,7 +153,9 @@ C = Workload("C", "virus", virus_rates, 20, 1)
 DIAGRAMS = (A, B, C)
 BASINS = (
     BasinWorkload(A, 2.9, 0.3, 3, {"S": 1}, ((0.245, 2.655, 0), (0.566, 1.111, 1.223))),
-    BasinWorkload(C, 12.06, 0.67, 12, {"S": 1.5, "v": 2.5}, ((4.06, 0, 8, 0), (6.2, 4.47, 0, 1.9))),
+    BasinWorkload(
+        C, 12.06, 0.67, 12, {"S": 1.5, "v": 2.5}, ((4.06, 0, 8, 0), (6.31, 4.47, 0, 1.93))
+    ),
 )
 
 

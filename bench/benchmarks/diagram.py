@@ -3,24 +3,22 @@
 import numpy as np
 
 import chemosweep as cs
-from bench.peers.closed_form import ClosedForm
-from bench.peers.newton import STARTS_PER_FACE, newton_solver
+from bench.our_times import timed_diagram
+from bench.peer_times import PEER_STRIDE, closed_form, closed_form_time, timed_newton
+from bench.peers.newton import STARTS_PER_FACE
 from bench.peers.steady_states import NO_SIGNATURE, Codes, diagram_codes
 from bench.report import Table, at_least, require
-from bench.timing import REPEATS, best_cpu_time
-from bench.workloads import DIAGRAMS, Workload, flat_grid
+from bench.timing import REPEATS
+from bench.workloads import DIAGRAM_CELLS, DIAGRAMS, Workload
 
-CELLS = 2048
-TARGET = 15
-# The peers treat each cell alone, so a thinned grid gives their cost and keeps them in the cache.
-PEER_STRIDE = 16
+TARGET = 40
 # Newton from fixed starts can miss a root beside a fold.
 NEWTON_MISS_RATE = 1e-3
 
 
 def run() -> Table:
     return Table(
-        f"A {CELLS}² diagram on one thread, model preparation included, in µs of CPU time per "
+        f"A {DIAGRAM_CELLS}² diagram on one thread, model preparation included, in µs of CPU time per "
         f"cell, best of {REPEATS}. The peers are timed on every {PEER_STRIDE}th row and column, "
         f"without their compilation; Newton has {STARTS_PER_FACE} starts per face. Every cell "
         "that is not on a bifurcation is checked against the closed form.",
@@ -29,23 +27,13 @@ def run() -> Table:
 
 
 def _measure(workload: Workload) -> dict[str, str | float]:
-    seconds, diagram = best_cpu_time(lambda: workload.diagram(CELLS, threads=1))
-    ours = seconds / CELLS**2 * 1e6
-
-    cells = flat_grid(*(values[::PEER_STRIDE] for values in diagram.axes.values()))
-    count = len(cells[0])
-    solve, closed_form = newton_solver(workload), ClosedForm(workload)
-    buffers = closed_form.allocate(count)
-    # The first calls compile.
-    solve(*cells)
-    closed_form.fill(*cells, buffers)
-    newton_seconds, by_newton = best_cpu_time(lambda: solve(*cells))
-    floor_seconds, _ = best_cpu_time(lambda: closed_form.fill(*cells, buffers))
-    newton, floor = newton_seconds / count * 1e6, floor_seconds / count * 1e6
+    ours, diagram = timed_diagram(workload, DIAGRAM_CELLS)
+    newton, by_newton = timed_newton(workload)
+    floor, count = closed_form_time(workload), len(by_newton)
 
     codes = diagram_codes(diagram)
-    _check_every_cell(workload, diagram, codes, closed_form)
-    differing = _differing(codes[::PEER_STRIDE, ::PEER_STRIDE].ravel(), by_newton.codes())
+    _check_every_cell(workload, diagram, codes)
+    differing = _differing(codes[::PEER_STRIDE, ::PEER_STRIDE].ravel(), by_newton)
     require(
         differing <= NEWTON_MISS_RATE * count,
         f"{workload.title}: Newton differs in {differing} of {count} cells",
@@ -63,15 +51,13 @@ def _measure(workload: Workload) -> dict[str, str | float]:
     }
 
 
-def _check_every_cell(
-    workload: Workload, diagram: cs.OperatingDiagram, codes: Codes, closed_form: ClosedForm
-) -> None:
+def _check_every_cell(workload: Workload, diagram: cs.OperatingDiagram, codes: Codes) -> None:
     causes = set(diagram.unresolved) - {cs.Status.ON_BIFURCATION}
     require(not causes, f"{workload.title}: cells without an answer, {diagram.unresolved}")
     feeds, dilutions = diagram.axes.values()
-    wrong = 0
+    peer, wrong = closed_form(workload), 0
     for Sin, row in zip(feeds, codes, strict=True):
-        found = closed_form.fill(np.full(CELLS, Sin), dilutions, closed_form.allocate(CELLS))
+        found = peer.fill(np.full(len(row), Sin), dilutions, peer.allocate(len(row)))
         wrong += _differing(row, found.codes())
     require(wrong == 0, f"{workload.title}: the closed form differs in {wrong} cells")
 

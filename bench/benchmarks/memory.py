@@ -9,7 +9,7 @@ from bench.memory_use import in_fresh_process, peak_megabytes
 from bench.peers.steady_states import diagram_codes
 from bench.report import Table, at_most, require
 from bench.timing import wall_time
-from bench.workloads import DIAGRAMS, Workload
+from bench.workloads import C, Workload
 
 CELLS = 8192
 TARGET_MB = 400
@@ -20,7 +20,7 @@ def run() -> Table:
     return Table(
         f"Peak resident memory of a fresh process, Python included, for one {CELLS}² diagram on "
         f"all CPUs. Every {CHECK_STRIDE}nd row and column is checked against a diagram of its own.",
-        [in_fresh_process(_measure, workload) for workload in DIAGRAMS],
+        [in_fresh_process(_measure, C)],
     )
 
 

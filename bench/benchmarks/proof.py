@@ -1,27 +1,25 @@
 """Proved diagrams: their speed against unproved Newton, their coverage and how their cost grows."""
 
+from functools import cache
+
 import numpy as np
 
 import chemosweep as cs
-from bench.peers.closed_form import ClosedForm
-from bench.peers.newton import STARTS_PER_FACE, newton_solver
+from bench.peer_times import PEER_STRIDE, closed_form, timed_newton
+from bench.peers.newton import STARTS_PER_FACE
 from bench.peers.steady_states import diagram_codes
-from bench.report import Table, at_least, require
+from bench.report import Row, Table, at_least, require
 from bench.timing import best_cpu_time
-from bench.workloads import DIAGRAMS, A, Workload, flat_grid
+from bench.workloads import DIAGRAMS, B, Workload
 
 CELLS = 2048
 TARGET = 2
-# Newton treats each cell alone, so a thinned grid gives its cost.
-PEER_STRIDE = 16
 
 COVERAGE_CELLS = 1024
 COVERAGE_TARGET = 99.9
 MODELS = ("predator_prey", "predator_prey_mortality", "interference", "mutual_inhibition", "virus")
 
 GROWTH_CELLS = (512, 1024, 2048, 4096)
-
-Row = dict[str, str | float]
 
 
 def run() -> str:
@@ -36,10 +34,11 @@ def run() -> str:
         f"Cells with D > 0 that are proved, at {COVERAGE_CELLS}² on each model's window.",
         [_coverage(name) for name in MODELS],
     )
-    growth = Table(f"The cost of proving {A.title} on one thread, best of 1.", _growth(A))
+    growth = Table(f"The cost of proving {B.title} on one thread, best of 1.", _growth(B))
     return "\n\n".join(map(str, (speed, coverage, growth)))
 
 
+@cache
 def _timed_proof(workload: Workload, cells: int) -> tuple[float, cs.OperatingDiagram]:
     def prove() -> cs.OperatingDiagram:
         model, axes = cs.load(workload.model), workload.axes(cells)
@@ -52,16 +51,12 @@ def _speed(workload: Workload) -> Row:
     seconds, diagram = _timed_proof(workload, CELLS)
     assert diagram.proved is not None
     ours = seconds / CELLS**2 * 1e6
-
-    cells = flat_grid(*(values[::PEER_STRIDE] for values in diagram.axes.values()))
-    solve = newton_solver(workload)
-    solve(*cells)  # compiles
-    newton = best_cpu_time(lambda: solve(*cells), repeats=1)[0] / len(cells[0]) * 1e6
+    newton, _ = timed_newton(workload)
 
     feeds, dilutions = diagram.axes.values()
-    closed_form, wrong = ClosedForm(workload), 0
+    peer, wrong = closed_form(workload), 0
     for Sin, codes, proved in zip(feeds, diagram_codes(diagram), diagram.proved, strict=True):
-        found = closed_form.fill(np.full(CELLS, Sin), dilutions, closed_form.allocate(CELLS))
+        found = peer.fill(np.full(CELLS, Sin), dilutions, peer.allocate(CELLS))
         wrong += int(np.sum(proved & (codes != found.codes())))
     require(wrong == 0, f"{workload.title}: the closed form differs in {wrong} proved cells")
     return {

@@ -5,17 +5,15 @@ from functools import partial
 import numpy as np
 
 import chemosweep as cs
+from bench.agreement import DISAGREEMENT_RATE
 from bench.peers.lsoda import CHUNKS, classifier, nearest
 from bench.report import Table, at_least, require
 from bench.timing import REPEATS, best_cpu_time
-from bench.workloads import STIFF
+from bench.workloads import ATOL, RTOL, STIFF
 
 CELLS = 256
 TUNING_CELLS = 24
-RTOL, ATOL = 1e-6, 1e-9
 TARGET = 5
-# Two integrators at this tolerance may part ways on a start that is next to the separatrix.
-DISAGREEMENT_RATE = 1e-4
 
 
 def run() -> Table:

@@ -1,39 +1,64 @@
 """Two threads against one."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from bench.report import Table, at_least, require
-from bench.timing import wall_time
-from bench.workloads import DIAGRAMS, Workload
+import chemosweep as cs
+from bench.agreement import same_diagram
+from bench.report import Row, Table, at_least, require
+from bench.timing import REPEATS, wall_time
+from bench.workloads import (
+    BASIN_CELLS,
+    BASINS,
+    DIAGRAM_CELLS,
+    DIAGRAMS,
+    REFINED_BASIN_CELLS,
+    REFINED_DIAGRAM_CELLS,
+)
 
-CELLS = 2048
-TARGET = 1.7
-ROUNDS = 5
+TARGET = 1.8
 
 
 def run() -> Table:
+    diagrams = [(workload.title, workload.diagram) for workload in DIAGRAMS]
+    basins = [(case.workload.title, case.basins) for case in BASINS]
+    works = (
+        ("Diagram", diagrams, DIAGRAM_CELLS, False, same_diagram),
+        ("Refined diagram", diagrams, REFINED_DIAGRAM_CELLS, True, same_diagram),
+        ("Basins", basins, BASIN_CELLS, False, _same_map),
+        ("Refined basins", basins, REFINED_BASIN_CELLS, True, _same_map),
+    )
     return Table(
-        f"A {CELLS}² diagram, model preparation included, in seconds of wall clock, best of "
-        f"{ROUNDS}. The arrays are checked to be equal.",
-        [_measure(workload) for workload in DIAGRAMS],
+        f"Seconds of wall clock, model preparation included, best of {REPEATS}. The arrays are "
+        "checked to be equal.",
+        [
+            _measure(f"{name}, {cells}²", title, partial(sweep, cells, refine=refine), same)
+            for name, sweeps, cells, refine, same in works
+            for title, sweep in sweeps
+        ],
     )
 
 
-def _measure(workload: Workload) -> dict[str, str | float]:
+def _same_map(first: cs.Basins, second: cs.Basins) -> bool:
+    return np.array_equal(first.attractor, second.attractor)
+
+
+def _measure(
+    work: str, title: str, sweep: Callable[..., Any], same: Callable[[Any, Any], bool]
+) -> Row:
     one = two = np.inf
     # Taking turns exposes both to the same drift in the machine's speed.
-    for _ in range(ROUNDS):
-        serial_seconds, serial = wall_time(partial(workload.diagram, CELLS, threads=1))
-        threaded_seconds, threaded = wall_time(partial(workload.diagram, CELLS, threads=2))
-        require(
-            np.array_equal(serial.region, threaded.region) and serial.regions == threaded.regions,
-            f"{workload.title}: the diagram depends on the thread count",
-        )
+    for _ in range(REPEATS):
+        serial_seconds, serial = wall_time(partial(sweep, threads=1))
+        threaded_seconds, threaded = wall_time(partial(sweep, threads=2))
+        require(same(serial, threaded), f"{work}, {title}: the thread count changes the result")
         one, two = min(one, serial_seconds), min(two, threaded_seconds)
     return {
-        "Workload": workload.title,
+        "Work": work,
+        "Workload": title,
         "One thread": one,
         "Two threads": two,
         "Speed-up": one / two,
