@@ -24,8 +24,13 @@ def checked_axes(axes: Mapping[str, ArrayLike], names: Sequence[str], role: str)
 
 def monotone(what: str, values: ArrayLike) -> NDArray[np.float64]:
     """A private copy of `values`, which must be finite and strictly monotone."""
+    # A range or a view can be far larger than the memory that it takes before it is copied.
+    if isinstance(values, range | np.ndarray):
+        require_memory([len(values)] if isinstance(values, range) else values.shape, 8)
     try:
         array = np.array(values, dtype=np.float64) if not np.iscomplexobj(values) else None
+    except OverflowError:
+        raise ValueError(f"{what} must be finite, but holds a number beyond 1e308") from None
     except (TypeError, ValueError):
         array = None
     if array is None or array.ndim != 1 or array.size == 0:

@@ -86,10 +86,10 @@ class OperatingDiagram(Result):
         """
         if cells < 1:
             raise ValueError(f"cells must be at least 1, not {cells}")
-        thinned = {
-            name: values[np.unique(np.linspace(0, len(values) - 1, cells).round().astype(int))]
-            for name, values in self.axes.items()
-        }
+        thinned = {}
+        for name, values in self.axes.items():
+            kept = np.linspace(0, len(values) - 1, min(cells, len(values)))
+            thinned[name] = values[kept.round().astype(int)]
         return oscillations(self.model, thinned, threads, progress)
 
     def map(
@@ -102,6 +102,8 @@ class OperatingDiagram(Result):
                 the slowest rate of decay.
             threads, progress: as in `operating_diagram`.
         """
+        if not isinstance(expression, str):
+            raise TypeError(f'The expression must be text, such as "D*x", not {expression!r:.60}')
         return steady_map(self, expression, threads, progress)
 
     def table(

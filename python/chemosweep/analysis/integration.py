@@ -1,6 +1,6 @@
 """The options that every integration shares."""
 
-import math
+import sys
 from typing import Literal, NamedTuple, get_args
 
 from chemosweep import _core
@@ -21,9 +21,9 @@ class Integration(NamedTuple):
         # Below this, rounding errors outweigh the method's, and the steps would never be accepted.
         if not 1e-14 <= rtol < 1:
             raise ValueError(f"rtol must be at least 1e-14 and below 1, not {rtol}")
-        if not 0 <= atol < math.inf:
+        if not 0 <= atol <= sys.float_info.max:
             raise ValueError(f"atol must be finite and not negative, not {atol}")
-        if t_max is not None and not 0 < t_max < math.inf:
+        if t_max is not None and not 0 < t_max <= sys.float_info.max:
             raise ValueError(f"t_max must be positive and finite, not {t_max}")
         methods = get_args(Method)
         if method not in methods:

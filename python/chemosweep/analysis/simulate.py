@@ -86,8 +86,8 @@ def simulate(
         rtol, atol: the error allowed in a step. A species that starts positive has no `atol`.
         method: "rk45" (Dormand-Prince), "stiff" (Rosenbrock), or "auto" to switch as needed.
     """
-    if t is not None and np.ndim(t) == 0:
-        t, t_max = None, float(np.asarray(t))
+    if t is not None and not isinstance(t, range) and np.ndim(t) == 0:
+        t, t_max = None, np.asarray(t).item()
     if (t is None) == (t_max is None):
         raise ValueError("Give either the times t or the end t_max")
     settings = Integration(rtol, atol, t_max, method).settings()

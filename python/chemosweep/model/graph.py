@@ -10,6 +10,7 @@ from chemosweep.errors import ModelError
 
 MAX_NODES = 200_000
 MAX_DEPTH = 400
+OUT_OF_RANGE = "a constant is beyond the range of floating point (1e-308 to 1e308)"
 # Constants are folded exactly while they stay this short; longer ones are left to the core.
 _MAX_CONSTANT_BITS = 8192
 # Larger whole powers go through pow() instead of repeated squaring.
@@ -61,7 +62,7 @@ class Graph:
 
     def constant(self, value: Fraction | int) -> int:
         if value and not _SMALLEST <= abs(Fraction(value)) <= _LARGEST:
-            raise ModelError("a constant is beyond the range of floating point (1e-308 to 1e308)")
+            raise ModelError(OUT_OF_RANGE)
         return self._intern(Node(Op.CONSTANT, (), Fraction(value)), 0)
 
     def variable(self, index: int) -> int:

@@ -1,13 +1,29 @@
 """The names of a model, and the graph nodes they stand for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
 from chemosweep.errors import ModelError, suggest
-from chemosweep.model.graph import Graph
+from chemosweep.model.graph import OUT_OF_RANGE, Graph, Op
 from chemosweep.model.parser import PI, canonical, is_name, parse, tokenize
+
+# The operations that can take finite constants beyond floating point, or lead to those that do.
+_ROUNDED: dict[Op, Callable[..., float]] = {
+    Op.ADD: operator.add,
+    Op.SUB: operator.sub,
+    Op.MUL: operator.mul,
+    Op.DIV: operator.truediv,
+    Op.NEG: operator.neg,
+    Op.SQUARE: lambda a: a * a,
+    Op.POW: math.pow,
+    Op.EXP: math.exp,
+    Op.LOG: math.log,
+    Op.SQRT: math.sqrt,
+}
 
 
 @contextmanager
@@ -26,6 +42,7 @@ class Scope:
         self, states: Sequence[str], parameters: Sequence[str], definitions: Mapping[str, str]
     ) -> None:
         self.graph = Graph()
+        self._constants = {self.graph.zero: 0.0, self.graph.one: 1.0}
         self.state_bits = (1 << len(states)) - 1
         self._names = [*states, *parameters, *definitions]
         _check_names({"state": states, "parameter": parameters, "definition": list(definitions)})
@@ -39,8 +56,30 @@ class Scope:
 
     def parse(self, expression: str | float) -> int:
         if isinstance(expression, str):
-            return parse(expression, self.graph, self.resolve)
+            first = len(self.graph.nodes)
+            node = parse(expression, self.graph, self.resolve)
+            self._refuse_overflow(first)
+            return node
         return self.graph.constant(Fraction(expression))
+
+    def _refuse_overflow(self, first: int) -> None:
+        """Check the constants that exact folding leaves alone, such as exp(1000), from a node on.
+
+        The graph cannot do this itself: on a face, 1/(1 + exp(1000 - x)) rightly holds one.
+        """
+        known = self._constants
+        for index, (op, operands, value) in enumerate(self.graph.nodes[first:], first):
+            if op is Op.CONSTANT:
+                known[index] = float(value)
+            elif op in _ROUNDED and all(operand in known for operand in operands):
+                try:
+                    known[index] = _ROUNDED[op](*(known[operand] for operand in operands))
+                except OverflowError:
+                    known[index] = math.inf
+                except (ValueError, ZeroDivisionError):
+                    continue  # undefined, which a conditional may guard against
+                if math.isinf(known[index]):
+                    raise ModelError(OUT_OF_RANGE)
 
     def resolve(self, name: str) -> int:
         node = self._nodes.get(canonical(name))

@@ -1,5 +1,6 @@
 """Everything about a model that does not depend on parameter values, and its form for the core."""
 
+import threading
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -29,6 +30,8 @@ class Structure:
         self.states = tuple(equations)
         self.parameters = tuple(parameters)
         self._definitions = definitions
+        # What is built on first use adds nodes to the one graph, which threads must do in turn.
+        self._growing = threading.Lock()
         self._scope = scope = Scope(self.states, parameters, definitions)
         self._rates = []
         for state, text in equations.items():
@@ -64,8 +67,9 @@ class Structure:
     @cached_property
     def system(self) -> _core.System:
         graph, count = self._scope.graph, len(self.states)
-        per_capita = [self._faces.per_capita(state) for state in range(count)]
-        faces = [self._face(absent) for absent in self._eliminations]
+        with self._growing:
+            per_capita = [self._faces.per_capita(state) for state in range(count)]
+            faces = [self._face(absent) for absent in self._eliminations]
         roots = [
             *self._rates,
             *self._lower,
@@ -160,4 +164,5 @@ class Structure:
     @cached_property
     def _undeclared_sum(self) -> str | None:
         eliminated = list(self._eliminations[0])
-        return undeclared_sum(self._scope.graph, self._rates, self.states, eliminated)
+        with self._growing:
+            return undeclared_sum(self._scope.graph, self._rates, self.states, eliminated)
