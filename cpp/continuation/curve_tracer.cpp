@@ -143,10 +143,7 @@ std::optional<Curve> CurveTracer::trace(const Vector& seed, const Vector& unit) 
         largest_[i] = has_own_scale ? std::fabs(seed[i]) : (norm > 1e-20 ? 1e-2 * norm : 1e-2);
         if (i < equations_->states && !unit.empty()) largest_[i] = std::max(largest_[i], unit[i]);
     }
-    // Any heading that is not normal to the curve will do.
-    Vector heading = units_at(seed);
-    for (int i = 0; i < n_; ++i) heading[i] *= i < first ? 0.1 * std::sin(i + 1.0) : 1 + (0.37 * i);
-    std::optional<CurvePoint> start = describe(seed, heading);
+    std::optional<CurvePoint> start = describe(seed, any_heading(units_at(seed)));
     Vector z = seed;
     if (!start || correct(z, start->tangent, start->unit) == 0) return std::nullopt;
     start = describe(z, start->tangent);
@@ -170,7 +167,11 @@ CurveTracer::Ending CurveTracer::follow(std::vector<CurvePoint>& points) {
     for (double length = 0.02; points.size() < most_points;) {
         monitor_->check();
         const CurvePoint& from = points.back();
-        const std::optional<CurvePoint> to = step_from(from, length);
+        std::optional<CurvePoint> to = step_from(from, length);
+        if (!to) {
+            length = crossing_step;
+            to = turn_corner(from);
+        }
         if (!to) break;
         for (std::size_t i = 0; i < largest_.size(); ++i)
             largest_[i] = std::max(largest_[i], std::fabs(to->z[i]));
@@ -212,11 +213,43 @@ std::optional<CurvePoint> CurveTracer::step_from(const CurvePoint& from, double&
     return std::nullopt;
 }
 
+// At a kink of the equations, as in Liebig's law, the curve can turn by a right angle or more. Just
+// beyond the corner the Jacobian is that of the other leg, which gives its direction but for the sign.
+std::optional<CurvePoint> CurveTracer::turn_corner(const CurvePoint& from) {
+    const std::optional<CurvePoint> beyond =
+        describe(moved(from.z, crossing_step, from.tangent), any_heading(from.unit));
+    if (!beyond || std::fabs(inner(beyond->tangent, from.tangent, from.unit)) > 0.99) return std::nullopt;
+    for (const double sign : {1.0, -1.0}) {
+        const Vector heading = moved(Vector(n_), sign, beyond->tangent);
+        Vector z = moved(from.z, crossing_step, heading);
+        if (correct(z, heading, from.unit) == 0 ||
+            length_of(moved(z, -1, from.z), from.unit) > 2 * crossing_step)
+            continue;
+        std::optional<CurvePoint> to = describe(z, heading);
+        if (to && inner(to->tangent, heading, from.unit) > 0.999) return to;
+    }
+    return std::nullopt;
+}
+
+// Normal to a curve only by a coincidence.
+Vector CurveTracer::any_heading(Vector unit) const {
+    for (int i = 0; i < n_; ++i)
+        unit[i] *= i < equations_->first_parameter() ? 0.1 * std::sin(i + 1.0) : 1 + (0.37 * i);
+    return unit;
+}
+
 // Appends the zeros on the way to a new point, and then that point. False if the curve ends first.
 bool CurveTracer::add_events(std::vector<CurvePoint>& points, const CurvePoint& to) {
     const CurvePoint from = points.back();
     std::vector<CurvePoint> zeros;
     for (int test = 0; test < std::ssize(equations_->tests); ++test) find_zeros(from, to, test, zeros);
+    // Species with no per-capita rate die out by crossing the branch of the smaller face, which
+    // reports that point itself.
+    const auto dies_out = [&](const CurvePoint& zero) {
+        return equations_->tests[zero.event].kind == TestFunction::extinction;
+    };
+    if (from.orientation != to.orientation && std::ranges::any_of(zeros, dies_out))
+        std::erase_if(zeros, std::not_fn(dies_out));
     std::ranges::sort(zeros, {}, [&](const CurvePoint& zero) {
         return inner(moved(zero.z, -1, from.z), from.tangent, from.unit);
     });

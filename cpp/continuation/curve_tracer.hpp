@@ -44,6 +44,8 @@ private:
 
     Ending follow(std::vector<CurvePoint>& points);
     std::optional<CurvePoint> step_from(const CurvePoint& from, double& length);
+    std::optional<CurvePoint> turn_corner(const CurvePoint& from);
+    Vector any_heading(Vector unit) const;
     bool add_events(std::vector<CurvePoint>& points, const CurvePoint& to);
     void find_zeros(const CurvePoint& a, const CurvePoint& b, int test, std::vector<CurvePoint>& zeros);
     bool is_noise(const CurvePoint& point, int test);
