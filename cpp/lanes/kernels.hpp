@@ -48,13 +48,12 @@ enum class Chained : std::uint8_t { none, a, b, c };
 struct LaneInstruction {
     LaneOp op;
     std::int32_t result, a, b, c;  // byte offsets into the registers
-    std::int32_t selector = 0;     // 4 * op + Chained
+    std::int32_t selector = 0;     // 4 * op + Chained; -1 ends a program
 };
 
 // A compiled tape with its registers: first the inputs, then the parameters.
 struct LaneCode {
     const LaneInstruction* begin;
-    const LaneInstruction* end;
     Lanes* registers;
     const Lanes* const* outputs;
 };

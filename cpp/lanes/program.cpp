@@ -213,9 +213,8 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
         step = placed(step);
     }
     for (const int output : tape.outputs) outputs.push_back(register_of[output]);
-    // The interpreter reads one instruction ahead.
-    prologue.emplace_back();
-    body.emplace_back();
+    // The end marker is doubled, since the interpreter reads one instruction ahead.
+    for (auto* steps : {&prologue, &body}) steps->insert(steps->end(), 2, {LaneOp::add, 0, 0, 0, 0, -1});
 }
 
 LaneProgram LaneProgram::with_coarse_exponentials() const {

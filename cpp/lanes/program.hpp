@@ -48,7 +48,7 @@ public:
 
 private:
     LaneCode code_of(const std::vector<LaneInstruction>& steps) {
-        return {steps.data(), &steps.back(), registers_.data(), outputs_.data()};
+        return {steps.data(), registers_.data(), outputs_.data()};
     }
 
     const LaneProgram* program_;

@@ -40,57 +40,71 @@ template <Chained From, class Function>
     }
 }
 
-constexpr int selector(LaneOp op, Chained from) {
-    return (4 * static_cast<int>(op)) + static_cast<int>(from);
-}
-
-#define CHEMOSWEEP_CASE(op, from, formula)                                                                   \
-    case selector(LaneOp::op, Chained::from):                                                                \
-        apply<Chained::from>(registers, step, result, last,                                                  \
-                             [](Vec a, [[maybe_unused]] Vec b, [[maybe_unused]] Vec c) { return formula; }); \
-        break;
-#define CHEMOSWEEP_UNARY(op, formula) CHEMOSWEEP_CASE(op, none, formula) CHEMOSWEEP_CASE(op, a, formula)
-#define CHEMOSWEEP_BINARY(op, formula) CHEMOSWEEP_UNARY(op, formula) CHEMOSWEEP_CASE(op, b, formula)
-#define CHEMOSWEEP_TERNARY(op, formula) CHEMOSWEEP_BINARY(op, formula) CHEMOSWEEP_CASE(op, c, formula)
+// Each operation ends in a jump of its own to the next, which the processor predicts far better than
+// the one shared jump of a switch (threaded code: Bell 1973). Labels as values need these macros.
+// clang-format off
+#define CHEMOSWEEP_NEXT                                         \
+    result = reinterpret_cast<Vec*>(registers + ahead);         \
+    ++step;                                                     \
+    ahead = step[1].result;                                     \
+    goto *handlers[step->selector + 1];
+#define CHEMOSWEEP_CASE(op, from, formula)                      \
+    op##_##from:                                                \
+    apply<Chained::from>(registers, *step, result, last,        \
+        [](Vec a, [[maybe_unused]] Vec b, [[maybe_unused]] Vec c) { return formula; }); \
+    CHEMOSWEEP_NEXT
+#define CHEMOSWEEP_1(op, formula) CHEMOSWEEP_CASE(op, none, formula) CHEMOSWEEP_CASE(op, a, formula)
+#define CHEMOSWEEP_2(op, formula) CHEMOSWEEP_1(op, formula) CHEMOSWEEP_CASE(op, b, formula)
+#define CHEMOSWEEP_3(op, formula) CHEMOSWEEP_2(op, formula) CHEMOSWEEP_CASE(op, c, formula)
+#define CHEMOSWEEP_ROW_0 &&rare, &&rare, &&rare, &&rare
+#define CHEMOSWEEP_ROW_1(op) &&op##_none, &&op##_a, &&rare, &&rare
+#define CHEMOSWEEP_ROW_2(op) &&op##_none, &&op##_a, &&op##_b, &&rare
+#define CHEMOSWEEP_ROW_3(op) &&op##_none, &&op##_a, &&op##_b, &&op##_c
 
 [[gnu::noinline]] inline void run(const LaneCode& code) {
-    char* registers = reinterpret_cast<char*>(code.registers);
-    const LaneInstruction* const end = code.end;
+    // In the order of LaneOp, after the end marker.
+    static const void* const handlers[] = {
+        &&end, CHEMOSWEEP_ROW_2(add), CHEMOSWEEP_ROW_2(sub), CHEMOSWEEP_ROW_2(mul), CHEMOSWEEP_ROW_2(div),
+        CHEMOSWEEP_ROW_3(mul_add), CHEMOSWEEP_ROW_3(mul_sub), CHEMOSWEEP_ROW_3(sub_mul),
+        CHEMOSWEEP_ROW_3(sum_times), CHEMOSWEEP_ROW_3(difference_times), CHEMOSWEEP_ROW_1(neg),
+        CHEMOSWEEP_ROW_1(abs), CHEMOSWEEP_ROW_2(min), CHEMOSWEEP_ROW_2(max), CHEMOSWEEP_ROW_3(select),
+        CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_1(exp), CHEMOSWEEP_ROW_1(coarse_exp), CHEMOSWEEP_ROW_0,
+        CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0};
+    static_assert(sizeof(handlers) / sizeof(handlers[0]) == 4 * static_cast<int>(LaneOp::cos) + 5);
+
+    char* const registers = reinterpret_cast<char*>(code.registers);
+    const LaneInstruction* step = code.begin;
     Carried last = {};
+    Vec* result = reinterpret_cast<Vec*>(registers + step->result);
     // Where speculative store bypass is disabled, as on many cloud machines, every load waits for the
     // addresses of all earlier stores. Reading each one instruction early keeps it off that chain.
-    std::int64_t ahead = code.begin->result;
-    for (const LaneInstruction* next = code.begin; next != end; ++next) {
-        const LaneInstruction& step = *next;
-        Vec* const result = reinterpret_cast<Vec*>(registers + ahead);
-        ahead = next[1].result;
-        switch (step.selector) {
-            CHEMOSWEEP_BINARY(add, a + b)
-            CHEMOSWEEP_BINARY(sub, a - b)
-            CHEMOSWEEP_BINARY(mul, a * b)
-            CHEMOSWEEP_BINARY(div, divide(a, b))
-            CHEMOSWEEP_TERNARY(mul_add, a * b + c)
-            CHEMOSWEEP_TERNARY(mul_sub, a * b - c)
-            CHEMOSWEEP_TERNARY(sub_mul, c - a * b)
-            CHEMOSWEEP_TERNARY(sum_times, (a + b) * c)
-            CHEMOSWEEP_TERNARY(difference_times, (a - b) * c)
-            CHEMOSWEEP_UNARY(neg, -a)
-            CHEMOSWEEP_UNARY(abs, abs(a))
-            CHEMOSWEEP_BINARY(min, min(a, b))
-            CHEMOSWEEP_BINARY(max, max(a, b))
-            CHEMOSWEEP_TERNARY(select, a >= 0 ? b : c)
-            CHEMOSWEEP_UNARY(exp, exp(a))
-            CHEMOSWEEP_UNARY(coarse_exp, coarse_exp(a))
-            default: apply_rare(registers, step);
-#pragma GCC unroll 16
-                for (int v = 0; v < vectors; ++v) last[v] = result[v];
-        }
-    }
-}
+    std::int64_t ahead = step[1].result;
+    goto *handlers[step->selector + 1];
 
-#undef CHEMOSWEEP_CASE
-#undef CHEMOSWEEP_UNARY
-#undef CHEMOSWEEP_BINARY
-#undef CHEMOSWEEP_TERNARY
+    CHEMOSWEEP_2(add, a + b)
+    CHEMOSWEEP_2(sub, a - b)
+    CHEMOSWEEP_2(mul, a * b)
+    CHEMOSWEEP_2(div, divide(a, b))
+    CHEMOSWEEP_3(mul_add, a * b + c)
+    CHEMOSWEEP_3(mul_sub, a * b - c)
+    CHEMOSWEEP_3(sub_mul, c - a * b)
+    CHEMOSWEEP_3(sum_times, (a + b) * c)
+    CHEMOSWEEP_3(difference_times, (a - b) * c)
+    CHEMOSWEEP_1(neg, -a)
+    CHEMOSWEEP_1(abs, abs(a))
+    CHEMOSWEEP_2(min, min(a, b))
+    CHEMOSWEEP_2(max, max(a, b))
+    CHEMOSWEEP_3(select, a >= 0 ? b : c)
+    CHEMOSWEEP_1(exp, exp(a))
+    CHEMOSWEEP_1(coarse_exp, coarse_exp(a))
+rare:
+    apply_rare(registers, *step);
+#pragma GCC unroll 16
+    for (int v = 0; v < vectors; ++v) last[v] = result[v];
+    CHEMOSWEEP_NEXT
+end:
+    return;
+}
+// clang-format on
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA
