@@ -16,7 +16,8 @@ Exprs divisors_of(const Exprs& expressions) {
     for (const int id : reachable(expressions)) {
         const Expr expr{expressions.front().graph, id};
         if (expr.node().op == Op::div) divisors.push_back(expr.operand(1));
-        if (expr.node().op == Op::saturate) divisors.push_back((expr.operand(1) * expr.operand(0)) + expr.operand(2));
+        if (expr.node().op == Op::saturate)
+            divisors.push_back((expr.operand(1) * expr.operand(0)) + expr.operand(2));
     }
     return divisors;
 }
@@ -68,7 +69,8 @@ Exprs FaceAlgebra::outer_jacobian(std::vector<int>& absent) {
     }
     // Substitution takes 0/0 for 0, which is right for the rate of an absent species but not for any
     // derivative. There is then no Jacobian, and an entry that is not finite says so.
-    if (!matrix.empty() && std::ranges::any_of(import(divisors_of(substitute(model.rates, graph))), &Expr::is_zero)) {
+    if (!matrix.empty() &&
+        std::ranges::any_of(import(divisors_of(substitute(model.rates, graph))), &Expr::is_zero)) {
         matrix.front() = matrix.front() + (graph.one() / graph.zero());
     }
     return matrix;
