@@ -19,18 +19,17 @@ WORKLOAD = DIAGRAMS[0]
 STORED_CELLS = 32768
 TARGET_MB = 1000
 CHECK_STRIDE = 64
-CLUSTER_CELLS = 5632
+# Cells along each axis, and rounds. The calling process's fixed work weighs more on the smaller grid.
+CLUSTER_RUNS = ((5632, 2), (12288, 1))
 TARGET_SPEED_UP = 1.6
-ROUNDS = 2
 
 
-def run(stored_cells: int = STORED_CELLS, cluster_cells: int = CLUSTER_CELLS) -> Table:
+def run(stored_cells: int = STORED_CELLS) -> Table:
     peak, seconds = in_fresh_process(_stored, stored_cells)
-    one, two = _on_workers(cluster_cells)
     return Table(
         f"{WORKLOAD.title} into a Zarr store. Memory is the peak of a fresh process on all CPUs, "
         f"with one row and column in {CHECK_STRIDE} checked. The workers are processes of one "
-        f"thread, timed best of {ROUNDS} and checked against a single process.",
+        "thread, checked against a single process; the larger grid is timed once.",
         [
             {
                 "Measure": f"Peak memory at {stored_cells}², MB",
@@ -38,14 +37,19 @@ def run(stored_cells: int = STORED_CELLS, cluster_cells: int = CLUSTER_CELLS) ->
                 "Target": at_most(TARGET_MB, peak),
                 "Wall clock, s": seconds,
             },
-            {
-                "Measure": f"Two workers against one at {cluster_cells}²",
-                "Value": one / two,
-                "Target": at_least(TARGET_SPEED_UP, one / two),
-                "Wall clock, s": f"{two:.1f} against {one:.1f}",
-            },
+            *(_speed_up(cells, rounds) for cells, rounds in CLUSTER_RUNS),
         ],
     )
+
+
+def _speed_up(cells: int, rounds: int) -> dict[str, str | float]:
+    one, two = _on_workers(cells, rounds)
+    return {
+        "Measure": f"Two workers against one at {cells}²",
+        "Value": one / two,
+        "Target": at_least(TARGET_SPEED_UP, one / two),
+        "Wall clock, s": f"{two:.1f} against {one:.1f}",
+    }
 
 
 def _diagram(cells: int, **options: object) -> cs.OperatingDiagram:
@@ -67,9 +71,9 @@ def _stored(cells: int) -> tuple[float, float]:
     return peak, seconds
 
 
-def _on_workers(cells: int) -> tuple[float, float]:
+def _on_workers(cells: int, rounds: int) -> tuple[float, float]:
     expected, best = _diagram(cells), {1: np.inf, 2: np.inf}
-    for workers in (1, 2) * ROUNDS:
+    for workers in (1, 2) * rounds:
         with (
             LocalCluster(
                 n_workers=workers,
