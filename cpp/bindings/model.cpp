@@ -1,7 +1,6 @@
 #include <cmath>
 
 #include "bindings/common.hpp"
-#include "tape/calculus.hpp"
 #include "tape/formulas.hpp"
 
 namespace chemosweep::bindings {
@@ -46,13 +45,6 @@ public:
         return found;
     }
 
-    // Appends the derivative of a node with respect to a variable, and returns its index.
-    int differentiate(int node, int variable) {
-        require(variable >= 0 && variable < variables_, "a variable is out of range");
-        nodes_.push_back(jacobian(at({node}), {graph_.variable(variable)}).front());
-        return static_cast<int>(nodes_.size()) - 1;
-    }
-
     Formulas formulas(const std::vector<int>& outputs) {
         Exprs inputs;
         for (int i = 0; i < variables_; ++i) inputs.push_back(graph_.variable(i));
@@ -83,9 +75,7 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
 }  // namespace
 
 void register_model(py::module_& module) {
-    py::class_<ImportedGraph>(module, "Graph")
-        .def(py::init<int, const std::vector<NodeTuple>&>())
-        .def("differentiate", &ImportedGraph::differentiate);
+    py::class_<ImportedGraph>(module, "Graph").def(py::init<int, const std::vector<NodeTuple>&>());
     py::class_<System>(module, "System").def(py::init(&make_system));
     py::class_<Formulas>(module, "Formulas")
         .def(py::init(

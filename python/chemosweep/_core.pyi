@@ -19,7 +19,6 @@ class Graph:
     def __init__(
         self, variables: int, nodes: Sequence[tuple[int, list[int], float, bool]], /
     ) -> None: ...
-    def differentiate(self, node: int, variable: int, /) -> int: ...
 
 class System:
     def __init__(

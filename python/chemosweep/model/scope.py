@@ -1,28 +1,20 @@
 """The names of a model, and the graph nodes they stand for."""
 
 import math
-import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
 from chemosweep.errors import ModelError, suggest
+from chemosweep.model.evaluate import OPERATIONS
 from chemosweep.model.graph import OUT_OF_RANGE, Graph, Op
 from chemosweep.model.parser import PI, canonical, is_name, parse, tokenize
 
 # The operations that can take finite constants beyond floating point, or lead to those that do.
-_ROUNDED: dict[Op, Callable[..., float]] = {
-    Op.ADD: operator.add,
-    Op.SUB: operator.sub,
-    Op.MUL: operator.mul,
-    Op.DIV: operator.truediv,
-    Op.NEG: operator.neg,
-    Op.SQUARE: lambda a: a * a,
-    Op.POW: math.pow,
-    Op.EXP: math.exp,
-    Op.LOG: math.log,
-    Op.SQRT: math.sqrt,
+_ROUNDED = {
+    op: OPERATIONS[op]
+    for op in (Op.ADD, Op.SUB, Op.MUL, Op.DIV, Op.NEG, Op.SQUARE, Op.POW, Op.EXP, Op.LOG, Op.SQRT)
 }
 
 
