@@ -159,7 +159,7 @@ void Follower::advance(Block& block, Block& other) {
     const std::uint32_t attention = block.stepper.step();
     const LaneFlight& flight = block.stepper.flight();
     for (int slot = 0; slot < trap_slots && (block.has_trap[slot] & block.busy) != 0; ++slot) {
-        std::uint32_t trapped = kernels_->in_ellipsoid(flight.size, flight.x, block.shape(slot)) &
+        std::uint32_t trapped = kernels_->in_ellipsoid(flight, block.shape(slot)) &
                                 block.has_trap[slot] & block.busy;
         for (; trapped != 0; trapped &= trapped - 1) {
             finish(block, std::countr_zero(trapped), block.trap_attractor[slot][std::countr_zero(trapped)]);
@@ -178,9 +178,7 @@ void Follower::attend(Block& block, Block& other, int lane) {
     if (motion.t >= motion.t_end || motion.steps >= motion.checkpoint) {
         if (const std::optional<int> fate = examine(job)) return finish(block, lane, *fate);
         motion.checkpoint = motion.steps + std::max(checkpoint_interval, motion.steps / 16);
-        block.stepper.flight().checkpoint.at[lane] = motion.checkpoint;
-        block.stepper.flight().t_end.at[lane] = motion.t_end;
-        block.stepper.flight().strictness.at[lane] = motion.strictness * motion.strictness;
+        block.stepper.revise(lane, motion);
         load_site(block, lane, *job.start->site, job.start->face);
     }
     if (block.stepper.wants_other_method(lane)) {

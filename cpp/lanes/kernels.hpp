@@ -34,7 +34,6 @@ enum class LaneOp : std::uint8_t {
     select,  // a >= 0 ? b : c
     sqrt,
     exp,
-    coarse_exp,  // to ten digits
     log,
     pow,
     tanh,
@@ -48,12 +47,18 @@ enum class Chained : std::uint8_t { none, a, b, c };
 struct LaneInstruction {
     LaneOp op;
     std::int32_t result, a, b, c;  // byte offsets into the registers
-    std::int32_t selector = 0;     // 4 * op + Chained; -1 ends a program
+    std::int32_t selector = 0;     // for the interpreter: 4 * op + Chained; -1 ends a passage
+};
+
+// Consecutive steps: either as machine code or for the interpreter.
+struct Passage {
+    void (*machine_code)(Lanes* registers);
+    const LaneInstruction* steps;
 };
 
 // A compiled tape with its registers: first the inputs, then the parameters.
 struct LaneCode {
-    const LaneInstruction* begin;
+    const Passage *begin, *end;
     Lanes* registers;
     const Lanes* const* outputs;
 };
@@ -64,20 +69,28 @@ struct RelativeScale {
     const double* floor;
 };
 
-// Trajectories in flight, each with its own time and step size. Arrays have one row per coordinate.
+// One coordinate of the trajectories in flight.
+struct Coordinate {
+    Lanes u;
+    Lanes slope;
+    Lanes x;          // the state that it stands for
+    Lanes proposed;   // u at the end of the step being tried
+    Lanes stages[6];  // kept for dense output
+    Lanes absolute_tolerance;
+    double relative_tolerance;
+    double lowest;     // a step that ends below this is rejected
+    bool logarithmic;  // u is log x, rather than x
+};
+
+// Trajectories in flight, each with its own time and step size.
 struct LaneFlight {
     int size;
-    const double* relative_tolerance;
-    const double* lowest;  // a step that ends below this is rejected
-    double switch_after;   // this many steps that suit the other method ask for attention
-    Lanes* absolute_tolerance;
-    Lanes* u;        // the coordinates
-    Lanes* slope;    // their rates
-    Lanes* x;        // the states that they stand for
-    Lanes* stages;   // 7 blocks of rows, kept for dense output
-    Lanes* inverse;  // size * size rows of work space
+    bool coarse;          // exp(u) need have ten digits only
+    double switch_after;  // this many steps that suit the other method ask for attention
+    Coordinate* coordinates;
+    Lanes* work;  // size * size rows
     Lanes t, h;
-    Lanes strictness;  // multiplies the squared error
+    Lanes strictness;  // takes the sum of squared errors to a measure that must not exceed 1
     Lanes t_end;       // no step passes it
     Lanes steps;       // tried so far
     Lanes checkpoint;  // this many steps ask for attention
@@ -92,6 +105,7 @@ constexpr double stalled_step = 1e-80;
 
 struct Kernels {
     const char* name;
+    int machine_code_bytes;  // the vectors for which arithmetic is translated; 0 to interpret it
 
     void (*run)(const LaneCode& code);
 
@@ -110,13 +124,13 @@ struct Kernels {
     // With outputs as above: bound = |Jacobian^-1| g.
     void (*inverse_bound)(const LaneCode& code, int size, Lanes* bound);
 
-    // One attempted step in every lane. The rates' code maps u to the slopes and then the states.
+    // One attempted step in every lane. The rates' code maps x to the slopes, and the Jacobian's takes u.
     // Both return a bit for each lane that asks for attention.
-    std::uint32_t (*dormand_prince)(const LaneCode& rates, LaneFlight& flight);
+    std::uint32_t (*runge_kutta)(const LaneCode& rates, LaneFlight& flight);
     std::uint32_t (*rosenbrock)(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight);
 
     // The lanes with |T (x - c)| < 1. `shape` holds c, then the lower triangle of T by rows.
-    std::uint32_t (*in_ellipsoid)(int size, const Lanes* x, const Lanes* shape);
+    std::uint32_t (*in_ellipsoid)(const LaneFlight& flight, const Lanes* shape);
 };
 
 }  // namespace chemosweep

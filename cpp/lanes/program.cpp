@@ -84,7 +84,6 @@ LaneInstruction translate(const Instruction& step) {
         case Op::cos: lane.op = LaneOp::cos; break;
         default: break;
     }
-    lane.selector = 4 * static_cast<int>(lane.op);
     return lane;
 }
 
@@ -135,8 +134,8 @@ std::vector<LaneInstruction> with_fused_sums(std::vector<LaneInstruction> steps,
     return steps;
 }
 
-// Follows each instruction by one that reads its result, where one is ready, and marks the chains.
-// Unused operands repeat `a`, so they are never marked.
+// Follows each instruction by one that reads its result, where one is ready, so that the result need
+// not leave the hardware registers.
 std::vector<LaneInstruction> chained(const std::vector<LaneInstruction>& steps, int slots) {
     std::vector<bool> awaited(slots);
     std::vector<std::vector<std::size_t>> readers(slots);
@@ -150,22 +149,21 @@ std::vector<LaneInstruction> chained(const std::vector<LaneInstruction>& steps, 
     };
     std::vector<LaneInstruction> ordered;
     for (std::size_t first = 0; first < steps.size(); ++first) {
-        int last = -1;
         for (std::size_t k = first; ready(k);) {
-            LaneInstruction step = steps[k];
-            const Chained from =
-                step.a == last
-                    ? Chained::a
-                    : (step.b == last ? Chained::b : (step.c == last ? Chained::c : Chained::none));
-            step.selector = (4 * static_cast<int>(step.op)) + static_cast<int>(from);
-            ordered.push_back(step);
-            last = step.result;
+            ordered.push_back(steps[k]);
+            const int last = steps[k].result;
             awaited[last] = false;
             const auto next = std::ranges::find_if(readers[last], ready);
             if (next != readers[last].end()) k = *next;
         }
     }
     return ordered;
+}
+
+std::vector<bool> marked(const std::vector<int>& members, int size) {
+    std::vector<bool> marks(size);
+    for (const int member : members) marks[member] = true;
+    return marks;
 }
 
 }  // namespace
@@ -181,7 +179,7 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
     const auto placed = [&](const LaneInstruction& step) {
         const auto offset = [&](int slot) { return register_of[slot] * static_cast<int>(sizeof(Lanes)); };
         return LaneInstruction{step.op,        offset(step.result), offset(step.a),
-                               offset(step.b), offset(step.c),      step.selector};
+                               offset(step.b), offset(step.c)};
     };
     for (Tape::Constant constant : tape.constants) {
         constant.slot = register_of[constant.slot] = registers++;
@@ -212,23 +210,29 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
         unused.pop_back();
         step = placed(step);
     }
-    for (const int output : tape.outputs) outputs.push_back(register_of[output]);
-    // The end marker is doubled, since the interpreter reads one instruction ahead.
-    for (auto* steps : {&prologue, &body}) steps->insert(steps->end(), 2, {LaneOp::add, 0, 0, 0, 0, -1});
+    for (const int output : tape.outputs) {
+        outputs.push_back(register_of[output]);
+        if (output >= inputs) continue;
+        // An input may be overwritten before the outputs are read, so it is copied.
+        body.push_back(placed({LaneOp::max, output, output, output, output}));
+        outputs.back() = registers++;
+        body.back().result = outputs.back() * static_cast<int>(sizeof(Lanes));
+    }
 }
 
-LaneProgram LaneProgram::with_coarse_exponentials() const {
-    LaneProgram program = *this;
-    for (LaneInstruction& step : program.body) {
-        if (step.op != LaneOp::exp || step.a >= inputs * static_cast<int>(sizeof(Lanes))) continue;
-        step.op = LaneOp::coarse_exp;
-        step.selector += 4 * (static_cast<int>(LaneOp::coarse_exp) - static_cast<int>(LaneOp::exp));
-    }
-    return program;
+LaneProgram::Routines::Routines(const LaneProgram& program, int vector_bytes)
+    : prologue(program.prologue, std::vector(program.registers, true), vector_bytes),
+      body(program.body, marked(program.outputs, program.registers), vector_bytes) {}
+
+const LaneProgram::Routines& LaneProgram::routines(const Kernels& kernels) const {
+    return (*routines_)[kernels.machine_code_bytes / 32].get(*this, kernels.machine_code_bytes);
 }
 
 LaneMachine::LaneMachine(const LaneProgram& program, const Kernels& kernels)
-    : program_(&program), kernels_(&kernels), registers_(program.registers) {
+    : program_(&program),
+      kernels_(&kernels),
+      routines_(&program.routines(kernels)),
+      registers_(program.registers) {
     for (const Tape::Constant& constant : program.constants) fill(registers_[constant.slot], constant.value);
     for (const int output : program.outputs) outputs_.push_back(&registers_[output]);
 }

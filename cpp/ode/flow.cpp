@@ -38,7 +38,8 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced)
         all_states.push_back(contains(description.present, state) ? graph.variable(state) : graph.zero());
     }
     plain_slopes = substitute(plain_slopes, graph, solved);
-    slopes = substitute(substitute(slopes, graph, solved), graph, exponentials);
+    slopes_by_states = substitute(slopes, graph, solved);
+    slopes = substitute(slopes_by_states, graph, exponentials);
     all_states = substitute(substitute(all_states, graph, solved), graph, exponentials);
 }
 
@@ -64,18 +65,15 @@ Point Coordinates::from(const Coordinates& other, const Point& u, const Point& a
 }
 
 Flow::Flow(const System& system, FlowAlgebra&& algebra) : Coordinates(algebra) {
-    Exprs outputs = algebra.slopes;
     Exprs at_zero;
     for (int i = 0; i < size; ++i) {
-        outputs.push_back(algebra.all_states[states[i]]);
         species |= contains(system.species(), states[i]) ? 1U << i : 0;
         nonnegative |= system.is_signed(states[i]) ? 0 : 1U << i;
         Exprs zero(system.states());
         zero[states[i]] = algebra.graph.zero();
         at_zero.push_back(substitute({algebra.plain_slopes[i]}, algebra.graph, zero).front());
     }
-    rates = LaneProgram(outputs, algebra.variables, algebra.parameters);
-    coarse_rates = rates.with_coarse_exponentials();
+    rates = LaneProgram(algebra.slopes_by_states, algebra.variables, algebra.parameters);
     jacobian = LaneProgram(chemosweep::jacobian(algebra.slopes, algebra.variables), algebra.variables,
                            algebra.parameters);
     rates_at_zero_ = Tape(at_zero, algebra.variables, algebra.parameters);

@@ -18,6 +18,7 @@ public:
     StateSet logarithmic = 0;      // by coordinate
     Exprs variables;
     Exprs slopes;
+    Exprs slopes_by_states;  // the same, where each variable stands for its state
     Exprs all_states;  // of the whole model
     // The rates of the same coordinates when all of them are plain states.
     Exprs plain_slopes;
@@ -52,9 +53,8 @@ public:
 
     StateSet species = 0;  // by coordinate
     StateSet nonnegative = 0;
-    LaneProgram rates;         // the slopes, then the states
-    LaneProgram coarse_rates;  // for tolerances far above its error
-    LaneProgram jacobian;
+    LaneProgram rates;     // the slopes, from the states
+    LaneProgram jacobian;  // from the coordinates
 
 private:
     Flow(const System& system, FlowAlgebra&& algebra);

@@ -11,12 +11,10 @@ constexpr double steps_before_switch = 15;
 // From here up, an error of 1e-10 in a rate is far below that of a step.
 constexpr double coarse_tolerance = 1e-6;
 
-// Dense output of order 4 and 3 (Hairer, Norsett and Wanner 1993, II.6; Hairer and Wanner 1996, VI.4).
-constexpr std::array<double, 7> dormand_prince_dense{
-    -12715105075.0 / 11282082432,  0,
-    87487479700.0 / 32700410799,   -10690763975.0 / 1880347072,
-    701980252875.0 / 199316789632, -1453857185.0 / 822651844,
-    69997945.0 / 29380423};
+// Dense output of order 4 and 3 (Tsitouras 2011; Hairer and Wanner 1996, VI.4). The first is the cubic
+// through the ends and their slopes, and a quartic term with these weights.
+constexpr std::array<double, 7> tsitouras_quartic{-1.0530884977290216, 0.1017, 2.490627285651252793,
+    -16.54810288924490272, 47.37952196281928122, -34.87065786149660974, 2.5};
 constexpr std::array<double, 5> rodas_quadratic{10.12623508344586, -7.487995877610167, -34.80091861555747,
                                                 -7.992771707568823, 1.025137723295662};
 constexpr std::array<double, 5> rodas_cubic{-0.6762803392801253, 6.087714651680015, 16.43084320892478,
@@ -31,26 +29,22 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool sti
       settings_(settings),
       stiff_(stiff),
       first_step_share_(1.5 * std::pow(settings.rtol, 0.2)),
-      rates_(settings.rtol >= coarse_tolerance ? flow.coarse_rates : flow.rates, *kernels_),
+      rates_(flow.rates, *kernels_),
       jacobian_(flow.jacobian, *kernels_),
-      rows_(static_cast<std::size_t>(flow.size) * (10 + flow.size)) {
-    const int n = flow.size;
+      coordinates_(flow.size),
+      work_(static_cast<std::size_t>(flow.size) * (stiff ? flow.size : 1)) {
     const StateSet guarded = flow.never_negative(parameters);
-    for (int i = 0; i < n; ++i) {
-        relative_tolerance_[i] = contains(flow.logarithmic, i) ? 0 : settings.rtol;
-        lowest_[i] = contains(guarded, i) ? 0 : -infinity;
+    for (int i = 0; i < flow.size; ++i) {
+        Coordinate& own = coordinates_[i];
+        own.logarithmic = contains(flow.logarithmic, i);
+        own.relative_tolerance = own.logarithmic ? 0 : settings.rtol;
+        own.lowest = contains(guarded, i) ? 0 : -infinity;
     }
-    flight_.size = n;
-    flight_.relative_tolerance = relative_tolerance_.data();
-    flight_.lowest = lowest_.data();
+    flight_.size = flow.size;
+    flight_.coarse = settings.rtol >= coarse_tolerance;
     flight_.switch_after = settings.method == Method::automatic ? steps_before_switch : infinity;
-    Lanes* next = rows_.data();
-    for (Lanes** rows :
-         {&flight_.absolute_tolerance, &flight_.u, &flight_.slope, &flight_.x, &flight_.stages}) {
-        *rows = next;
-        next += n;
-    }
-    flight_.inverse = flight_.stages + (6 * static_cast<std::ptrdiff_t>(n));
+    flight_.coordinates = coordinates_.data();
+    flight_.work = work_.data();
     for (int lane = 0; lane < lane_count; ++lane) idle(lane);
 }
 
@@ -80,7 +74,8 @@ void Stepper::launch(std::span<Motion* const> motions) {
     for (int i = 0; i < n; ++i) {
         Lanes& input = rates_.inputs()[i];
         for (int lane = 0; lane < lane_count; ++lane) input.at[lane] = motions[lane < count ? lane : 0]->x[i];
-        if (contains(flow_->logarithmic, i)) kernels_->logarithm(input);
+        work_[i] = input;
+        if (coordinates_[i].logarithmic) kernels_->logarithm(work_[i]);
     }
     prepare();
     rates_.run();
@@ -93,7 +88,7 @@ void Stepper::launch(std::span<Motion* const> motions) {
         // corrects a poor guess within a step or two.
         double fastest = 1e-6;
         for (int i = 0; i < n; ++i) {
-            const double u = motion.u[i] = rates_.inputs()[i].at[lane];
+            const double u = motion.u[i] = work_[i].at[lane];
             motion.slope[i] = rates_.output(i).at[lane];
             motion.relative_only |= contains(flow_->species, i) && u > 0 ? 1U << i : 0;
             const double size =
@@ -106,28 +101,32 @@ void Stepper::launch(std::span<Motion* const> motions) {
 
 void Stepper::load(int lane, const Motion& motion) {
     for (int i = 0; i < flow_->size; ++i) {
-        flight_.u[i].at[lane] = motion.u[i];
-        flight_.slope[i].at[lane] = motion.slope[i];
-        flight_.x[i].at[lane] = motion.x[i];
+        coordinates_[i].u.at[lane] = motion.u[i];
+        coordinates_[i].slope.at[lane] = motion.slope[i];
+        coordinates_[i].x.at[lane] = motion.x[i];
         const double absolute =
             contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
-        flight_.absolute_tolerance[i].at[lane] = contains(flow_->logarithmic, i) ? settings_.rtol : absolute;
+        coordinates_[i].absolute_tolerance.at[lane] = contains(flow_->logarithmic, i) ? settings_.rtol : absolute;
     }
-    flight_.strictness.at[lane] = motion.strictness * motion.strictness;
+    revise(lane, motion);
     flight_.t.at[lane] = motion.t;
     flight_.h.at[lane] = motion.h;
-    flight_.t_end.at[lane] = motion.t_end;
     flight_.steps.at[lane] = motion.steps;
-    flight_.checkpoint.at[lane] = motion.checkpoint;
     flight_.last_error.at[lane] = 0;
     flight_.unsuited.at[lane] = 0;
 }
 
+void Stepper::revise(int lane, const Motion& motion) {
+    flight_.strictness.at[lane] = motion.strictness * motion.strictness / flow_->size;
+    flight_.t_end.at[lane] = motion.t_end;
+    flight_.checkpoint.at[lane] = motion.checkpoint;
+}
+
 void Stepper::store(int lane, Motion& motion) const {
     for (int i = 0; i < flow_->size; ++i) {
-        motion.u[i] = flight_.u[i].at[lane];
-        motion.slope[i] = flight_.slope[i].at[lane];
-        motion.x[i] = flight_.x[i].at[lane];
+        motion.u[i] = coordinates_[i].u.at[lane];
+        motion.slope[i] = coordinates_[i].slope.at[lane];
+        motion.x[i] = coordinates_[i].x.at[lane];
     }
     motion.t = flight_.t.at[lane];
     motion.h = flight_.h.at[lane];
@@ -143,17 +142,17 @@ void Stepper::idle(int lane) {
 std::uint32_t Stepper::step() {
     prepare();
     return stiff_ ? kernels_->rosenbrock(rates_.body(), jacobian_.body(), flight_)
-                  : kernels_->dormand_prince(rates_.body(), flight_);
+                  : kernels_->runge_kutta(rates_.body(), flight_);
 }
 
 Status Stepper::fault(int lane) const {
     for (int i = 0; i < flow_->size; ++i) {
-        if (std::fabs(flight_.x[i].at[lane]) >= runaway_state) return Status::diverged;
+        if (std::fabs(coordinates_[i].x.at[lane]) >= runaway_state) return Status::diverged;
     }
     if (flight_.h.at[lane] > stalled_step) return Status::ok;
     // The step collapses either because the rates grow without bound or because they are undefined.
     for (int i = 0; i < flow_->size; ++i) {
-        if (std::fabs(flight_.slope[i].at[lane]) >= runaway_state) return Status::diverged;
+        if (std::fabs(coordinates_[i].slope.at[lane]) >= runaway_state) return Status::diverged;
     }
     return Status::outside_domain;
 }
@@ -164,19 +163,19 @@ Point Stepper::interpolate(int lane, const Point& before, double theta) const {
     Point u{};
     for (int i = 0; i < n; ++i) {
         const auto stage = [&](int s) {
-            return (s < 6 ? flight_.stages[(s * n) + i] : flight_.slope[i]).at[lane];
+            return (s < 6 ? coordinates_[i].stages[s] : coordinates_[i].slope).at[lane];
         };
-        const double change = flight_.u[i].at[lane] - before[i];
+        const double change = coordinates_[i].u.at[lane] - before[i];
         double bend = 0;
         if (stiff_) {
             for (int s = 0; s < 5; ++s) bend += (rodas_quadratic[s] + (theta * rodas_cubic[s])) * stage(s);
         } else {
             double quartic = 0;
-            for (int s = 0; s < 7; ++s) quartic += h * dormand_prince_dense[s] * stage(s);
+            for (int s = 0; s < 7; ++s) quartic += h * tsitouras_quartic[s] * stage(s);
             const double quadratic = (h * stage(0)) - change;
             bend = quadratic + (theta * (change - (h * stage(6)) - quadratic + ((1 - theta) * quartic)));
         }
-        u[i] = std::max(before[i] + (theta * (change + ((1 - theta) * bend))), lowest_[i]);
+        u[i] = std::max(before[i] + (theta * (change + ((1 - theta) * bend))), coordinates_[i].lowest);
     }
     return u;
 }

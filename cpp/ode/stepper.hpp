@@ -38,6 +38,8 @@ public:
     void launch(std::span<Motion* const> motions);
 
     void load(int lane, const Motion& motion);
+    // Takes over only the end, the checkpoint and the strictness.
+    void revise(int lane, const Motion& motion);
     void store(int lane, Motion& motion) const;
     // Leaves a lane making steps of length zero.
     void idle(int lane);
@@ -50,7 +52,6 @@ public:
     // The coordinates at share `theta` of the step that the lane has just made from `before`.
     Point interpolate(int lane, const Point& before, double theta) const;
 
-    LaneFlight& flight() { return flight_; }
     const LaneFlight& flight() const { return flight_; }
 
 private:
@@ -64,8 +65,8 @@ private:
     bool stale_ = true;  // parameters have changed since the prologues ran
     LaneMachine rates_;
     LaneMachine jacobian_;
-    Point relative_tolerance_{}, lowest_{};
-    std::vector<Lanes> rows_;
+    std::vector<Coordinate> coordinates_;
+    std::vector<Lanes> work_;
     LaneFlight flight_{};
 };
 

@@ -61,19 +61,18 @@ template <Chained From, class Function>
 #define CHEMOSWEEP_ROW_2(op) &&op##_none, &&op##_a, &&op##_b, &&rare
 #define CHEMOSWEEP_ROW_3(op) &&op##_none, &&op##_a, &&op##_b, &&op##_c
 
-[[gnu::noinline]] inline void run(const LaneCode& code) {
+[[gnu::noinline]] inline void interpret(const LaneInstruction* step, Lanes* rows) {
     // In the order of LaneOp, after the end marker.
     static const void* const handlers[] = {
         &&end, CHEMOSWEEP_ROW_2(add), CHEMOSWEEP_ROW_2(sub), CHEMOSWEEP_ROW_2(mul), CHEMOSWEEP_ROW_2(div),
         CHEMOSWEEP_ROW_3(mul_add), CHEMOSWEEP_ROW_3(mul_sub), CHEMOSWEEP_ROW_3(sub_mul),
         CHEMOSWEEP_ROW_3(sum_times), CHEMOSWEEP_ROW_3(difference_times), CHEMOSWEEP_ROW_1(neg),
         CHEMOSWEEP_ROW_1(abs), CHEMOSWEEP_ROW_2(min), CHEMOSWEEP_ROW_2(max), CHEMOSWEEP_ROW_3(select),
-        CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_1(exp), CHEMOSWEEP_ROW_1(coarse_exp), CHEMOSWEEP_ROW_0,
+        CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_1(exp), CHEMOSWEEP_ROW_0,
         CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0};
     static_assert(sizeof(handlers) / sizeof(handlers[0]) == 4 * static_cast<int>(LaneOp::cos) + 5);
 
-    char* const registers = reinterpret_cast<char*>(code.registers);
-    const LaneInstruction* step = code.begin;
+    char* const registers = reinterpret_cast<char*>(rows);
     Carried last = {};
     Vec* result = reinterpret_cast<Vec*>(registers + step->result);
     // Where speculative store bypass is disabled, as on many cloud machines, every load waits for the
@@ -96,7 +95,6 @@ template <Chained From, class Function>
     CHEMOSWEEP_2(max, max(a, b))
     CHEMOSWEEP_3(select, a >= 0 ? b : c)
     CHEMOSWEEP_1(exp, exp(a))
-    CHEMOSWEEP_1(coarse_exp, coarse_exp(a))
 rare:
     apply_rare(registers, *step);
 #pragma GCC unroll 16
@@ -106,5 +104,15 @@ end:
     return;
 }
 // clang-format on
+
+[[gnu::always_inline]] inline void run(const LaneCode& code) {
+    for (const Passage* passage = code.begin; passage != code.end; ++passage) {
+        if (passage->machine_code != nullptr) {
+            passage->machine_code(code.registers);
+        } else {
+            interpret(passage->steps, code.registers);
+        }
+    }
+}
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA

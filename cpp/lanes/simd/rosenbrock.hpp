@@ -47,9 +47,15 @@ Vec invert_step_matrix(Order<Fixed> order, const LaneCode& jacobian, LaneFlight&
     for (int i = 0; i < n; ++i) a[i][i] -= inverse_h * (1 / rodas_gamma);
     solve(n, n, a);
     for (int i = 0; i < n; ++i) {
-        for (int j = 0; j < n; ++j) parts(flight.inverse[i * n + j])[v] = a[i][n + j];
+        for (int j = 0; j < n; ++j) parts(flight.work[i * n + j])[v] = a[i][n + j];
     }
     return rate * parts(flight.taken)[v] * parts(flight.taken)[v];
+}
+
+[[gnu::noinline]] inline void run_at_proposed(const LaneCode& rates, const LaneFlight& flight) {
+    for (int i = 0; i < flight.size; ++i)
+        set_state(flight, i, parts(flight.coordinates[i].proposed), rates.registers[i]);
+    run(rates);
 }
 
 // Solves for one stage, then evaluates the rates where the next needs them.
@@ -57,34 +63,33 @@ template <int Stage, int Fixed>
 [[gnu::always_inline]] inline void rodas_stage(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight,
                                                const Lanes& inverse_h) {
     const int n = order();
-    Lanes* const stages = flight.stages;
     for (int v = 0; v < vectors; ++v) {
         Vec right[Order<Fixed>::capacity];
         for (int i = 0; i < n; ++i) {
-            right[i] = parts(Stage == 0 ? flight.slope[i] : *rates.outputs[i])[v];
-            if constexpr (Stage > 0)
-                right[i] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], stages + i, n, v);
+            const Coordinate& own = flight.coordinates[i];
+            right[i] = parts(Stage == 0 ? own.slope : *rates.outputs[i])[v];
+            if constexpr (Stage > 0) right[i] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], own, v);
         }
         for (int i = 0; i < n; ++i) {
+            Coordinate& own = flight.coordinates[i];
             Vec sum{};
-            for (int j = 0; j < n; ++j) sum += parts(flight.inverse[i * n + j])[v] * right[j];
-            parts(stages[Stage * n + i])[v] = sum;
-            parts(rates.registers[i])[v] =
-                parts(flight.u[i])[v] + stage_sum<Stage + 1>(rodas_a[Stage], stages + i, n, v);
+            for (int j = 0; j < n; ++j) sum += parts(flight.work[i * n + j])[v] * right[j];
+            parts(own.stages[Stage])[v] = sum;
+            parts(own.proposed)[v] = parts(own.u)[v] + stage_sum<Stage + 1>(rodas_a[Stage], own, v);
         }
     }
-    run(rates);
+    run_at_proposed(rates, flight);
 }
 
 inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight) {
     clamp_steps(flight);
-    for (int i = 0; i < flight.size; ++i) copy_row(flight.u[i], jacobian.registers[i]);
+    for (int i = 0; i < flight.size; ++i) {
+        for (int v = 0; v < vectors; ++v) parts(jacobian.registers[i])[v] = parts(flight.coordinates[i].u)[v];
+    }
     run(jacobian);
-    std::uint32_t attention = 0;
+    Verdicts verdicts{};
     with_order(flight.size, [&](auto order) {
-        const int n = order();
         Lanes inverse_h;
-        Verdicts verdicts;
         for (int v = 0; v < vectors; ++v) {
             parts(inverse_h)[v] = reciprocal(parts(flight.taken)[v]);
             const Vec stiffness = invert_step_matrix(order, jacobian, flight, v, parts(inverse_h)[v]);
@@ -96,18 +101,16 @@ inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian,
         rodas_stage<3>(order, rates, flight, inverse_h);
         rodas_stage<4>(order, rates, flight, inverse_h);
         rodas_stage<5>(order, rates, flight, inverse_h);
-        for (int v = 0; v < vectors; ++v) {
-            Vec error{};
-            for (int i = 0; i < n; ++i) {
-                const Vec own = parts(flight.stages[5 * n + i])[v] *
-                                error_weight(flight, i, v, parts(rates.registers[i])[v]);
-                error += own * own;
-            }
-            verdicts.error[v] = error * (1.0 / n);
-        }
-        attention = conclude_step(order, rates, flight, verdicts, 0.25, 0);
     });
-    return attention;
+    for (int i = 0; i < flight.size; ++i) {
+        const Coordinate& own = flight.coordinates[i];
+        for (int v = 0; v < vectors; ++v) {
+            const Vec error = parts(own.stages[5])[v] * error_weight(own, v) + 0 * parts(*rates.outputs[i])[v];
+            verdicts.error[v] = parts(own.proposed)[v] < own.lowest ? splat(rejected_error)
+                                                                   : verdicts.error[v] + error * error;
+        }
+    }
+    return conclude_step(rates, flight, verdicts, 0.25, 0);
 }
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA

@@ -27,9 +27,9 @@ inline void combine(int size, int count, const double* weights, const Lanes* con
     }
 }
 
-inline std::uint32_t in_ellipsoid(int size, const Lanes* x, const Lanes* shape) {
+inline std::uint32_t in_ellipsoid(const LaneFlight& flight, const Lanes* shape) {
     std::uint32_t found = 0;
-    with_order(size, [&]<int Fixed>(Order<Fixed> order) {
+    with_order(flight.size, [&]<int Fixed>(Order<Fixed> order) {
         const int n = order();
         for (int v = 0; v < vectors; ++v) {
             Vec offset[Order<Fixed>::capacity];
@@ -37,7 +37,7 @@ inline std::uint32_t in_ellipsoid(int size, const Lanes* x, const Lanes* shape) 
             const Lanes* factor = shape + n;
 #pragma GCC unroll 4
             for (int i = 0; i < n; ++i) {
-                offset[i] = parts(x[i])[v] - parts(shape[i])[v];
+                offset[i] = parts(flight.coordinates[i].x)[v] - parts(shape[i])[v];
                 Vec z{};
 #pragma GCC unroll 4
                 for (int j = 0; j <= i; ++j) z += parts(*factor++)[v] * offset[j];

@@ -3,12 +3,13 @@
 // What the two integrators share: stage sums, and the decision to accept a step.
 
 #include "lanes/simd/interpreter.hpp"
-#include "lanes/simd/linear.hpp"
 
 namespace chemosweep::CHEMOSWEEP_ISA {
 
 // The usual safety factor of 0.9 on each new step size, as a binary logarithm.
 constexpr double safety = 0.15;
+// Stands for the squared error of a step that ends below a bound.
+constexpr double rejected_error = 1e5;
 
 // log2 and its inverse to within 0.05, read off the floating-point format. Step control needs no more.
 inline Vec rough_log2(Vec x) {
@@ -24,62 +25,58 @@ inline void clamp_steps(LaneFlight& flight) {
     }
 }
 
-// The sum of weights[s] times stage s, for one coordinate.
+// The sum of weights[s] times stage s.
 template <int Count>
-[[gnu::always_inline]] inline Vec stage_sum(const double* weights, const Lanes* stages, int size, int v) {
-    Vec sum = weights[0] * parts(stages[0])[v];
+[[gnu::always_inline]] inline Vec stage_sum(const double* weights, const Coordinate& own, int v) {
+    Vec sum = weights[0] * parts(own.stages[0])[v];
 #pragma GCC unroll 8
-    for (int s = 1; s < Count; ++s) {
-        if (weights[s] != 0) sum += weights[s] * parts(stages[s * size])[v];
-    }
+    for (int s = 1; s < Count; ++s) sum += weights[s] * parts(own.stages[s])[v];
     return sum;
 }
 
-[[gnu::always_inline]] inline void copy_row(const Lanes& from, Lanes& to) {
-    for (int v = 0; v < vectors; ++v) parts(to)[v] = parts(from)[v];
+// From the value of coordinate i to its state.
+[[gnu::always_inline]] inline void set_state(const LaneFlight& flight, int i, const Vec* u, Lanes& x) {
+    if (!flight.coordinates[i].logarithmic) {
+        for (int v = 0; v < vectors; ++v) parts(x)[v] = u[v];
+    } else if (flight.coarse) {
+#pragma GCC unroll 8
+        for (int v = 0; v < vectors; ++v) parts(x)[v] = coarse_exp(u[v]);
+    } else {
+#pragma GCC unroll 8
+        for (int v = 0; v < vectors; ++v) parts(x)[v] = exp(u[v]);
+    }
 }
 
-// The reciprocal of the error allowed in coordinate i.
-[[gnu::always_inline]] inline Vec error_weight(const LaneFlight& flight, int i, int v, Vec next) {
-    const Vec size = max(abs(parts(flight.u[i])[v]), abs(next));
-    return rough_reciprocal(parts(flight.absolute_tolerance[i])[v] + flight.relative_tolerance[i] * size);
+// The reciprocal of the error allowed.
+[[gnu::always_inline]] inline Vec error_weight(const Coordinate& own, int v) {
+    const Vec size = max(abs(parts(own.u)[v]), abs(parts(own.proposed)[v]));
+    return rough_reciprocal(parts(own.absolute_tolerance)[v] + own.relative_tolerance * size);
 }
 
 struct Verdicts {
-    Vec error[vectors];     // the mean square of the weighted errors
+    Vec error[vectors];     // the sum of squares of the weighted errors; not finite if a slope is not
     Vec unsuited[vectors];  // positive where the step would have suited the other method
 };
 
 // The rates' code has just run at the proposed coordinates. The controller is proportional-integral
 // (Hairer and Wanner 1996, IV.2).
-template <int Fixed>
-[[gnu::always_inline]] inline std::uint32_t conclude_step(Order<Fixed> order, const LaneCode& rates,
-                                                          LaneFlight& flight, Verdicts& verdicts, double gain,
-                                                          double memory) {
-    const int n = order();
+[[gnu::always_inline]] inline std::uint32_t conclude_step(const LaneCode& rates, LaneFlight& flight,
+                                                          Verdicts& verdicts, double gain, double memory) {
     Vec* const errors = verdicts.error;
+#pragma GCC unroll 8
     for (int v = 0; v < vectors; ++v) errors[v] *= parts(flight.strictness)[v];
-    for (int i = 0; i < n; ++i) {
-#pragma GCC unroll 4
-        for (int v = 0; v < vectors; ++v) {
-            const Vec poison = 0 * parts(*rates.outputs[i])[v];
-            errors[v] += parts(rates.registers[i])[v] < flight.lowest[i] ? splat(1e4) : poison;
-        }
-    }
     Vec biggest[vectors] = {};
-    for (int i = 0; i < n; ++i) {
-        Vec* const u = parts(flight.u[i]);
-        Vec* const slope = parts(flight.slope[i]);
-        Vec* const x = parts(flight.x[i]);
-        const Vec* const next_u = parts(rates.registers[i]);
+    for (int i = 0; i < flight.size; ++i) {
+        Coordinate& own = flight.coordinates[i];
         const Vec* const next_slope = parts(*rates.outputs[i]);
-        const Vec* const next_x = parts(*rates.outputs[n + i]);
-#pragma GCC unroll 4
+        const Vec* const next_x = parts(rates.registers[i]);
+#pragma GCC unroll 8
         for (int v = 0; v < vectors; ++v) {
-            u[v] = errors[v] <= 1 ? next_u[v] : u[v];
-            slope[v] = errors[v] <= 1 ? next_slope[v] : slope[v];
-            x[v] = errors[v] <= 1 ? next_x[v] : x[v];
-            biggest[v] = max(biggest[v], abs(x[v]));
+            const Vec x = errors[v] <= 1 ? next_x[v] : parts(own.x)[v];
+            parts(own.u)[v] = errors[v] <= 1 ? parts(own.proposed)[v] : parts(own.u)[v];
+            parts(own.slope)[v] = errors[v] <= 1 ? next_slope[v] : parts(own.slope)[v];
+            parts(own.x)[v] = x;
+            biggest[v] = max(biggest[v], abs(x));
         }
     }
     std::uint32_t attention = 0;

@@ -28,18 +28,27 @@ inline Vec splat(double value) { return value - Vec{}; }
 inline Bits bits_of(Vec x) { return __builtin_bit_cast(Bits, x); }
 inline Vec from_bits(Bits x) { return __builtin_bit_cast(Vec, x); }
 inline Vec abs(Vec x) { return from_bits(bits_of(x) & INT64_MAX); }
+
+// Both give b if either is NaN. GCC does not see that one instruction does that.
+#if CHEMOSWEEP_VECTOR_BYTES == 64
+inline Vec min(Vec a, Vec b) { return _mm512_maskz_min_pd(0xff, a, b); }
+inline Vec max(Vec a, Vec b) { return _mm512_maskz_max_pd(0xff, a, b); }
+#elif CHEMOSWEEP_VECTOR_BYTES == 32
+inline Vec min(Vec a, Vec b) { return _mm256_min_pd(a, b); }
+inline Vec max(Vec a, Vec b) { return _mm256_max_pd(a, b); }
+#else
 inline Vec min(Vec a, Vec b) { return a < b ? a : b; }
 inline Vec max(Vec a, Vec b) { return a > b ? a : b; }
+#endif
 
 // Within two units in the last place. AVX-512 divides at a thirtieth of the rate at which it multiplies.
 inline Vec reciprocal(Vec x) {
 #if CHEMOSWEEP_VECTOR_BYTES == 64
     const Vec estimate = _mm512_maskz_rcp14_pd(0xff, x);
-    const Vec error = 1 - x * estimate;
+    // At zero and infinity the estimate is exact, and any finite error in place of the NaN keeps it so.
+    const Vec error = min(1 - x * estimate, splat(1));
     const Vec better = estimate + estimate * error;
-    // At zero and infinity the estimate is exact, and its error is NaN.
-    return _mm512_mask_mov_pd(estimate, _mm512_cmp_pd_mask(error, error, _CMP_ORD_Q),
-                              better + better * (error * error));
+    return better + better * (error * error);
 #else
     return 1 / x;
 #endif
