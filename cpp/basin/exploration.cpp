@@ -15,9 +15,9 @@ double scatter(int start, int state) {
 }  // namespace
 
 Explorer::Explorer(const Flows& flows, const IntegrationSettings& settings,
-                   std::vector<Interval> parameter_ranges, const Monitor& monitor)
+                   std::vector<Interval> parameter_ranges, Monitor& monitor)
     : flows_(&flows),
-      surveyor_(flows.system(), settings, 0, monitor),
+      surveyor_(flows.system(), settings, {}, monitor),
       follower_(flows, settings, std::move(parameter_ranges), surveyor_, monitor) {}
 
 std::vector<Point> Explorer::starts_on(const Site& site, int face) const {

@@ -10,7 +10,7 @@ namespace chemosweep {
 class Explorer {
 public:
     Explorer(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameter_ranges,
-             const Monitor& monitor);
+             Monitor& monitor);
 
     // The starts have every state present or, with `every_face`, also lie on each smaller face.
     // Returns the surveyed site, and whether every start was decided.

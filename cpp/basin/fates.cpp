@@ -16,8 +16,10 @@ constexpr std::int64_t sites_per_task = 128;
 // These find the cycles of a large site once, before its tasks each take a copy.
 constexpr std::int64_t pilot_starts = 64;
 // A box of a trapping region costs about as much as a start, and wider traps soon gain little.
-constexpr std::int64_t starts_per_trap_box = 100;
-constexpr std::int64_t most_trap_boxes = 1500;
+constexpr std::int64_t starts_per_trap_box = 30;
+constexpr std::int64_t most_trap_boxes = 100000;
+// Refinement follows about one start in this many.
+constexpr std::int64_t refinement_saving = 100;
 
 struct Task {
     std::int64_t first_site, sites;
@@ -53,9 +55,7 @@ public:
         const std::int64_t per_site = grid_->starts_per_site();
         piloted_.resize(per_site > starts_per_task ? grid_->sites() : 0);
         in_parallel(std::ssize(piloted_), [&](Worker& worker, std::int64_t site) { pilot(worker, site); });
-        if (options_.refine && grid_->sites() == 1 && !piloted_.empty() && !options_.fate.empty() &&
-            options_.time.empty())
-            return refine();
+        if (refines()) return refine();
         const std::int64_t sites =
             std::clamp<std::int64_t>(starts_per_task / 4 / per_site, 1, sites_per_task);
         std::vector<Task> tasks;
@@ -73,8 +73,7 @@ private:
     struct Worker {
         explicit Worker(const FateSweep& sweep)
             : surveyor(sweep.flows_->system(), sweep.options_.integration,
-                       static_cast<int>(
-                           std::min(sweep.grid_->starts_per_site() / starts_per_trap_box, most_trap_boxes)),
+                       sweep.trap_effort(),
                        *sweep.monitor_),
               follower(*sweep.flows_, sweep.options_.integration, sweep.grid_->parameter_ranges(), surveyor,
                        *sweep.monitor_),
@@ -85,6 +84,18 @@ private:
         StartGrid::Reader reader;
         std::vector<double> states;
     };
+
+    // Only the pilot of a lone site has the threads to itself.
+    TrapEffort trap_effort() const {
+        const std::int64_t followed = grid_->starts_per_site() / (refines() ? refinement_saving : 1);
+        return {static_cast<int>(std::min(followed / starts_per_trap_box, most_trap_boxes)),
+                grid_->sites() == 1 && !piloted_.empty() ? options_.threads : 1};
+    }
+
+    bool refines() const {
+        return options_.refine && grid_->sites() == 1 && !piloted_.empty() && !options_.fate.empty() &&
+               options_.time.empty();
+    }
 
     template <class Action>
     void in_parallel(std::int64_t count, const Action& action) {

@@ -112,10 +112,10 @@ Identities::Identities(const std::vector<std::vector<Attractor>>& by_site, const
 }
 
 Identities identify(const System& system, const StartGrid& grid,
-                    const std::vector<std::vector<Attractor>>& by_site, const Monitor& monitor) {
+                    const std::vector<std::vector<Attractor>>& by_site, Monitor& monitor) {
     // Neighbouring steady states that differ by less need no check for a jump between them.
     constexpr double small_change = 0.05;
-    Surveyor surveyor(system, {}, 0, monitor);
+    Surveyor surveyor(system, {}, {}, monitor);
     Identities identities(by_site, grid.site_axes(),
                           [&](std::int64_t here, const Attractor& a, std::int64_t there, const Attractor& b) {
                               monitor.check();

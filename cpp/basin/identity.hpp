@@ -26,7 +26,7 @@ struct Identities {
 
 // For the sites of a grid, with continuity judged by following steady states from one to the next.
 Identities identify(const System& system, const StartGrid& grid,
-                    const std::vector<std::vector<Attractor>>& by_site, const Monitor& monitor);
+                    const std::vector<std::vector<Attractor>>& by_site, Monitor& monitor);
 
 // Turns fates that count each site's own attractors into identities.
 void apply_identities(const Identities& identities, const StartGrid& grid, std::span<std::int16_t> fate,

@@ -34,6 +34,25 @@ std::optional<LyapunovMetric> LyapunovMetric::solve(const Matrix& a, const Point
     return metric;
 }
 
+Box LyapunovMetric::whitened_rates(int n, const Evaluator<Interval>& field) const {
+    Box result;
+    for (int i = 0; i < n; ++i) {
+        for (int k = 0; k <= i; ++k) result[i] = result[i] + (Interval(whiten[i][k]) * field[k]);
+    }
+    return result;
+}
+
+void LyapunovMetric::whiten_jacobian(int n, const Evaluator<Interval>& field, IntervalMatrix& result) const {
+    for (int i = 0; i < n; ++i) std::fill_n(result[i].begin(), n, Interval());
+    for (int k = 0; k < n; ++k) {
+        for (int j = 0; j < n; ++j) {
+            Interval entry;
+            for (int l = j; l < n; ++l) entry = entry + (field[(n * (k + 1)) + l] * colour[l][j]);
+            for (int i = k; i < n; ++i) result[i][j] = result[i][j] + (Interval(whiten[i][k]) * entry);
+        }
+    }
+}
+
 bool negative_definite(int n, const IntervalMatrix& a) {
     IntervalMatrix rest;
     for (int i = 0; i < n; ++i) {

@@ -4,6 +4,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/small.hpp"
+#include "tape/evaluator.hpp"
 
 namespace chemosweep {
 
@@ -14,6 +15,10 @@ struct LyapunovMetric {
     // From (A + shift)'P + P(A + shift) = -diag(scale)^-2 and P = T'T. Nothing unless A + shift is
     // stable. A unit of z moves no state by much more than its scale.
     static std::optional<LyapunovMetric> solve(const Matrix& a, const Point& scale, double shift);
+
+    // The rates of z and their Jacobian, where `field` has run and gives those of x in that order.
+    Box whitened_rates(int n, const Evaluator<Interval>& field) const;
+    void whiten_jacobian(int n, const Evaluator<Interval>& field, IntervalMatrix& result) const;
 
     Square whiten;          // T, lower triangular
     IntervalMatrix colour;  // encloses its inverse

@@ -7,16 +7,16 @@ namespace {
 constexpr double default_horizon = 1000;
 constexpr double horizon_without_scale = 1e6;
 // Starts on a smaller face are few, so their traps are not worth much work.
-constexpr int face_trap_budget = 100;
+constexpr int face_trap_boxes = 100;
 
 }  // namespace
 
-Surveyor::Surveyor(const System& system, const IntegrationSettings& settings, int trap_budget,
-                   const Monitor& monitor)
+Surveyor::Surveyor(const System& system, const IntegrationSettings& settings, TrapEffort effort,
+                   Monitor& monitor)
     : system_(&system),
       monitor_(&monitor),
       t_max_(settings.t_max),
-      trap_budget_(trap_budget),
+      effort_(effort),
       solver_(system, monitor) {}
 
 void Surveyor::survey(Site& site) {
@@ -89,8 +89,7 @@ Targets& Surveyor::targets(Site& site, int face) {
     const PlainField& field = fields_.try_emplace(face, *system_, face).first->second;
     TrapBuilder& builder = builders_.try_emplace(face, field, *monitor_).first->second;
     const StateSet present = system_->present_on(face);
-    const int budget =
-        present == system_->all_states() ? trap_budget_ : std::min(trap_budget_, face_trap_budget);
+    const TrapEffort effort = present == system_->all_states() ? effort_ : TrapEffort{std::min(effort_.boxes, face_trap_boxes)};
     for (const auto& [own_face, root, verdict] : site.steady_states) {
         const StateSet own = system_->present_on(own_face);
         if ((own & ~present) != 0 || (verdict.invaders & present) != 0) continue;
@@ -101,7 +100,7 @@ Targets& Surveyor::targets(Site& site, int face) {
         }
         const bool may_attract = verdict.stable != false || verdict.invaders != 0;
         const std::optional<Ellipsoid> trap =
-            may_attract ? builder.build(site.parameters, x, scale, budget) : std::nullopt;
+            may_attract ? builder.build(site.parameters, x, scale, effort) : std::nullopt;
         if (!trap && verdict.stable == false) continue;
         const int index = enrol(site.attractors, {AttractorKind::equilibrium,
                                                   own,

@@ -39,9 +39,9 @@ struct Site {
 // Finds the steady states of sites and builds their trapping regions. One per thread.
 class Surveyor {
 public:
-    // `trap_budget` is the number of boxes to spend on widening each trap of the whole space.
-    Surveyor(const System& system, const IntegrationSettings& settings, int trap_budget,
-             const Monitor& monitor);
+    // `effort` is for each trap of the whole space.
+    Surveyor(const System& system, const IntegrationSettings& settings, TrapEffort effort,
+             Monitor& monitor);
 
     void survey(Site& site);
     // Far cheaper: takes over the attracting steady states of a site with nearly equal parameters.
@@ -57,9 +57,9 @@ private:
     void set_scales(Site& site);
 
     const System* system_;
-    const Monitor* monitor_;
+    Monitor* monitor_;
     double t_max_;
-    int trap_budget_;
+    TrapEffort effort_;
     SteadySolver solver_;
     std::map<int, IntervalNewton> newtons_;
     std::map<int, PlainField> fields_;

@@ -1,11 +1,8 @@
 #include "basin/trapping_region.hpp"
 
-#include <bit>
-#include <queue>
 #include <tuple>
 
 #include "linalg/dense.hpp"
-#include "tape/calculus.hpp"
 
 namespace chemosweep {
 namespace {
@@ -13,18 +10,9 @@ namespace {
 // In units of the states' scales. The core must be far wider than the error of the centre.
 constexpr double core_radius = 1e-8;
 constexpr double largest_radius = 4;
-
-double distance_from_origin(int n, const Box& z) {
-    double sum = 0;
-    for (int i = 0; i < n; ++i) sum += z[i].mignitude() * z[i].mignitude();
-    return std::sqrt(sum);
-}
-
-double reach_from_origin(int n, const Box& z) {
-    double sum = 0;
-    for (int i = 0; i < n; ++i) sum += z[i].magnitude() * z[i].magnitude();
-    return std::sqrt(sum);
-}
+// The search for a metric has run its course by then.
+constexpr int most_metric_boxes = 1500;
+constexpr double full_effort_stiffness = 15;
 
 }  // namespace
 
@@ -39,22 +27,7 @@ bool Ellipsoid::contains(int size, const Point& x) const {
     return length < 1;
 }
 
-PlainField::PlainField(const System& system, int face) : flow_size(std::popcount(system.present_on(face))) {
-    const FlowAlgebra algebra(system, face, true);
-    states = algebra.coordinates;
-    size = static_cast<int>(states.size());
-    for (int i = 0; i < size; ++i) {
-        positions.push_back(std::popcount(system.present_on(face) & ((1U << states[i]) - 1)));
-        species |= contains(algebra.logarithmic, i) ? 1U << i : 0;
-    }
-    const Exprs slopes = jacobian(algebra.plain_slopes, algebra.variables);
-    linear = Tape(joined(algebra.plain_slopes, slopes), algebra.variables, algebra.parameters);
-    // The rates come last only so that their poles and kinks are noticed.
-    curvature = Tape(joined(joined(jacobian(slopes, algebra.variables), slopes), algebra.plain_slopes),
-                     algebra.variables, algebra.parameters);
-}
-
-TrapBuilder::TrapBuilder(const PlainField& field, const Monitor& monitor)
+TrapBuilder::TrapBuilder(const PlainField& field, Monitor& monitor)
     : field_(&field),
       monitor_(&monitor),
       n_(field.size),
@@ -62,7 +35,7 @@ TrapBuilder::TrapBuilder(const PlainField& field, const Monitor& monitor)
       curvature_(field.curvature) {}
 
 std::optional<Ellipsoid> TrapBuilder::build(std::span<const double> parameters, const Point& steady,
-                                            const Point& scale, int budget) {
+                                            const Point& scale, TrapEffort effort) {
     over_box_.set_parameters(parameters);
     curvature_.set_parameters(parameters);
     Point own_scale{};
@@ -70,10 +43,13 @@ std::optional<Ellipsoid> TrapBuilder::build(std::span<const double> parameters, 
         centre_[i] = steady[field_->states[i]];
         own_scale[i] = scale[field_->states[i]];
     }
-    const double inner = n_ > 0 ? choose_metric(own_scale, budget) : 1;
+    const double inner = n_ > 0 ? choose_metric(own_scale, std::min(effort.boxes, most_metric_boxes)) : 1;
     if (inner == 0) return std::nullopt;
+    // Where all modes are about as fast, a trajectory crosses a shell in a step or two.
+    effort.boxes = static_cast<int>(effort.boxes * std::min(1.0, stiffness_ / full_effort_stiffness));
+    const double outer = widened_radius({field_, parameters, centre_, metric_, inner}, effort, *monitor_);
     // A little is held back for the rounding of the test in the lanes.
-    const double radius = 0.99 * widen(inner, budget);
+    const double radius = 0.99 * outer;
 
     const int size = field_->flow_size;
     Ellipsoid trap{std::vector<double>(size + (size * (size + 1) / 2))};
@@ -95,9 +71,13 @@ double TrapBuilder::choose_metric(Point scale, int budget) {
         for (int j = 0; j < n_; ++j) a(i, j) = over_box_[(n_ * (i + 1)) + j].mid();
     }
     double decay = infinity;
-    for (const Eigenvalue& eigenvalue : eigenvalues(a, Matrix(n_, n_)))
+    double fastest = 0;
+    for (const Eigenvalue& eigenvalue : eigenvalues(a, Matrix(n_, n_))) {
         decay = std::min(decay, -eigenvalue.value.real());
+        fastest = std::max(fastest, std::abs(eigenvalue.value));
+    }
     if (!(decay > 0 && decay < infinity)) return 0;
+    stiffness_ = fastest / decay;
     // Where displacements of about `scale` are once the fast modes have died: a weighted Gramian.
     Matrix slowed(n_, n_);
     for (int i = 0; i < n_; ++i) {
@@ -149,9 +129,10 @@ double TrapBuilder::choose_metric(Point scale, int budget) {
 double TrapBuilder::inner_radius() {
     if (!contracts(core_radius)) return 0;
     over_box_.run(centre_.data());
-    const IntervalMatrix linear = whitened_jacobian();
+    IntervalMatrix linear;
+    metric_.whiten_jacobian(n_, over_box_, linear);
     double drift = 0;
-    for (const Interval rate : whitened_rates()) drift += rate.magnitude();
+    for (const Interval rate : metric_.whitened_rates(n_, over_box_)) drift += rate.magnitude();
     // The bound holds up to the radius over which the curvature was enclosed, and shrinks as that grows.
     double confirmed = 0;
     double radius = 0.02;
@@ -219,37 +200,6 @@ double TrapBuilder::curvature_bound(double radius, const IntervalMatrix& linear,
     return norm < infinity ? 1.99 * share / std::sqrt(norm) : 0;
 }
 
-Box TrapBuilder::states_of(const Box& z) const {
-    Box x;
-    for (int i = 0; i < n_; ++i) {
-        x[i] = centre_[i];
-        for (int j = 0; j <= i; ++j) x[i] = x[i] + (metric_.colour[i][j] * z[j]);
-    }
-    return x;
-}
-
-IntervalMatrix TrapBuilder::whitened_jacobian() const {
-    IntervalMatrix result{};
-    for (int k = 0; k < n_; ++k) {
-        for (int j = 0; j < n_; ++j) {
-            Interval entry;
-            for (int l = j; l < n_; ++l)
-                entry = entry + (over_box_[(n_ * (k + 1)) + l] * metric_.colour[l][j]);
-            for (int i = k; i < n_; ++i)
-                result[i][j] = result[i][j] + (Interval(metric_.whiten[i][k]) * entry);
-        }
-    }
-    return result;
-}
-
-Box TrapBuilder::whitened_rates() const {
-    Box result;
-    for (int i = 0; i < n_; ++i) {
-        for (int k = 0; k <= i; ++k) result[i] = result[i] + (Interval(metric_.whiten[i][k]) * over_box_[k]);
-    }
-    return result;
-}
-
 Box TrapBuilder::bounding_box(double radius) const {
     Box x;
     for (int i = 0; i < n_; ++i) {
@@ -264,75 +214,9 @@ Box TrapBuilder::bounding_box(double radius) const {
 bool TrapBuilder::contracts(double radius) {
     const Box x = bounding_box(radius);
     over_box_.run(x.data());
-    return !over_box_.hazards().discontinuous && negative_definite(n_, whitened_jacobian());
-}
-
-// Whether z'g(z) < 0 throughout the box, where g is the whitened rate; nothing if that is open.
-// With z = m + d and g(z) = g(m) + Gd: z'g = m'g(m) + (g(m) + G'm)'d + d'Gd.
-std::optional<bool> TrapBuilder::falls(const Box& z) {
-    const Box x = states_of(z);
-    Box middle;
-    Box offset;
-    for (int i = 0; i < n_; ++i) {
-        if (contains(field_->species, i) && x[i].hi < 0) return true;
-        middle[i] = z[i].mid();
-        offset[i] = z[i] - middle[i];
-    }
-    const Box x_middle = states_of(middle);
-    over_box_.run(x_middle.data());
-    const Box rate = whitened_rates();
-    Interval change;
-    bool physical = true;
-    for (int i = 0; i < n_; ++i) {
-        change = change + (middle[i] * rate[i]);
-        physical &= !contains(field_->species, i) || x_middle[i].lo >= 0;
-    }
-    if (!(change.hi < 0)) return physical ? std::optional(false) : std::nullopt;
-
-    over_box_.run(x.data());
-    if (over_box_.hazards().discontinuous) return std::nullopt;
-    const IntervalMatrix slope = whitened_jacobian();
-    for (int j = 0; j < n_; ++j) {
-        Interval gradient = rate[j];
-        for (int i = 0; i < n_; ++i) gradient = gradient + (middle[i] * slope[i][j]);
-        change = change + (gradient * offset[j]);
-    }
-    if (!(change.hi < 0)) return std::nullopt;
-    if (negative_definite(n_, slope)) return true;
-    for (int i = 0; i < n_; ++i) {
-        change = change + (slope[i][i] * square(offset[i]));
-        for (int j = 0; j < i; ++j) change = change + ((slope[i][j] + slope[j][i]) * offset[i] * offset[j]);
-    }
-    return change.hi < 0 ? std::optional(true) : std::nullopt;
-}
-
-double TrapBuilder::widen(double core, int budget) {
-    if (budget == 0 || n_ == 0) return core;
-    double limit = std::min(12 * core, largest_radius);
-    std::vector<Box> boxes(1);
-    std::fill_n(boxes[0].begin(), n_, Interval(-limit, limit));
-    using Entry = std::pair<double, std::size_t>;  // distance from the origin, and box
-    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
-    open.emplace(0, 0);
-    for (; !open.empty() && open.top().first < limit && budget > 0; --budget) {
-        monitor_->check();
-        const std::size_t index = open.top().second;
-        open.pop();
-        Box z = boxes[index];
-        if (reach_from_origin(n_, z) <= 0.99 * core) continue;
-        const std::optional<bool> verdict = falls(z);
-        if (verdict == true) continue;
-        Box middle;
-        for (int i = 0; i < n_; ++i) middle[i] = z[i].mid();
-        if (verdict == false) limit = std::min(limit, std::max(core, distance_from_origin(n_, middle)));
-        const auto side =
-            std::ranges::max_element(z.begin(), z.begin() + n_, {}, &Interval::width) - z.begin();
-        boxes[index][side].hi = z[side].lo = z[side].mid();
-        boxes.push_back(z);
-        for (const std::size_t half : {index, boxes.size() - 1})
-            open.emplace(distance_from_origin(n_, boxes[half]), half);
-    }
-    return std::max(core, open.empty() ? limit : std::min(limit, open.top().first));
+    IntervalMatrix slope;
+    metric_.whiten_jacobian(n_, over_box_, slope);
+    return !over_box_.hazards().discontinuous && negative_definite(n_, slope);
 }
 
 }  // namespace chemosweep

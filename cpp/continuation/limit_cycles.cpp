@@ -84,7 +84,7 @@ private:
 }  // namespace
 
 std::vector<LimitCycle> limit_cycles(const Flows& flows, const std::vector<double>& parameters,
-                                     const Monitor& monitor) {
+                                     Monitor& monitor) {
     const System& system = flows.system();
     const Site site =
         Explorer(flows, {1e-7, 1e-10}, as_ranges(parameters), monitor).explore(parameters, true).first;

@@ -16,6 +16,6 @@ struct LimitCycle {
 // added to the equations about each focus, which then has a Hopf point at mu = Re lambda. Wherever the
 // branch of cycles from there crosses mu = 0, it is a cycle of the model itself.
 std::vector<LimitCycle> limit_cycles(const Flows& flows, const std::vector<double>& parameters,
-                                     const Monitor& monitor);
+                                     Monitor& monitor);
 
 }  // namespace chemosweep
