@@ -58,6 +58,9 @@ function(add_kernels name vector_bytes)
   target_compile_definitions(kernels_${name} PRIVATE CHEMOSWEEP_ISA=${name}
     CHEMOSWEEP_ISA_NAME="${name}" CHEMOSWEEP_VECTOR_BYTES=${vector_bytes})
   target_compile_options(kernels_${name} PRIVATE -ffp-contract=fast -fno-trapping-math ${ARGN})
+  # Otherwise GCC merges the interpreter's jumps into one, and does not interleave independent vectors.
+  target_compile_options(kernels_${name} PRIVATE
+    "$<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping;-fschedule-insns;-fsched-pressure>")
   target_sources(chemosweep_core PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
 endfunction()
 

@@ -4,11 +4,14 @@
 #include <cstdint>
 #include <exception>
 
+#include "base/crew.hpp"
+
 namespace chemosweep {
 
 struct Cancelled : std::exception {};
 
-// The link between a running computation and whoever waits for it.
+// The link between a running computation and whoever waits for it. It also holds the computation's
+// threads, so that none outlives the call that made it, which keeps fork() safe.
 class Monitor {
 public:
     void cancel() { cancelled_ = true; }
@@ -26,10 +29,13 @@ public:
         return expected > 0 ? static_cast<double>(done_) / static_cast<double>(expected) : 0.0;
     }
 
+    Crew& crew() { return crew_; }
+
 private:
     std::atomic<bool> cancelled_{false};
     std::atomic<std::int64_t> expected_{0};
     std::atomic<std::int64_t> done_{0};
+    Crew crew_;
 };
 
 }  // namespace chemosweep

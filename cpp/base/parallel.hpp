@@ -5,8 +5,6 @@
 #include <cstdint>
 #include <exception>
 #include <mutex>
-#include <thread>
-#include <vector>
 
 #include "base/monitor.hpp"
 
@@ -27,29 +25,22 @@ private:
     std::atomic<std::int64_t> next_{0};
 };
 
-// Runs worker(queue) on up to `threads` threads, this one among them, and joins them all: no pool
-// outlives a call, which keeps fork() safe. The first failure cancels the rest and is rethrown.
+// Runs worker(queue) on up to `threads` threads, this one among them, and waits for them all.
+// The first failure cancels the rest and is rethrown.
 template <class Worker>
 void run_workers(std::int64_t items, int threads, Monitor& monitor, const Worker& worker) {
     WorkQueue queue(items);
     std::mutex guard;  // of `failure`
     std::exception_ptr failure;
-    const auto guarded = [&](const auto& action) {
+    monitor.crew().share(static_cast<int>(std::min<std::int64_t>(threads, items)) - 1, [&] {
         try {
-            action();
+            worker(queue);
         } catch (...) {
             const std::scoped_lock lock(guard);
             if (!failure) failure = std::current_exception();
             monitor.cancel();
         }
-    };
-    const auto work = [&] { guarded([&] { worker(queue); }); };
-    std::vector<std::thread> others;
-    guarded([&] {
-        for (std::int64_t i = 1; i < std::min<std::int64_t>(threads, items); ++i) others.emplace_back(work);
     });
-    work();
-    for (std::thread& thread : others) thread.join();
     if (failure) std::rethrow_exception(failure);
 }
 

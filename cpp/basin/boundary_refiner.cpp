@@ -3,6 +3,8 @@
 #include <array>
 #include <utility>
 
+#include "base/parallel.hpp"
+
 namespace chemosweep {
 namespace {
 
@@ -11,6 +13,7 @@ constexpr std::int16_t requested = INT16_MIN + 1;
 // The first boxes are at most this wide, and there are at least this many along an axis.
 constexpr int widest_box = 32;
 constexpr int least_boxes = 64;
+constexpr int roots_per_batch = 256;
 
 using Index = std::array<int, 3>;
 
@@ -20,14 +23,16 @@ struct Cuboid {
 
 class BoundaryRefiner {
 public:
-    BoundaryRefiner(std::vector<Axis> axes, std::span<std::int16_t> labels)
-        : axes_(std::move(axes)), labels_(labels) {
+    BoundaryRefiner(std::vector<Axis> axes, std::span<std::int16_t> labels, int threads, Monitor& monitor)
+        : axes_(std::move(axes)), labels_(labels), threads_(threads), monitor_(&monitor) {
         axes_.insert(axes_.begin(), 3 - axes_.size(), Axis{});
         for (int k = 0; k < 3; ++k) {
             width_[k] = std::clamp(axes_[k].size() / least_boxes, 1, widest_box);
             count_[k] = std::max(1, (axes_[k].size() - 2 + width_[k]) / width_[k]);
         }
-        std::ranges::fill(labels, unsolved);
+        in_batches(std::ssize(labels), 1 << 18, [&](std::int64_t first, std::int64_t last) {
+            std::fill(labels.begin() + first, labels.begin() + last, unsolved);
+        });
     }
 
     void run(const std::function<void(const std::vector<std::int64_t>&)>& solve) {
@@ -41,22 +46,41 @@ public:
             leaves_.push_back({box});
         });
         changed_.assign(leaves_.size(), true);
-        while (std::ranges::find(changed_, true) != changed_.end()) {
+        for (bool first_round = true; std::ranges::find(changed_, true) != changed_.end(); first_round = false) {
             solve(std::exchange(wanted_, {}));
             const std::vector<bool> examined = std::exchange(changed_, std::vector<bool>(leaves_.size()));
+            std::vector<std::vector<Cuboid>> mixed(leaves_.size());
+            for_each_root([&](std::size_t root) {
+                if (!examined[root]) return;
+                for (const Cuboid& box : std::exchange(leaves_[root], {})) {
+                    const bool uniform = first_round ? corners_agree(box) : surface_agrees(box);
+                    (uniform ? leaves_ : mixed)[root].push_back(box);
+                }
+            });
             for (std::size_t root = 0; root < leaves_.size(); ++root) {
-                if (!examined[root]) continue;
-                for (const Cuboid& box : std::exchange(leaves_[root], {})) examine(box, root);
+                for (const Cuboid& box : mixed[root]) halve(box, root);
             }
         }
-        for (const auto& boxes : leaves_) {
-            for (const Cuboid& box : boxes)
-                for_each_line(
-                    box, [&](std::span<std::int16_t> line, bool) { std::ranges::fill(line, at(box.first)); });
-        }
+        for_each_root([&](std::size_t root) {
+            for (const Cuboid& box : leaves_[root]) fill(box);
+        });
     }
 
 private:
+    template <class Action>
+    void in_batches(std::int64_t count, std::int64_t batch, const Action& action) {
+        for_each_item((count + batch - 1) / batch, threads_, *monitor_, [&](std::int64_t item) {
+            action(item * batch, std::min((item + 1) * batch, count));
+        });
+    }
+
+    template <class Visit>
+    void for_each_root(const Visit& visit) {
+        in_batches(std::ssize(leaves_), roots_per_batch, [&](std::int64_t first, std::int64_t last) {
+            for (std::int64_t root = first; root < last; ++root) visit(root);
+        });
+    }
+
     template <class Visit>
     static void for_each_index(const Cuboid& box, const Visit& visit) {
         for (int i = box.first[0]; i <= box.last[0]; ++i) {
@@ -82,15 +106,36 @@ private:
                        (index[2] * axes_[2].stride)];
     }
 
-    void examine(const Cuboid& box, std::size_t root) {
+    static Index corner_of(const Cuboid& box, Index side) {
+        for (int k = 0; k < 3; ++k) side[k] = side[k] == 0 ? box.first[k] : box.last[k];
+        return side;
+    }
+
+    bool corners_agree(const Cuboid& box) {
+        bool uniform = true;
+        for_each_index({{}, {1, 1, 1}}, [&](Index side) { uniform &= at(corner_of(box, side)) == at(box.first); });
+        return uniform;
+    }
+
+    bool surface_agrees(const Cuboid& box) {
         bool uniform = true;
         const std::int16_t label = at(box.first);
-        const auto agrees = [&](std::int16_t other) { return other == label || other <= requested; };
+        const auto agrees = [&](std::int16_t other) { return other == label || other == unsolved; };
         for_each_line(box, [&](std::span<std::int16_t> line, bool outer) {
             uniform &=
                 outer ? std::ranges::all_of(line, agrees) : agrees(line.front()) && agrees(line.back());
         });
-        if (uniform) return leaves_[root].push_back(box);
+        return uniform;
+    }
+
+    // A box leaves its last faces to its neighbours, so no two threads write one cell.
+    void fill(Cuboid box) {
+        for (int k = 0; k < 3; ++k) box.last[k] -= box.last[k] + 1 < axes_[k].size() ? 1 : 0;
+        const std::int16_t label = at(box.first);
+        for_each_line(box, [&](std::span<std::int16_t> line, bool) { std::ranges::fill(line, label); });
+    }
+
+    void halve(const Cuboid& box, std::size_t root) {
         Index halves{};
         for (int k = 0; k < 3; ++k) halves[k] = box.last[k] - box.first[k] > 1 ? 1 : 0;
         if (halves == Index{}) return;
@@ -108,14 +153,13 @@ private:
 
     void request_corners(const Cuboid& box) {
         for_each_index({{}, {1, 1, 1}}, [&](Index side) {
+            const Index corner = corner_of(box, side);
+            if (at(corner) != unsolved) return;
             Cuboid roots{};
-            Index corner{};
             for (int k = 0; k < 3; ++k) {
-                corner[k] = side[k] == 0 ? box.first[k] : box.last[k];
                 roots.first[k] = std::max(corner[k] - 1, 0) / width_[k];
                 roots.last[k] = std::min(corner[k] / width_[k], count_[k] - 1);
             }
-            if (at(corner) != unsolved) return;
             at(corner) = requested;
             wanted_.push_back(&at(corner) - labels_.data());
             if (changed_.empty()) return;
@@ -128,6 +172,8 @@ private:
 
     std::vector<Axis> axes_;
     std::span<std::int16_t> labels_;
+    int threads_;
+    Monitor* monitor_;
     Index width_{}, count_{};                  // of the first boxes
     std::vector<std::vector<Cuboid>> leaves_;  // by the first box that they lie in
     std::vector<bool> changed_;                // likewise: a cell in or on it has been requested
@@ -136,9 +182,9 @@ private:
 
 }  // namespace
 
-void refine_boundaries(const std::vector<Axis>& axes, std::span<std::int16_t> labels,
-                       const std::function<void(const std::vector<std::int64_t>&)>& solve) {
-    BoundaryRefiner(axes, labels).run(solve);
+void refine_boundaries(const std::vector<Axis>& axes, std::span<std::int16_t> labels, int threads, Monitor& monitor,
+ const std::function<void(const std::vector<std::int64_t>&)>& solve) {
+    BoundaryRefiner(axes, labels, threads, monitor).run(solve);
 }
 
 }  // namespace chemosweep

@@ -106,7 +106,7 @@ private:
     }
 
     Findings refine() {
-        refine_boundaries(grid_->state_axes(), options_.fate, [&](const std::vector<std::int64_t>& starts) {
+        refine_boundaries(grid_->state_axes(), options_.fate, options_.threads, *monitor_, [&](const std::vector<std::int64_t>& starts) {
             chosen_ = starts;
             // An even number of equal tasks, so that two threads finish together.
             const std::int64_t count = 2 * ((std::ssize(starts) / (2 * refined_starts_per_task)) + 1);
@@ -117,13 +117,11 @@ private:
                 tasks.push_back({0, 1, first, std::min(size, std::ssize(starts) - first)});
             perform_all(tasks);
         });
-        result_.tallies[0].clear();
-        for (auto run = options_.fate.begin(); run != options_.fate.end();) {
-            const auto end =
-                std::find_if(run, options_.fate.end(), [&](std::int16_t fate) { return fate != *run; });
-            add_count(result_.tallies[0], *run, end - run);
-            run = end;
-        }
+        // Every fate that was filled in is that of some start that was followed.
+        for_each_item(std::ssize(result_.tallies[0]), options_.threads, *monitor_, [&](std::int64_t entry) {
+            auto& [fate, count] = result_.tallies[0][entry];
+            count = std::ranges::count(options_.fate, static_cast<std::int16_t>(fate));
+        });
         return std::move(result_);
     }
 

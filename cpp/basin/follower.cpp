@@ -26,10 +26,18 @@ struct Follower::Block {
           shape_size(flow.size + (flow.size * (flow.size + 1) / 2)),
           shapes(static_cast<std::size_t>(trap_slots) * shape_size) {}
 
-    int load() const { return std::popcount(busy) + static_cast<int>(waiting.size()); }
+    void enqueue(Job& job) {
+        waiting.push_back(&job);
+        ++load;
+    }
+    void release(int lane) {
+        busy &= ~(1U << lane);
+        --load;
+    }
     Lanes* shape(int slot) { return &shapes[static_cast<std::size_t>(slot) * shape_size]; }
 
     Stepper stepper;
+    int load = 0;  // the jobs in lanes and waiting
     std::uint32_t busy = 0;
     std::array<Job*, lane_count> jobs{};
     std::vector<Job*> waiting;
@@ -94,13 +102,13 @@ void Follower::follow_face(Pool& pool, std::span<Start* const> starts) {
     pool.gentle.loaded = pool.stiff.loaded = {};
     while (true) {
         monitor_->check();
-        if (!starts.empty() && pool.gentle.load() < lane_count && pool.stiff.load() < lane_count) {
+        if (!starts.empty() && pool.gentle.load < lane_count && pool.stiff.load < lane_count) {
             const std::size_t count = std::min<std::size_t>(lane_count, starts.size());
             launch(pool, starts.first(count));
             starts = starts.subspan(count);
-        } else if (pool.stiff.load() > pool.gentle.load()) {
+        } else if (pool.stiff.load > pool.gentle.load) {
             advance(pool.stiff, pool.gentle);
-        } else if (pool.gentle.load() > 0) {
+        } else if (pool.gentle.load > 0) {
             advance(pool.gentle, pool.stiff);
         } else {
             return;
@@ -124,7 +132,7 @@ void Follower::launch(Pool& pool, std::span<Start* const> starts) {
             pool.launcher.set_parameters(lane, job.start->site->parameters);
         }
         motions[lane] = &job.motion;
-        block.waiting.push_back(&job);
+        block.enqueue(job);
     }
     pool.launcher.launch(std::span(motions).first(starts.size()));
 }
@@ -182,8 +190,8 @@ void Follower::attend(Block& block, Block& other, int lane) {
         load_site(block, lane, *job.start->site, job.start->face);
     }
     if (block.stepper.wants_other_method(lane)) {
-        block.busy &= ~(1U << lane);
-        other.waiting.push_back(&job);
+        block.release(lane);
+        other.enqueue(job);
         ++counts_.switches;
     }
 }
@@ -193,7 +201,7 @@ void Follower::finish(Block& block, int lane, int fate) {
     job->start->fate = static_cast<std::int16_t>(fate);
     job->start->time = static_cast<float>(block.stepper.flight().t.at[lane]);
     counts_.steps += static_cast<std::int64_t>(block.stepper.flight().steps.at[lane]);
-    block.busy &= ~(1U << lane);
+    block.release(lane);
     spare_.push_back(job);
 }
 

@@ -132,9 +132,12 @@ void apply_identities(const Identities& identities, const StartGrid& grid, std::
                       const Monitor& monitor) {
     for (std::int64_t site = 0; site < grid.sites(); ++site) {
         const int* identity = identities.identity.data() + identities.first[site];
-        for (std::int64_t start = 0; start < grid.starts_per_site(); ++start) {
+        const int attractors = static_cast<int>(identities.first[site + 1] - identities.first[site]);
+        bool unchanged = true;
+        for (int own = 0; own < attractors; ++own) unchanged &= identity[own] == own;
+        for (std::int64_t start = 0; start < grid.starts_per_site() && !unchanged; ++start) {
             if (start % 65536 == 0) monitor.check();
-            std::int16_t& code = fate[grid.sites() == 1 ? start : grid.offset(site, start)];
+            std::int16_t& code = fate[grid.offset(site, start)];
             if (code >= 0) code = static_cast<std::int16_t>(identity[code]);
         }
     }

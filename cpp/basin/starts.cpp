@@ -10,7 +10,8 @@ constexpr double rounding_tolerance = 8 * epsilon;
 // Calls visit(k, position along axis k), for the axes of a row-major array.
 template <class Visit>
 void unravel(const std::vector<Axis>& axes, std::int64_t index, const Visit& visit) {
-    for (std::size_t k = 0; k < axes.size(); ++k) {
+    if (axes.empty()) return;
+    for (std::size_t k = 0; k + 1 < axes.size(); ++k) {
         // A 64-bit division would cost as much as an integration step.
         const std::int64_t position =
             index <= UINT32_MAX && axes[k].stride <= UINT32_MAX
@@ -19,6 +20,7 @@ void unravel(const std::vector<Axis>& axes, std::int64_t index, const Visit& vis
         index -= position * axes[k].stride;
         visit(k, position);
     }
+    visit(axes.size() - 1, index);
 }
 
 }  // namespace
@@ -54,6 +56,7 @@ std::vector<Interval> StartGrid::parameter_ranges() const {
 }
 
 std::int64_t StartGrid::offset(std::int64_t site, std::int64_t start) const {
+    if (site_axes_.empty()) return start;
     std::int64_t sum = 0;
     unravel(site_axes_, site, [&](std::size_t k, std::int64_t at) { sum += at * site_strides_[k]; });
     unravel(state_axes_, start, [&](std::size_t k, std::int64_t at) { sum += at * state_strides_[k]; });

@@ -7,8 +7,6 @@ namespace {
 
 constexpr double shell_ratio = 1.25;
 constexpr double most_growth = 16;
-// Fewer boxes than this are not worth starting a thread for.
-constexpr int boxes_per_thread = 200;
 
 double distance_from_origin(int n, const Box& z) {
     double sum = 0;
@@ -124,8 +122,7 @@ public:
     std::optional<int> advance(double radius, int budget) {
         std::vector<std::vector<Box>> beyond(boxes_.size());
         std::atomic<int> spent{0};
-        const int threads = std::clamp(budget / boxes_per_thread, 1, threads_);
-        run_workers(std::ssize(boxes_), threads, *monitor_, [&](WorkQueue& queue) {
+        run_workers(std::ssize(boxes_), threads_, *monitor_, [&](WorkQueue& queue) {
             DescentTest descent(*core_);
             std::vector<Box> open;
             for (std::int64_t item = 0; queue.take(item);) {

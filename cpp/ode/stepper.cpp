@@ -28,6 +28,7 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool sti
       kernels_(&kernels),
       settings_(settings),
       stiff_(stiff),
+      per_coordinate_(1.0 / flow.size),
       first_step_share_(1.5 * std::pow(settings.rtol, 0.2)),
       rates_(flow.rates, *kernels_),
       jacobian_(flow.jacobian, *kernels_),
@@ -91,9 +92,9 @@ void Stepper::launch(std::span<Motion* const> motions) {
             const double u = motion.u[i] = work_[i].at[lane];
             motion.slope[i] = rates_.output(i).at[lane];
             motion.relative_only |= contains(flow_->species, i) && u > 0 ? 1U << i : 0;
-            const double size =
-                contains(flow_->logarithmic, i) ? 1 : std::fabs(u) + (1e3 * settings_.atol) + 1e-12;
-            fastest = std::max(fastest, std::fabs(motion.slope[i]) / size);
+            double rate = std::fabs(motion.slope[i]);
+            if (!coordinates_[i].logarithmic) rate /= std::fabs(u) + (1e3 * settings_.atol) + 1e-12;
+            fastest = std::max(fastest, rate);
         }
         motion.h = first_step_share_ / fastest;
     }
@@ -117,7 +118,7 @@ void Stepper::load(int lane, const Motion& motion) {
 }
 
 void Stepper::revise(int lane, const Motion& motion) {
-    flight_.strictness.at[lane] = motion.strictness * motion.strictness / flow_->size;
+    flight_.strictness.at[lane] = motion.strictness * motion.strictness * per_coordinate_;
     flight_.t_end.at[lane] = motion.t_end;
     flight_.checkpoint.at[lane] = motion.checkpoint;
 }

@@ -61,6 +61,7 @@ private:
     const Kernels* kernels_;
     IntegrationSettings settings_;
     bool stiff_;
+    double per_coordinate_;  // errors are judged by their mean square
     double first_step_share_;
     bool stale_ = true;  // parameters have changed since the prologues ran
     LaneMachine rates_;

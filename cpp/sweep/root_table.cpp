@@ -77,16 +77,17 @@ void RootTable::add(int cell, const Point& x, Trait trait) {
 std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& found, std::uint32_t mask) {
     std::uint8_t* counts = &counts_[first_cell];
     const int slot = counts[0];
+    const int width = std::countr_one(mask);
     int differences = 0;
-    for (int lane = 0; lane < lane_count; ++lane)
+    for (int lane = 0; lane < width; ++lane)
         differences |= (counts[lane] ^ slot) | static_cast<int>(found.trait[lane] ^ found.trait[0]);
-    // The usual case: a full block of like cells, whose roots so far differ clearly from these.
-    bool plain = mask == ~0U && differences == 0 && slot < max_slots && n_ > 0;
+    // The usual case: the first lanes hold like cells, whose roots so far differ clearly from these.
+    bool plain = (mask & (mask + 1)) == 0 && width > 0 && differences == 0 && slot < max_slots && n_ > 0;
     for (int other = 0; other < slot && plain; ++other) {
         const double* stored = &layers_[other].x[((n_ - 1) * plane) + first_cell];
         const Lanes& last = found.x[n_ - 1];
         const double floor = equations_->floor[n_ - 1];
-        for (int lane = 0; lane < lane_count; ++lane) {
+        for (int lane = 0; lane < width; ++lane) {
             plain &= std::fabs(stored[lane] - last.at[lane]) >
                      2 * same_root * (std::fabs(last.at[lane]) + (floor * found.norm->at[lane]));
         }
@@ -95,16 +96,16 @@ std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& fou
         Layer& into = layer(slot);
         double* fingerprints = &fingerprints_[first_cell];
         for (int i = 0; i < n_; ++i) {
-            const Lanes x = found.x[i];
+            const Lanes& x = found.x[i];
             const double weight = weights_[i];
-            std::copy_n(x.at, lane_count, &into.x[(i * plane) + first_cell]);
-            for (int lane = 0; lane < lane_count; ++lane) fingerprints[lane] += weight * x.at[lane];
+            std::copy_n(x.at, width, &into.x[(i * plane) + first_cell]);
+            for (int lane = 0; lane < width; ++lane) fingerprints[lane] += weight * x.at[lane];
         }
-        std::fill_n(&into.traits[first_cell], lane_count, found.trait[0]);
-        std::fill_n(counts, lane_count, slot + 1);
+        std::fill_n(&into.traits[first_cell], width, found.trait[0]);
+        std::fill_n(counts, width, slot + 1);
         const std::uint64_t pattern = scramble(found.trait[0]);
         std::uint64_t* patterns = &patterns_[first_cell];
-        for (int lane = 0; lane < lane_count; ++lane) patterns[lane] += pattern;
+        for (int lane = 0; lane < width; ++lane) patterns[lane] += pattern;
         return mask;
     }
     Point x{};
