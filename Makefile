@@ -15,19 +15,22 @@ demo: $(VENV)/installed
 test: $(VENV)/installed $(VENV)/group-test
 	$(BIN)/pytest -q -n auto --maxprocesses 8
 
-# Unoptimised, for a quick build. Without the x86 kernels, which also shows that it builds without them.
+# Unoptimised, for a quick build. Threads are checked without the x86 kernels, which also shows that it
+# builds without them.
 sanitize: sanitize-address,undefined sanitize-thread
 
 sanitize-%: $(VENV)/group-build
 	PATH="$(BIN):$$PATH" cmake -G Ninja -B build/$@ --log-level=WARNING -DCHEMOSWEEP_SANITIZE=$* \
-		-DCHEMOSWEEP_BASELINE_ONLY=ON -DCMAKE_PREFIX_PATH="$$(echo $(VENV)/lib/*/site-packages)"
+		-DCHEMOSWEEP_BASELINE_ONLY=$(if $(filter thread,$*),ON,OFF) \
+		-DCMAKE_PREFIX_PATH="$$(echo $(VENV)/lib/*/site-packages)"
 	$(BIN)/ninja --quiet -C build/$@
-	build/$@/exercise
+	build/$@/exercise all
 
-# The sweep's indexing alone is instrumented, and the rest comes from the ordinary build.
+# Only the sweep's indexing and the making of machine code are instrumented.
 sanitize-quick: $(VENV)/installed
 	$(CXX) -std=c++20 -Icpp -ffp-contract=off -fsanitize=address,undefined -fno-sanitize-recover=all -pthread \
-		tests/native/exercise.cpp $$(find build/cmake -name unity_sweep_cxx.cxx) build/cmake/libchemosweep_core.a -o build/exercise
+		tests/native/*.cpp cpp/lanes/translation.cpp \
+		$$(find build/cmake -name unity_sweep_cxx.cxx) build/cmake/libchemosweep_core.a -o build/exercise
 	build/exercise
 
 lint: $(VENV)/installed $(VENV)/group-lint $(VENV)/group-test

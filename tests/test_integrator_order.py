@@ -43,7 +43,7 @@ def test_the_error_of_a_linear_oscillator(method, order):
 @METHODS
 def test_the_error_at_the_end(method, order):
     steps, errors = spiral_errors(np.array([0.0, 40.0]), method)
-    # The leading error of Dormand-Prince is so small here that the next order shows.
+    # The leading error of the explicit method is so small here that the next order shows.
     assert order_of(steps, errors) > order - 0.2
     assert (errors < 100 * TOLERANCES).all()
 
@@ -52,7 +52,7 @@ def test_the_error_at_the_end(method, order):
 def test_the_error_between_steps(method, order):
     # The run is short, so that the interpolant's error is not hidden by what the steps pile up.
     steps, errors = spiral_errors(np.linspace(0, 6, 20_001), method)
-    assert order_of(steps, errors) == pytest.approx(order, abs=0.3)
+    assert order_of(steps, errors) > order - 0.2
     assert (errors < 20 * TOLERANCES).all()
 
 

@@ -1,4 +1,4 @@
-"""The distance of our interpreted model from an integrator with the model compiled in."""
+"""The distance of our tapes from an integrator with the model compiled in."""
 
 import tempfile
 from functools import partial

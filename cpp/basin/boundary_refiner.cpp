@@ -28,6 +28,7 @@ public:
         axes_.insert(axes_.begin(), 3 - axes_.size(), Axis{});
         for (int k = 0; k < 3; ++k) {
             width_[k] = std::clamp(axes_[k].size() / least_boxes, 1, widest_box);
+            sides_.last[k] = axes_[k].size() > 1 ? 1 : 0;
             count_[k] = std::max(1, (axes_[k].size() - 2 + width_[k]) / width_[k]);
         }
         in_batches(std::ssize(labels), 1 << 18, [&](std::int64_t first, std::int64_t last) {
@@ -46,7 +47,8 @@ public:
             leaves_.push_back({box});
         });
         changed_.assign(leaves_.size(), true);
-        for (bool first_round = true; std::ranges::find(changed_, true) != changed_.end(); first_round = false) {
+        for (bool first_round = true; std::ranges::find(changed_, true) != changed_.end();
+             first_round = false) {
             solve(std::exchange(wanted_, {}));
             const std::vector<bool> examined = std::exchange(changed_, std::vector<bool>(leaves_.size()));
             std::vector<std::vector<Cuboid>> mixed(leaves_.size());
@@ -69,9 +71,8 @@ public:
 private:
     template <class Action>
     void in_batches(std::int64_t count, std::int64_t batch, const Action& action) {
-        for_each_item((count + batch - 1) / batch, threads_, *monitor_, [&](std::int64_t item) {
-            action(item * batch, std::min((item + 1) * batch, count));
-        });
+        for_each_item((count + batch - 1) / batch, threads_, *monitor_,
+                      [&](std::int64_t item) { action(item * batch, std::min((item + 1) * batch, count)); });
     }
 
     template <class Visit>
@@ -113,7 +114,7 @@ private:
 
     bool corners_agree(const Cuboid& box) {
         bool uniform = true;
-        for_each_index({{}, {1, 1, 1}}, [&](Index side) { uniform &= at(corner_of(box, side)) == at(box.first); });
+        for_each_index(sides_, [&](Index side) { uniform &= at(corner_of(box, side)) == at(box.first); });
         return uniform;
     }
 
@@ -152,7 +153,7 @@ private:
     }
 
     void request_corners(const Cuboid& box) {
-        for_each_index({{}, {1, 1, 1}}, [&](Index side) {
+        for_each_index(sides_, [&](Index side) {
             const Index corner = corner_of(box, side);
             if (at(corner) != unsolved) return;
             Cuboid roots{};
@@ -174,6 +175,7 @@ private:
     std::span<std::int16_t> labels_;
     int threads_;
     Monitor* monitor_;
+    Cuboid sides_{};                           // numbers the corners of a box
     Index width_{}, count_{};                  // of the first boxes
     std::vector<std::vector<Cuboid>> leaves_;  // by the first box that they lie in
     std::vector<bool> changed_;                // likewise: a cell in or on it has been requested
@@ -182,8 +184,8 @@ private:
 
 }  // namespace
 
-void refine_boundaries(const std::vector<Axis>& axes, std::span<std::int16_t> labels, int threads, Monitor& monitor,
- const std::function<void(const std::vector<std::int64_t>&)>& solve) {
+void refine_boundaries(const std::vector<Axis>& axes, std::span<std::int16_t> labels, int threads,
+                       Monitor& monitor, const std::function<void(const std::vector<std::int64_t>&)>& solve) {
     BoundaryRefiner(axes, labels, threads, monitor).run(solve);
 }
 

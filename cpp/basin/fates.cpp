@@ -72,8 +72,7 @@ public:
 private:
     struct Worker {
         explicit Worker(const FateSweep& sweep)
-            : surveyor(sweep.flows_->system(), sweep.options_.integration,
-                       sweep.trap_effort(),
+            : surveyor(sweep.flows_->system(), sweep.options_.integration, sweep.trap_effort(),
                        *sweep.monitor_),
               follower(*sweep.flows_, sweep.options_.integration, sweep.grid_->parameter_ranges(), surveyor,
                        *sweep.monitor_),
@@ -106,17 +105,23 @@ private:
     }
 
     Findings refine() {
-        refine_boundaries(grid_->state_axes(), options_.fate, options_.threads, *monitor_, [&](const std::vector<std::int64_t>& starts) {
-            chosen_ = starts;
-            // An even number of equal tasks, so that two threads finish together.
-            const std::int64_t count = 2 * ((std::ssize(starts) / (2 * refined_starts_per_task)) + 1);
-            const std::int64_t size =
-                std::max<std::int64_t>((std::ssize(starts) + count - 1) / count, lane_count);
-            std::vector<Task> tasks;
-            for (std::int64_t first = 0; first < std::ssize(starts); first += size)
-                tasks.push_back({0, 1, first, std::min(size, std::ssize(starts) - first)});
-            perform_all(tasks);
-        });
+        refine_boundaries(grid_->state_axes(), options_.fate, options_.threads, *monitor_,
+                          [&](const std::vector<std::int64_t>& starts) {
+                              // An even number of tasks that are dealt like cards, so that two threads finish
+                              // together.
+                              const std::int64_t count =
+                                  std::min(2 * ((std::ssize(starts) / (2 * refined_starts_per_task)) + 1),
+                                           (std::ssize(starts) + lane_count - 1) / lane_count);
+                              std::vector<Task> tasks;
+                              chosen_.clear();
+                              for (std::int64_t task = 0; task < count; ++task) {
+                                  const std::int64_t first = std::ssize(chosen_);
+                                  for (std::int64_t k = task; k < std::ssize(starts); k += count)
+                                      chosen_.push_back(starts[k]);
+                                  tasks.push_back({0, 1, first, std::ssize(chosen_) - first});
+                              }
+                              perform_all(tasks);
+                          });
         // Every fate that was filled in is that of some start that was followed.
         for_each_item(std::ssize(result_.tallies[0]), options_.threads, *monitor_, [&](std::int64_t entry) {
             auto& [fate, count] = result_.tallies[0][entry];
@@ -257,7 +262,7 @@ private:
     FateOptions options_;
     Monitor* monitor_;
     std::vector<Site> piloted_;
-    std::span<const std::int64_t> chosen_;
+    std::vector<std::int64_t> chosen_;
     Findings result_;
 };
 

@@ -167,8 +167,8 @@ void Follower::advance(Block& block, Block& other) {
     const std::uint32_t attention = block.stepper.step();
     const LaneFlight& flight = block.stepper.flight();
     for (int slot = 0; slot < trap_slots && (block.has_trap[slot] & block.busy) != 0; ++slot) {
-        std::uint32_t trapped = kernels_->in_ellipsoid(flight, block.shape(slot)) &
-                                block.has_trap[slot] & block.busy;
+        std::uint32_t trapped =
+            kernels_->in_ellipsoid(flight, block.shape(slot)) & block.has_trap[slot] & block.busy;
         for (; trapped != 0; trapped &= trapped - 1) {
             finish(block, std::countr_zero(trapped), block.trap_attractor[slot][std::countr_zero(trapped)]);
         }

@@ -89,7 +89,8 @@ Targets& Surveyor::targets(Site& site, int face) {
     const PlainField& field = fields_.try_emplace(face, *system_, face).first->second;
     TrapBuilder& builder = builders_.try_emplace(face, field, *monitor_).first->second;
     const StateSet present = system_->present_on(face);
-    const TrapEffort effort = present == system_->all_states() ? effort_ : TrapEffort{std::min(effort_.boxes, face_trap_boxes)};
+    const TrapEffort effort =
+        present == system_->all_states() ? effort_ : TrapEffort{std::min(effort_.boxes, face_trap_boxes)};
     for (const auto& [own_face, root, verdict] : site.steady_states) {
         const StateSet own = system_->present_on(own_face);
         if ((own & ~present) != 0 || (verdict.invaders & present) != 0) continue;

@@ -40,8 +40,7 @@ struct Site {
 class Surveyor {
 public:
     // `effort` is for each trap of the whole space.
-    Surveyor(const System& system, const IntegrationSettings& settings, TrapEffort effort,
-             Monitor& monitor);
+    Surveyor(const System& system, const IntegrationSettings& settings, TrapEffort effort, Monitor& monitor);
 
     void survey(Site& site);
     // Far cheaper: takes over the attracting steady states of a site with nearly equal parameters.

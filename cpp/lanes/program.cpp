@@ -178,8 +178,7 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
     for (int slot = 0; slot < registers; ++slot) register_of[slot] = slot;
     const auto placed = [&](const LaneInstruction& step) {
         const auto offset = [&](int slot) { return register_of[slot] * static_cast<int>(sizeof(Lanes)); };
-        return LaneInstruction{step.op,        offset(step.result), offset(step.a),
-                               offset(step.b), offset(step.c)};
+        return LaneInstruction{step.op, offset(step.result), offset(step.a), offset(step.b), offset(step.c)};
     };
     for (Tape::Constant constant : tape.constants) {
         constant.slot = register_of[constant.slot] = registers++;

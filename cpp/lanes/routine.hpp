@@ -18,7 +18,8 @@ public:
     std::span<const Passage> passages() const { return passages_; }
 
 private:
-    bool translate(std::span<const LaneInstruction> steps, const std::vector<bool>& results, int vector_bytes);
+    bool translate(std::span<const LaneInstruction> steps, const std::vector<bool>& results,
+                   int vector_bytes);
     Passage interpreted(std::span<const LaneInstruction> steps);
 
     std::vector<Passage> passages_;

@@ -65,7 +65,8 @@ void X86Assembler::put_operands(int target, Place last) {
         return put_integer((last.number * vector_bytes_) - (std::ssize(bytes_) + 4), 4);
     }
     const int offset = last.number - base_bias;
-    if (vector_bytes_ == 64 && offset < base_bias) return put({0x40 | target_bits | base_register, offset / 64});
+    if (vector_bytes_ == 64 && offset < base_bias)
+        return put({0x40 | target_bits | base_register, offset / 64});
     put({0x80 | target_bits | base_register});
     put_integer(offset, 4);
 }

@@ -19,7 +19,7 @@ public:
     Exprs variables;
     Exprs slopes;
     Exprs slopes_by_states;  // the same, where each variable stands for its state
-    Exprs all_states;  // of the whole model
+    Exprs all_states;        // of the whole model
     // The rates of the same coordinates when all of them are plain states.
     Exprs plain_slopes;
 };

@@ -13,8 +13,9 @@ constexpr double coarse_tolerance = 1e-6;
 
 // Dense output of order 4 and 3 (Tsitouras 2011; Hairer and Wanner 1996, VI.4). The first is the cubic
 // through the ends and their slopes, and a quartic term with these weights.
-constexpr std::array<double, 7> tsitouras_quartic{-1.0530884977290216, 0.1017, 2.490627285651252793,
-    -16.54810288924490272, 47.37952196281928122, -34.87065786149660974, 2.5};
+constexpr std::array<double, 7> tsitouras_quartic{
+    -1.0530884977290216,   0.1017, 2.490627285651252793, -16.54810288924490272, 47.37952196281928122,
+    -34.87065786149660974, 2.5};
 constexpr std::array<double, 5> rodas_quadratic{10.12623508344586, -7.487995877610167, -34.80091861555747,
                                                 -7.992771707568823, 1.025137723295662};
 constexpr std::array<double, 5> rodas_cubic{-0.6762803392801253, 6.087714651680015, 16.43084320892478,
@@ -107,7 +108,8 @@ void Stepper::load(int lane, const Motion& motion) {
         coordinates_[i].x.at[lane] = motion.x[i];
         const double absolute =
             contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
-        coordinates_[i].absolute_tolerance.at[lane] = contains(flow_->logarithmic, i) ? settings_.rtol : absolute;
+        coordinates_[i].absolute_tolerance.at[lane] =
+            contains(flow_->logarithmic, i) ? settings_.rtol : absolute;
     }
     revise(lane, motion);
     flight_.t.at[lane] = motion.t;

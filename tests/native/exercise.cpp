@@ -3,11 +3,11 @@
 
 #include <cstdio>
 #include <memory>
-#include <stdexcept>
 
 #include "basin/exploration.hpp"
 #include "basin/fates.hpp"
 #include "basin/identity.hpp"
+#include "checks.hpp"
 #include "continuation/limit_cycles.hpp"
 #include "continuation/plane.hpp"
 #include "ode/tracer.hpp"
@@ -18,10 +18,6 @@ namespace {
 using namespace chemosweep;
 
 constexpr int threads = 3;
-
-void expect(bool holds, const char* what) {
-    if (!holds) throw std::runtime_error(what);
-}
 
 Axis spaced(int variable, double low, double high, int count) {
     Axis axis{variable, {}};
@@ -87,6 +83,13 @@ void basins(const Problem& problem, const Flows& flows, Monitor& monitor) {
                   {{1e-4, 1e-7}, threads, true, fate}, monitor);
     expect(std::ranges::count(fate, 0) == std::ssize(fate), "one basin");
 
+    // Enough starts to widen the trap.
+    plane = {spaced(0, 1, 1.01, 260), spaced(1, 0.99, 1, 33)};
+    fate.resize(lay_out(plane));
+    follow_starts(flows, StartGrid(2, 0, {2.9, 0.5}, plane, problem.starts),
+                  {{1e-4, 1e-7}, threads, false, fate}, monitor);
+    expect(std::ranges::count(fate, 0) == std::ssize(fate), "one basin, around a weak focus");
+
     const std::vector<double> times{0, 300};
     std::vector<double> states(4);
     simulate(flows, std::vector{2.0, 0.5}, {3, 3}, times, {1e-7, 1e-9, 0, Method::stiff_only}, states,
@@ -110,12 +113,18 @@ void bifurcations(const System& system, const Flows& flows, Monitor& monitor) {
 
 }  // namespace
 
-int main() try {
+// The fastest instruction set runs the solvers, and with any argument the others do too.
+int main(int argc, char** /*argv*/) try {
     const Problem problem;
     const Flows flows(*problem.system);
     Monitor monitor;
-    diagrams(*problem.system, monitor);
-    basins(problem, flows, monitor);
+    for (const std::string& name : instruction_sets()) {
+        use_instruction_set(name);
+        check_translation();
+        if (argc == 1 && name != instruction_sets().front()) continue;
+        diagrams(*problem.system, monitor);
+        basins(problem, flows, monitor);
+    }
     bifurcations(*problem.system, flows, monitor);
     std::puts("The core ran clean.");
     return 0;

@@ -8,7 +8,16 @@
 namespace chemosweep::CHEMOSWEEP_ISA {
 
 extern const Kernels kernels;
-const Kernels kernels{CHEMOSWEEP_ISA_NAME, width > 2 ? CHEMOSWEEP_VECTOR_BYTES : 0, run,           above,          logarithm,  combine,
-                      newton_step,         inverse_bound, runge_kutta, rosenbrock, in_ellipsoid};
+const Kernels kernels{CHEMOSWEEP_ISA_NAME,
+                      width > 2 ? CHEMOSWEEP_VECTOR_BYTES : 0,
+                      run,
+                      above,
+                      logarithm,
+                      combine,
+                      newton_step,
+                      inverse_bound,
+                      runge_kutta,
+                      rosenbrock,
+                      in_ellipsoid};
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA

@@ -68,7 +68,8 @@ template <int Stage, int Fixed>
         for (int i = 0; i < n; ++i) {
             const Coordinate& own = flight.coordinates[i];
             right[i] = parts(Stage == 0 ? own.slope : *rates.outputs[i])[v];
-            if constexpr (Stage > 0) right[i] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], own, v);
+            if constexpr (Stage > 0)
+                right[i] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], own, v);
         }
         for (int i = 0; i < n; ++i) {
             Coordinate& own = flight.coordinates[i];
@@ -105,9 +106,10 @@ inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian,
     for (int i = 0; i < flight.size; ++i) {
         const Coordinate& own = flight.coordinates[i];
         for (int v = 0; v < vectors; ++v) {
-            const Vec error = parts(own.stages[5])[v] * error_weight(own, v) + 0 * parts(*rates.outputs[i])[v];
+            const Vec error =
+                parts(own.stages[5])[v] * error_weight(own, v) + 0 * parts(*rates.outputs[i])[v];
             verdicts.error[v] = parts(own.proposed)[v] < own.lowest ? splat(rejected_error)
-                                                                   : verdicts.error[v] + error * error;
+                                                                    : verdicts.error[v] + error * error;
         }
     }
     return conclude_step(rates, flight, verdicts, 0.25, 0);

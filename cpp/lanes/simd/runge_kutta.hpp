@@ -32,8 +32,7 @@ template <int Stage>
         for (int v = 0; v < vectors; ++v) {
             const Vec slope = parts(latest)[v];
             Vec sum = tsitouras_a[Stage - 1][Stage - 1] * slope;
-            if constexpr (Stage > 1)
-                sum = stage_sum<Stage - 1>(tsitouras_a[Stage - 1], own, v) + sum;
+            if constexpr (Stage > 1) sum = stage_sum<Stage - 1>(tsitouras_a[Stage - 1], own, v) + sum;
             point[v] = parts(own.u)[v] + parts(flight.taken)[v] * sum;
             parts(own.stages[Stage - 1])[v] = slope;
             if constexpr (Stage >= 5) parts(Stage == 5 ? flight.work[i] : own.proposed)[v] = point[v];
@@ -59,12 +58,13 @@ inline std::uint32_t runge_kutta(const LaneCode& rates, LaneFlight& flight) {
             const Vec slope = parts(*rates.outputs[i])[v];
             const Vec weight = error_weight(own, v);
             const Vec step_weight = parts(flight.taken)[v] * weight;
-            const Vec error = (stage_sum<6>(tsitouras_error, own, v) + tsitouras_error[6] * slope) * step_weight;
+            const Vec error =
+                (stage_sum<6>(tsitouras_error, own, v) + tsitouras_error[6] * slope) * step_weight;
             // The last two stages are at one time, so their differences estimate the largest eigenvalue.
             const Vec slopes = (slope - parts(own.stages[5])[v]) * step_weight;
             const Vec states = (parts(own.proposed)[v] - parts(flight.work[i])[v]) * (stiff_step * weight);
             verdicts.error[v] = parts(own.proposed)[v] < own.lowest ? splat(rejected_error)
-                                                                   : verdicts.error[v] + error * error;
+                                                                    : verdicts.error[v] + error * error;
             verdicts.unsuited[v] = (verdicts.unsuited[v] + slopes * slopes) - states * states;
         }
     }

@@ -84,7 +84,7 @@ def simulate(
         t: the times to report, increasing; the first is the time of `start`.
         t_max: instead of `t`, report 1001 times from 0 to this.
         rtol, atol: the error allowed in a step. A species that starts positive has no `atol`.
-        method: "rk45" (Dormand-Prince), "stiff" (Rosenbrock), or "auto" to switch as needed.
+        method: "rk45" (explicit Runge-Kutta), "stiff" (Rosenbrock), or "auto" to switch as needed.
     """
     if t is not None and not isinstance(t, range) and np.ndim(t) == 0:
         t, t_max = None, np.asarray(t).item()

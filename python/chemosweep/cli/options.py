@@ -150,7 +150,7 @@ box = _named(
 method = click.option(
     "--method",
     type=click.Choice(get_args(Method)),
-    help="Dormand-Prince (rk45), Rosenbrock (stiff), or each where it suits. Default: auto.",
+    help="Runge-Kutta (rk45), Rosenbrock (stiff), or each where it suits. Default: auto.",
 )
 threads = click.option(
     "--threads", type=int, metavar="N", help="Default: the CPUs this process may use."
