@@ -57,10 +57,10 @@ def chemostat(
     for state, number in numbers.items():
         law = species[state]
         if isinstance(law, Kinetics):
-            for key, value in law.constants.items():
+            for key, value in law._constants.items():
                 constant(f"{key}{number}", value)
-            density = known(law.density or state)
-            law = law.template.replace("{i}", str(number)).replace("{x}", density)
+            density = known(law._density or state)
+            law = law._template.replace("{i}", str(number)).replace("{x}", density)
         elif not isinstance(law, str):
             raise ModelError(f"The growth law of {state} must be text, or such as monod(m=1, K=1)")
         definitions[f"f{number}"] = law
@@ -98,7 +98,7 @@ def chemostat(
     equations |= {state: f"(f{numbers[state]} - {losses[state]})*{state}" for state in numbers}
     if window is None:
         fastest = [
-            law.constants.get("m", 0) for law in species.values() if not isinstance(law, str)
+            law._constants.get("m", 0) for law in species.values() if not isinstance(law, str)
         ]
         window = {"Sin": (0, 4 * Sin), "D": (0, max(2 * D, 1.1 * max(fastest, default=0)))}
     return Model(equations, definitions, values, window=window, name=name)

@@ -41,7 +41,7 @@ class Hypotheses:
 
     model: Model
     box: _Box
-    verdicts: tuple[Verdict, ...]
+    _verdicts: tuple[Verdict, ...]
 
     @property
     def proved(self) -> bool:
@@ -51,15 +51,15 @@ class Hypotheses:
         return self.proved
 
     def __len__(self) -> int:
-        return len(self.verdicts)
+        return len(self._verdicts)
 
     def __iter__(self) -> Iterator[Verdict]:
-        return iter(self.verdicts)
+        return iter(self._verdicts)
 
     def __getitem__(self, key: int | str) -> Verdict:
         if isinstance(key, str):
             return {verdict.hypothesis: verdict for verdict in self}[key]
-        return self.verdicts[key]
+        return self._verdicts[key]
 
     def __repr__(self) -> str:
         rows = [[v.hypothesis, v.status, assignments(v.counterexample or {})] for v in self]

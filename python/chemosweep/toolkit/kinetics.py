@@ -8,17 +8,11 @@ from chemosweep.model.model import finite
 
 @dataclass(frozen=True)
 class Kinetics:
-    """A growth law that `chemostat` gives to a species.
+    """A growth law that `chemostat` gives to a species."""
 
-    Attributes:
-        template: its text, with `{i}` for the species' number and `{x}` for a density.
-        constants: the value of each constant, named without the number.
-        density: the species that `{x}` stands for, if not the one that grows.
-    """
-
-    template: str
-    constants: dict[str, float]
-    density: str | None = None
+    _template: str  # with {i} for the species' number and {x} for a density
+    _constants: dict[str, float]  # named without the number
+    _density: str | None = None  # the species that {x} stands for, if not the one that grows
 
 
 def monod(m: float, K: float) -> Kinetics:
