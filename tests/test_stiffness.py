@@ -106,3 +106,14 @@ def test_a_stiff_map_agrees_with_scipy(method):
 def test_an_unknown_method():
     with pytest.raises(ValueError, match="Did you mean 'stiff'"):
         cs.simulate(chemostat(), {"S": 1, "x": 1}, t_max=1, method="stif")
+
+
+@STIFF_METHODS
+@pytest.mark.parametrize("crowding", ["sqrt(x)", "x^0.8", "(x/10)^0.5", "sqrt(S*x)"])
+def test_a_dying_species_under_a_root(crowding, method):
+    model = chemostat(f"S/(1 + S)/(1 + {crowding})", Sin=5, D=2)
+    run = cs.simulate(model, {"S": 5, "x": 1}, t_max=2000, method=method)
+    assert run.final == pytest.approx({"S": 5, "x": 0})
+    values = np.linspace(0, 10, 16)
+    basins = cs.basins(model, {"S": values, "x": values + 0.01}, method=method)
+    assert (fates(basins) == "washout").all()

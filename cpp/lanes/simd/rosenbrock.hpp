@@ -37,6 +37,11 @@ Vec invert_step_matrix(Order<Fixed> order, const LaneCode& jacobian, LaneFlight&
     const int n = order();
     Vec a[capacity][2 * capacity];
     load_matrix(n, jacobian.outputs, v, a);
+    // A rate such as sqrt(x) has no slope at 0, to which a dying species is rounded. The slope by log x
+    // tends to 0, and where that guess is poor the error estimate shortens the step.
+    for (int i = 0; i < n; ++i) {
+        for (int j = 0; j < n; ++j) a[i][j] = abs(a[i][j]) < __builtin_inf() ? a[i][j] : Vec{};
+    }
     Vec rate{};
     for (int i = 0; i < n; ++i) {
         for (int j = 0; j < n; ++j) {
