@@ -153,3 +153,36 @@ def test_a_branch_is_followed_through_a_kink():
 def test_a_wrong_range(ranges, error, message):
     with pytest.raises(error, match=message):
         cs.bifurcation_diagram(chemostat(), ranges)
+
+
+def stommel():
+    """Two boxes of ocean. The branch doubles back at the kink T = S, where e2 = 0.3*e1."""
+    equations = {"T": "e1 - T*(1 + abs(T - S))", "S": "e2 - S*(0.3 + abs(T - S))"}
+    return cs.Model(equations, parameters={"e1": 3, "e2": 1})
+
+
+@pytest.mark.parametrize("e1", [1.5, 3, 4])
+def test_a_branch_doubles_back_at_a_kink(e1):
+    line = sweep(stommel().with_parameters(e1=e1), e2=(0.01, 2))
+    flow = np.linspace(0, 2, 100_001)
+    smooth = ((0.3 + flow) * (e1 / (1 + flow) - flow)).max()
+    assert_points(line, [("fold", 0.3 * e1), ("fold", smooth)], tolerance=1e-6)
+    [branch] = line.branches
+    T, S = branch.state["T"], branch.state["S"]
+    np.testing.assert_allclose(T * (1 + abs(T - S)), e1, rtol=1e-8)
+
+
+def test_a_fold_at_a_kink_is_not_taken_for_another_curve():
+    with pytest.warns(RuntimeWarning, match="could not be followed"):
+        plane = cs.bifurcation_curves(stommel(), {"e1": (0.5, 4), "e2": (0.01, 2)})
+    assert [curve.kind for curve in plane.curves] == ["fold"]
+
+
+def test_a_hopf_point_without_cubic_damping_has_no_criticality():
+    line = sweep(signed({"x": "v", "v": "x - x^3 - d*v"}, parameters={"d": 0.1}), d=(-1, 1))
+    assert [(p.kind, p.l1, p.criticality) for p in line.points] == [("hopf", 0, None)] * 2
+
+
+def test_a_branch_that_lies_in_a_kink_has_its_crossing():
+    model = signed({"x": "v", "v": "a*x - x^3 - v - v*abs(v)"}, parameters={"a": 1})
+    assert_points(sweep(model, a=(-1, 1)), [("branch", 0)], tolerance=1e-6)

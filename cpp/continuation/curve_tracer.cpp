@@ -12,6 +12,8 @@ constexpr double sharpest_turn = 0.15;  // radians in one step
 // have jumped to another branch.
 constexpr double crossing_step = 1e-5;
 constexpr double shortest_step = 1e-8;
+constexpr double least_corner = 0.014;  // radians
+constexpr double farthest_seed = 1e-3;
 constexpr std::size_t most_points = 20000;
 
 double inner(const Vector& a, const Vector& b, const Vector& unit) {
@@ -91,16 +93,19 @@ Matrix CurveTracer::bordered(const Vector& z, const Vector& normal, const Vector
 // Newton's method within the plane through z. Returns the iterations used, or 0.
 int CurveTracer::correct(Vector& z, const Vector& normal, const Vector& unit) {
     double previous = 0.2;
+    Vector before;
     for (int iteration = 1; iteration <= 8; ++iteration) {
         Matrix system = bordered(z, normal, unit);
         solve_in_place(system);
+        before = z;
         double length = 0;
         for (int i = 0; i < n_; ++i) {
             length += std::fabs(system(i, n_));
             z[i] -= system(i, n_) * unit[i];
         }
-        // The second case is a step that rounding keeps from shrinking.
-        if (length < 1e-9 || (length < 1e-7 && length > 0.5 * previous)) return iteration;
+        if (length < 1e-9) return iteration;
+        // A step that rounding keeps from shrinking, unless it only hops to and fro across a kink.
+        if (length < 1e-7 && length > 0.5 * previous) return has_kink_between(before, z) ? 0 : iteration;
         if (!(length < 0.7 * previous)) break;
         previous = length;
     }
@@ -146,6 +151,8 @@ std::optional<Curve> CurveTracer::trace(const Vector& seed, const Vector& unit) 
     std::optional<CurvePoint> start = describe(seed, any_heading(units_at(seed)));
     Vector z = seed;
     if (!start || correct(z, start->tangent, start->unit) == 0) return std::nullopt;
+    // A seed that was not on this curve, such as a fold at a kink, must not stand in for one that is.
+    if (length_of(moved(z, -1, seed), start->unit) > farthest_seed) return std::nullopt;
     start = describe(z, start->tangent);
     if (!start) return std::nullopt;
 
@@ -205,6 +212,10 @@ std::optional<CurvePoint> CurveTracer::step_from(const CurvePoint& from, double&
         const bool smooth = turn < sharpest_turn && to->orientation == from.orientation;
         if (!smooth && length > (to->orientation == from.orientation ? 10 * shortest_step : crossing_step))
             continue;
+        // Where a curve doubles back at a kink, Newton's method can stall just beyond it, off the curve.
+        // A curve that lies in the kink all along, as with a drag of v*abs(v), does not turn.
+        if (to->orientation != from.orientation && turn > least_corner && has_kink_between(from.z, to->z))
+            continue;
         const double growth =
             smooth ? std::min(0.7 * sharpest_turn / (turn + 1e-3), iterations > 4 ? 1.0 : 2.0) : 2;
         length = std::min(length * growth, longest_step);
@@ -218,7 +229,9 @@ std::optional<CurvePoint> CurveTracer::step_from(const CurvePoint& from, double&
 std::optional<CurvePoint> CurveTracer::turn_corner(const CurvePoint& from) {
     const std::optional<CurvePoint> beyond =
         describe(moved(from.z, crossing_step, from.tangent), any_heading(from.unit));
-    if (!beyond || std::fabs(inner(beyond->tangent, from.tangent, from.unit)) > 0.99) return std::nullopt;
+    if (!beyond) return std::nullopt;
+    const double alignment = std::fabs(inner(beyond->tangent, from.tangent, from.unit));
+    if (alignment > std::cos(least_corner)) return std::nullopt;
     for (const double sign : {1.0, -1.0}) {
         const Vector heading = moved(Vector(n_), sign, beyond->tangent);
         Vector z = moved(from.z, crossing_step, heading);
@@ -226,9 +239,19 @@ std::optional<CurvePoint> CurveTracer::turn_corner(const CurvePoint& from) {
             length_of(moved(z, -1, from.z), from.unit) > 2 * crossing_step)
             continue;
         std::optional<CurvePoint> to = describe(z, heading);
-        if (to && inner(to->tangent, heading, from.unit) > 0.999) return to;
+        // The legs may be nearly parallel, and the point must be on the new one.
+        if (!to || !(inner(to->tangent, heading, from.unit) > std::max(0.999, (1 + alignment) / 2))) continue;
+        to->past_corner = true;
+        return to;
     }
     return std::nullopt;
+}
+
+bool CurveTracer::has_kink_between(const Vector& a, const Vector& b) {
+    std::vector<Interval> inputs(2 * static_cast<std::size_t>(n_));
+    for (int i = 0; i < n_; ++i) inputs[i] = hull(a[i], b[i]);
+    watch_box_.run(inputs.data());
+    return watch_box_.hazards().kinked;
 }
 
 // Normal to a curve only by a coincidence.
@@ -278,7 +301,8 @@ void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test,
     const bool crossing = a.orientation != b.orientation;
     const auto value = [&](const CurvePoint& point) { return point.tests[test]; };
     const auto add = [&](const CurvePoint& left, const CurvePoint& right) {
-        if (is_limit && value(left) <= 0) {
+        // A test jumps at a corner, and the last point before one is all but on it.
+        if (is_limit ? value(left) <= 0 : b.past_corner) {
             zeros.push_back(left);
         } else {
             // Newton's method is singular at a crossing, but the step over it is short enough to interpolate.

@@ -16,6 +16,7 @@ struct CurvePoint {
     int orientation = 0;  // changes sign where another branch crosses
     int event = -1;       // the test that is zero here
     bool crossing = false;
+    bool past_corner = false;  // the first point after a kink
 };
 
 struct Curve {
@@ -45,6 +46,7 @@ private:
     Ending follow(std::vector<CurvePoint>& points);
     std::optional<CurvePoint> step_from(const CurvePoint& from, double& length);
     std::optional<CurvePoint> turn_corner(const CurvePoint& from);
+    bool has_kink_between(const Vector& a, const Vector& b);
     Vector any_heading(Vector unit) const;
     bool add_events(std::vector<CurvePoint>& points, const CurvePoint& to);
     void find_zeros(const CurvePoint& a, const CurvePoint& b, int test, std::vector<CurvePoint>& zeros);

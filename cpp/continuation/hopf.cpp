@@ -7,6 +7,9 @@
 namespace chemosweep {
 namespace {
 
+// What is left when the terms of a coefficient cancel, as for a centre.
+constexpr double cancellation = 1e-14;
+
 Complex hermitian_product(const ComplexVector& a, const ComplexVector& b) {
     Complex sum;
     for (std::size_t i = 0; i < a.size(); ++i) sum += std::conj(a[i]) * b[i];
@@ -120,10 +123,15 @@ double HopfAnalyser::first_lyapunov_coefficient(double frequency) {
     for (Complex& component : conjugate) component = std::conj(component);
     const ComplexVector mean = solve(0, form(quadratic_, {&q, &conjugate}), false);
     const ComplexVector harmonic = solve({0, 2 * frequency}, form(quadratic_, {&q, &q}), false);
-    const Complex sum = hermitian_product(p, form(cubic_, {&q, &q, &conjugate})) +
-                        (2.0 * hermitian_product(p, form(quadratic_, {&q, &mean}))) +
-                        hermitian_product(p, form(quadratic_, {&conjugate, &harmonic}));
-    return (sum / hermitian_product(p, q)).real() / (2 * frequency);
+    double sum = 0;
+    double size = 0;
+    for (const Complex term : {hermitian_product(p, form(cubic_, {&q, &q, &conjugate})),
+                               2.0 * hermitian_product(p, form(quadratic_, {&q, &mean})),
+                               hermitian_product(p, form(quadratic_, {&conjugate, &harmonic}))}) {
+        sum += (term / hermitian_product(p, q)).real();
+        size += std::abs(term / hermitian_product(p, q));
+    }
+    return std::fabs(sum) < cancellation * size ? 0 : sum / (2 * frequency);
 }
 
 }  // namespace chemosweep

@@ -26,7 +26,8 @@ public:
     std::vector<double> frequencies() const;
     // Of length 1, for this eigenvalue of the Jacobian or of its transpose.
     ComplexVector eigenvector(Complex eigenvalue, bool transposed = false) const;
-    // With <q, q> = <p, q> = 1, and the factor 1/(2 omega) (Kuznetsov 2004, 10.59).
+    // With <q, q> = <p, q> = 1, and the factor 1/(2 omega) (Kuznetsov 2004, 10.59). Exactly 0 if its sign
+    // would be that of rounding errors.
     double first_lyapunov_coefficient(double frequency);
 
 private:
