@@ -6,7 +6,7 @@ from dataclasses import replace
 import matplotlib
 import numpy as np
 import pytest
-from matplotlib.colors import to_hex, to_rgb
+from matplotlib.colors import rgb_to_hsv, to_hex, to_rgb
 
 import chemosweep as cs
 from chemosweep.plot.colours import outcome_colour
@@ -121,3 +121,14 @@ def test_labels_are_not_mathtext(axes):
 def test_a_result_without_attractors_is_drawn(axes):
     odds = cs.basin_stability(SWITCH, axes, {"x": (-2, -1)}, samples=4)
     odds.plot().figure.savefig(io.BytesIO(), dpi=30)
+
+
+def test_attractors_of_one_label_have_distinct_names_and_hues():
+    xs = np.linspace(-2, 2, 10)
+    ax = cs.basins(signed({"x": "x - x^3", "y": "y - y^3"}), {"x": xs, "y": xs}).plot()
+    names = [f"to interior (x={x}, y={y})" for x in (-1, 1) for y in (-1, 1)]
+    assert [name for name in legend_of(ax) if name.startswith("to")] == names
+    colours = [to_rgb(patch.get_facecolor()) for patch in ax.get_legend().get_patches()]
+    hues = np.sort(rgb_to_hsv(np.array(colours))[:, 0])
+    assert np.diff(hues).min() > 0.05
+    assert not ax.texts

@@ -127,3 +127,8 @@ def test_nothing_to_draw_and_names_that_are_no_markup():
         ax = result.plot()
         assert not ax.xaxis.label.get_parse_math()
         ax.figure.savefig(io.BytesIO(), dpi=40)
+
+
+def test_the_state_drawn_by_default_is_one_that_varies():
+    model = cs.Model({"x": "v", "v": "a - x - v"}, None, {"a": 1}, {"v": (None, None)})
+    assert cs.bifurcation_diagram(model, {"a": (1, 2)}).plot().get_ylabel() == "x"

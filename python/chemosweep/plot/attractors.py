@@ -1,18 +1,22 @@
 """How figures colour and name the attractors of a result."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Container, Sequence
 from itertools import pairwise
 
 from chemosweep.analysis.attractor import Attractor
 from chemosweep.plot.colours import label_colours
 
 _KINDS = {"equilibrium": "steady state", "cycle": "cycle", "other": "irregular motion"}
+_MOST_STATES_NAMED = 3
 
 
-def attractor_colours(species: Sequence[str], attractors: Sequence[Attractor]) -> dict[int, str]:
+def attractor_colours(
+    species: Sequence[str], attractors: Sequence[Attractor], unreached: Container[int] = ()
+) -> dict[int, str]:
     """By index, in the order of a legend."""
-    # Of attractors that share a label, a stable one has the first claim to its colour.
-    order = sorted(range(len(attractors)), key=lambda number: not attractors[number].stable)
+    # Of attractors that share a label, a stable one that is reached has the first claim to its colour.
+    order = sorted(range(len(attractors)), key=lambda n: (n in unreached, not attractors[n].stable))
     labels = [attractors[number].label for number in order]
     return dict(zip(order, label_colours(species, labels), strict=True))
 
@@ -40,18 +44,33 @@ def _name(attractor: Attractor, attractors: Sequence[Attractor]) -> str:
 
 
 def _distinction(attractor: Attractor, twins: Sequence[Attractor]) -> str:
-    """The value of the state in which the twins differ most, for its size."""
-
-    def spread(state: str) -> float:
-        values = sorted(a.maximum[state] for a in (attractor, *twins))
-        return min(b - a for a, b in pairwise(values)) / (max(map(abs, values)) or 1)
-
-    state = max(attractor.maximum, key=spread)
-    value, others = attractor.maximum[state], [twin.maximum[state] for twin in twins]
-    digits = next(
-        (n for n in range(3, 8) if all(f"{v:.{n}g}" != f"{value:.{n}g}" for v in others)), 3
-    )
+    """The values of the states that tell it from its twins."""
+    group = [attractor, *twins]
+    values: list[str] = []
     relation = "=" if attractor.kind == "equilibrium" else " up to "
+    while len(group) > 1 and len(values) < _MOST_STATES_NAMED:
+        state = max(attractor.maximum, key=lambda name: _telling(group, name))
+        value = attractor.maximum[state]
+        alike = [a for a in group if _is_close(a.maximum[state], value)]
+        others = [a.maximum[state] for a in group if a not in alike]
+        if values and not others:
+            break
+        digits = next(
+            n for n in range(3, 18) if all(f"{v:.{n}g}" != f"{value:.{n}g}" for v in others)
+        )
+        values.append(f"{state}{relation}{value:.{digits}g}")
+        group = alike
     cell = ", ".join(f"{name}={value:.3g}" for name, value in attractor.parameters.items())
     where = f" at {cell}" if cell else ""
-    return f"{state}{relation}{value:.{digits}g}{where}"
+    return ", ".join(values) + where
+
+
+def _is_close(a: float, b: float) -> bool:
+    return math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-12)
+
+
+def _telling(group: Sequence[Attractor], state: str) -> tuple[int, float]:
+    """How many different values the state has, and then its smallest gap, for its size."""
+    values = sorted(a.maximum[state] for a in group)
+    gaps = [b - a for a, b in pairwise(values) if not _is_close(a, b)]
+    return len(gaps), min(gaps, default=0) / (max(map(abs, values)) or 1)

@@ -32,7 +32,8 @@ def plot_basins(
         raise ValueError("This map has no times to arrive: compute it with time=True")
     ax = new_axes() if ax is None else ax
     attractors, states = basins.attractors, basins.model.states
-    colours = attractor_colours(basins.model.species, attractors)
+    unreached = np.flatnonzero(basins.fractions == 0).tolist()
+    colours = attractor_colours(basins.model.species, attractors, unreached)
     shown = plane.locate([*np.flatnonzero(basins.fractions).tolist(), *basins.unresolved])
     reached = [number for number in colours if number in shown]
 

@@ -24,8 +24,7 @@ _CYCLE_FILL = to_rgba(HOPF, 0.1)
 def plot_bifurcation_diagram(
     diagram: BifurcationDiagram, ax: Axes | None, state: str | None
 ) -> Axes:
-    model = diagram.model
-    state = (model.species or model.states)[-1] if state is None else model._state(state)
+    state = _default_state(diagram) if state is None else diagram.model._state(state)
     ((name, ends),) = diagram.ranges.items()
     ax = new_axes() if ax is None else ax
     colours: dict[str, str] = {}
@@ -51,6 +50,17 @@ def plot_bifurcation_diagram(
     label_axes(ax, name, state)
     add_legend(ax, entries)
     return ax
+
+
+def _default_state(diagram: BifurcationDiagram) -> str:
+    """The last species or else state that varies, since a velocity is 0 on every branch."""
+    model = diagram.model
+    candidates = [*reversed(model.species), *reversed(model.states)]
+    if not diagram.branches:
+        return candidates[0]
+    values = {s: np.concatenate([b.state[s] for b in diagram.branches]) for s in candidates}
+    size = max(np.abs(v).max() for v in values.values())
+    return next((s for s in candidates if np.ptp(values[s]) > 1e-14 * size), candidates[0])
 
 
 def _spots(

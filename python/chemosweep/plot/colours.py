@@ -2,7 +2,7 @@
 
 import colorsys
 import hashlib
-from collections import Counter
+import itertools
 from collections.abc import Iterable, Sequence
 
 from matplotlib.colors import to_hex, to_rgb
@@ -64,6 +64,10 @@ _OUTCOME_COLOURS: dict[tuple[int, ...], str] = {
     (128,): "#88AA88",
 }
 
+# For attractors that share a label: from Paul Tol's muted palette, without the hues of the commonest
+# outcomes.
+_SPARE_COLOURS = ("#CC6677", "#DDCC77", "#44AA99", "#AA4499", "#999933", "#882255", "#332288")
+
 # Okabe and Ito's palette without its yellow, which is too pale for a line.
 LINE_COLOURS = ("#000000", "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 
@@ -81,15 +85,22 @@ def outcome_colour(species: Sequence[str], stable: Iterable[str]) -> str:
 
 
 def label_colours(species: Sequence[str], labels: Iterable[str]) -> list[str]:
-    """For each label, the colour of its being the only stable state; darker at each repeat."""
-    seen: Counter[str] = Counter()
+    """For each label, the colour of its being the only stable state; at a repeat, a spare one."""
+    seen: set[str] = set()
+    repeats = itertools.count()
     colours = []
     for label in labels:
-        red, green, blue = to_rgb(outcome_colour(species, [label]))
-        shade = 0.2 + 0.8 * 0.62 ** seen[label]
-        colours.append(to_hex((red * shade, green * shade, blue * shade)))
-        seen[label] += 1
-    return colours
+        colours.append(_spare(next(repeats)) if label in seen else outcome_colour(species, [label]))
+        seen.add(label)
+    return [to_hex(colour) for colour in colours]
+
+
+def _spare(number: int) -> str:
+    """The spare colours in turn, and then again, darker each time."""
+    rounds, place = divmod(number, len(_SPARE_COLOURS))
+    red, green, blue = to_rgb(_SPARE_COLOURS[place])
+    shade = 0.3 + 0.7 * 0.6**rounds
+    return to_hex((red * shade, green * shade, blue * shade))
 
 
 def ink_on(background: str) -> str:

@@ -20,6 +20,8 @@ _KINDS = {
 
 # The view widens by up to this share to show a steady state, as one at 0 beside positive starts.
 _REACH = 0.06
+# The room that a name takes, as a share of the view.
+_NAME_WIDTH, _NAME_HEIGHT = 0.12, 0.04
 
 
 def mark_steady_states(ax: Axes, plane: Plane, steady: Sequence[Equilibrium]) -> list[Entry]:
@@ -44,14 +46,23 @@ def mark_steady_states(ax: Axes, plane: Plane, steady: Sequence[Equilibrium]) ->
         ax.plot([x], [y], clip_on=False, zorder=4, in_layout=False, **style)
         entries[found.stable] = (Line2D([], [], **style), words)
         spots.setdefault((round(across, 2), round(up, 2)), []).append(found)
-    for (across, up), together in spots.items():
+    # Without species they are all "interior".
+    named = sorted(spots) if any(found.label != "interior" for found in steady) else []
+    downward: dict[tuple[float, float], bool] = {}
+    for across, up in named:
+        together = spots[across, up]
+        crowded = any(
+            not below and across - left < _NAME_WIDTH and abs(up - level) < _NAME_HEIGHT
+            for (left, level), below in downward.items()
+        )
+        downward[across, up] = up > 0.9 or (crowded and up > 0.1)
         state = together[0].state
         _name(
             ax,
             ", ".join(dict.fromkeys(found.label for found in together)),
             (state[plane.horizontal.name], 0.0 if plane.strip else state[plane.vertical.name]),
             leftward=across > 0.9,
-            downward=up > 0.9,
+            downward=downward[across, up],
         )
     return [entries[kind] for kind in _KINDS if kind in entries]
 
