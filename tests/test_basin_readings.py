@@ -67,3 +67,20 @@ def test_shocks_need_axes_of_states():
     basins = cs.basins(threshold(), {"a": [0.2, 0.4], "x": [0.3]})
     with pytest.raises(ValueError, match="all states"):
         _ = basins.shocks
+
+
+def test_the_summary_names_a_state_that_needs_signed_bounds():
+    basins = cs.basins(threshold(), {"x": [-1, 1]})
+    assert "x cannot be negative, unless its bounds" in str(basins)
+    assert "negative" not in str(cs.basins(threshold(), {"x": [0.1, 1]}))
+
+
+def test_the_summary_names_an_unfinished_search():
+    unbounded = dict.fromkeys("xv", (None, None))
+    pendulum = cs.Model({"x": "v", "v": "-sin(x) - 0.3*v"}, bounds=unbounded)
+    assert "Tighter bounds" in str(cs.basins(pendulum, {"x": [1, 2]}, {"v": 0}))
+
+
+def test_an_axis_that_looks_like_a_range_gives_a_warning():
+    with pytest.warns(RuntimeWarning, match=r"np.linspace\(0.1, 2, 100\)"):
+        assert cs.basins(threshold(), {"x": (0.1, 2, 100)}).attractor.shape == (3,)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -19,7 +20,23 @@ def checked_axes(axes: Mapping[str, ArrayLike], names: Sequence[str], role: str)
         raise TypeError('axes must map names to values, such as {"D": np.linspace(0, 1, 100)}')
     if not 1 <= len(axes) <= MAX_AXES:
         raise ValueError(f"A sweep takes 1 to {MAX_AXES} axes, not {len(axes)}")
+    for name, values in axes.items():
+        if _looks_like_a_range(values):
+            warnings.warn(
+                f"Axis {name} has just the three values {values!r}. "
+                f"For a range, use np.linspace{values!r}",
+                RuntimeWarning,
+                stacklevel=3,
+            )
     return {find_name(name, names, role): monotone(f"Axis {name}", v) for name, v in axes.items()}
+
+
+def _looks_like_a_range(values: object) -> bool:
+    """As (low, high, count) would, which is how the command line takes an axis."""
+    match values:
+        case tuple((int() | float(), int() | float(), int() as count)):
+            return count >= 32
+    return False
 
 
 def monotone(what: str, values: ArrayLike) -> NDArray[np.float64]:

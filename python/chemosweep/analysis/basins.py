@@ -1,6 +1,6 @@
 """Basins of attraction: where each start of a grid ends."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -113,7 +113,20 @@ class Basins(Result):
     def __repr__(self) -> str:
         grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
         table = attractor_table(self.attractors, self.fractions, self.unresolved)
-        return f"Basins over {grid}\n{table}"
+        return "\n".join([f"Basins over {grid}", table, *self._remedies()])
+
+    def _remedies(self) -> Iterator[str]:
+        if Status.OUTSIDE_DOMAIN in self.unresolved:
+            for state in self.model.states:
+                low = self.model.bounds.get(state, (0, None))[0]
+                if low == 0 and state in self.axes and self.axes[state].min() < 0:
+                    yield f"{state} cannot be negative, unless its bounds make it signed."
+        found = self.equilibria if Status.UNDECIDED in self.unresolved else None
+        if found is not None and found.status is Status.UNFINISHED:
+            yield (
+                "The search for steady states did not finish, so starts may have arrived at one "
+                "that is not known. Tighter bounds may help."
+            )
 
 
 def basins(
