@@ -164,8 +164,8 @@ private:
 double widened_radius(const TrapCore& core, TrapEffort effort, Monitor& monitor) {
     double radius = core.radius;
     // About what the first shell takes, as measured with three and four states.
-    const double least_boxes = 8 * std::pow(4, core.field->size);
-    if (core.field->size == 0 || effort.boxes < least_boxes) return radius;
+    const double first_shell = 8 * std::pow(4, core.field->size);
+    if (core.field->size == 0 || effort.boxes < first_shell) return radius;
     Frontier frontier(core, effort.threads, monitor);
     for (int left = effort.boxes; radius * shell_ratio < most_growth * core.radius;) {
         const std::optional<int> spent = frontier.advance(radius * shell_ratio, left);

@@ -41,14 +41,25 @@ inline Vec min(Vec a, Vec b) { return a < b ? a : b; }
 inline Vec max(Vec a, Vec b) { return a > b ? a : b; }
 #endif
 
+// a*b + c. With one rounding where the processor can, at any optimisation, as in our machine code.
+inline Vec mul_add(Vec a, Vec b, Vec c) {
+#if CHEMOSWEEP_VECTOR_BYTES == 64
+    return _mm512_fmadd_pd(a, b, c);
+#elif CHEMOSWEEP_VECTOR_BYTES == 32
+    return _mm256_fmadd_pd(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
 // Within two units in the last place. AVX-512 divides at a thirtieth of the rate at which it multiplies.
 inline Vec reciprocal(Vec x) {
 #if CHEMOSWEEP_VECTOR_BYTES == 64
     const Vec estimate = _mm512_maskz_rcp14_pd(0xff, x);
     // At zero and infinity the estimate is exact, and any finite error in place of the NaN keeps it so.
-    const Vec error = min(1 - x * estimate, splat(1));
-    const Vec better = estimate + estimate * error;
-    return better + better * (error * error);
+    const Vec error = min(mul_add(-x, estimate, splat(1)), splat(1));
+    const Vec better = mul_add(estimate, error, estimate);
+    return mul_add(better, error * error, better);
 #else
     return 1 / x;
 #endif
