@@ -186,6 +186,7 @@ void Follower::attend(Block& block, Block& other, int lane) {
     if (motion.t >= motion.t_end || motion.steps >= motion.checkpoint) {
         if (const std::optional<int> fate = examine(job)) return finish(block, lane, *fate);
         motion.checkpoint = motion.steps + std::max(checkpoint_interval, motion.steps / 16);
+        block.stepper.note_new_species(motion);
         block.stepper.revise(lane, motion);
         load_site(block, lane, *job.start->site, job.start->face);
     }

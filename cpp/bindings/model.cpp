@@ -16,7 +16,7 @@ public:
     ImportedGraph(int variables, const std::vector<NodeTuple>& nodes) : variables_(variables) {
         require(variables >= 0 && variables <= 100000, "the number of variables is out of range");
         for (const auto& [code, operands, value, exact] : nodes) {
-            require(code >= 0 && code <= static_cast<int>(Op::saturate), "unknown operation");
+            require(code >= 0 && code <= static_cast<int>(Op::moment), "unknown operation");
             const auto op = static_cast<Op>(code);
             require(std::ssize(operands) == arity(op), "an operation has the wrong number of operands");
             require(std::isfinite(value), "a constant is not finite");
@@ -27,6 +27,7 @@ public:
                 nodes_.push_back(graph_.variable(static_cast<int>(value)));
             } else {
                 Exprs arguments = at(operands);
+                require(op != Op::moment || arguments[1].is_zero(), "a moment must be of order 0");
                 arguments.resize(3);
                 nodes_.push_back(graph_.apply(op, arguments[0], arguments[1], arguments[2]));
             }

@@ -44,10 +44,7 @@ Matrix at_end(int n, const Matrix& solved, int columns) {
 }  // namespace
 
 OrbitField::OrbitField(const System& system, int face, int free, FlowAlgebra&& algebra)
-    : Coordinates(algebra),
-      present(system.present_on(face)),
-
-      model_states(system.states()) {
+    : Coordinates(algebra), present(system.present_on(face)), model_states(system.states()) {
     const Exprs inputs =
         joined(algebra.variables, free >= 0 ? Exprs{algebra.parameters[free]} : algebra.fresh_variables(1));
     if (free == damping) {

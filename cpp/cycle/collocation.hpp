@@ -16,7 +16,7 @@ public:
     static constexpr int damping = -2;
 
     OrbitField(const System& system, int face, int free = -1)
-        : OrbitField(system, face, free, FlowAlgebra(system, face, true)) {}
+        : OrbitField(system, face, free, FlowAlgebra(system, face, true, true)) {}
 
     StateSet present;
     int model_states;

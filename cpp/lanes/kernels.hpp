@@ -36,6 +36,7 @@ enum class LaneOp : std::uint8_t {
     exp,
     log,
     pow,
+    moment,  // of a, of the order b
     tanh,
     sin,
     cos,

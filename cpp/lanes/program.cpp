@@ -22,7 +22,8 @@ Exprs with_common_divisors(const Exprs& roots) {
     transform<bool>(roots, [&](Expr expr, const std::array<bool, 3>& huge) {
         const Op op = expr.node().op;
         for (int k = 0; k < arity(op); ++k) ++readers[expr.operand(k).id];
-        const bool steep = op == Op::pow || (op == Op::exp && expr.operand(0).node().op != Op::variable);
+        const bool steep =
+            op == Op::pow || op == Op::moment || (op == Op::exp && expr.operand(0).node().op != Op::variable);
         return may_be_huge[expr.id] = steep || huge[0] || huge[1] || huge[2];
     });
     return transform<Expr>(roots, [&](Expr old, const Triple& operands) {
@@ -73,6 +74,7 @@ LaneInstruction translate(const Instruction& step) {
         case Op::div: lane.op = LaneOp::div; break;
         case Op::neg: lane.op = LaneOp::neg; break;
         case Op::pow: lane.op = LaneOp::pow; break;
+        case Op::moment: lane.op = LaneOp::moment; break;
         case Op::exp: lane.op = LaneOp::exp; break;
         case Op::log: lane.op = LaneOp::log; break;
         case Op::sqrt: lane.op = LaneOp::sqrt; break;

@@ -5,7 +5,7 @@
 
 namespace chemosweep {
 
-FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced)
+FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_positive)
     : Workbench(system, system.present_on(face)) {
     const SystemDescription& model = system.description();
     const FaceDescription& description = model.faces[face];
@@ -25,13 +25,14 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced)
         const bool factored =
             eliminated ? per_capita.graph != nullptr : contains(description.factored, state);
         const Expr slope = import({factored ? per_capita : model.rates[state]}).front();
-        if (factored) {
+        const bool divided = !factored && all_positive && contains(system.species(), state);
+        if (factored || divided) {
             logarithmic |= 1U << coordinates.size();
             exponentials[state] = apply(Op::exp, unknowns[i]);
         }
         coordinates.push_back(state);
         variables.push_back(unknowns[i]);
-        slopes.push_back(slope);
+        slopes.push_back(divided ? slope / unknowns[i] : slope);
         plain_slopes.push_back(factored ? unknowns[i] * slope : slope);
     }
     for (int state = 0; state < system.states(); ++state) {

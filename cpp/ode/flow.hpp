@@ -11,8 +11,9 @@ namespace chemosweep {
 // rounded to extinction, and its error is relative however rare it becomes.
 class FlowAlgebra : public Workbench {
 public:
-    // With `reduced`, the states that totals determine are not coordinates.
-    FlowAlgebra(const System& system, int face, bool reduced);
+    // With `reduced`, the states that totals determine are not coordinates. With `all_positive`, no
+    // species is ever 0, as on a cycle, so those that others feed are logarithms too.
+    FlowAlgebra(const System& system, int face, bool reduced, bool all_positive = false);
 
     std::vector<int> coordinates;  // the state of each
     StateSet logarithmic = 0;      // by coordinate

@@ -85,6 +85,7 @@ void Stepper::launch(std::span<Motion* const> motions) {
         Motion& motion = *motions[lane];
         motion.t = motion.steps = 0;
         motion.relative_only = 0;
+        note_new_species(motion);
         motion.strictness = 1;
         // A first step that changes no coordinate by more than a few percent. The controller
         // corrects a poor guess within a step or two.
@@ -92,7 +93,6 @@ void Stepper::launch(std::span<Motion* const> motions) {
         for (int i = 0; i < n; ++i) {
             const double u = motion.u[i] = work_[i].at[lane];
             motion.slope[i] = rates_.output(i).at[lane];
-            motion.relative_only |= contains(flow_->species, i) && u > 0 ? 1U << i : 0;
             double rate = std::fabs(motion.slope[i]);
             if (!coordinates_[i].logarithmic) rate /= std::fabs(u) + (1e3 * settings_.atol) + 1e-12;
             fastest = std::max(fastest, rate);
@@ -106,10 +106,6 @@ void Stepper::load(int lane, const Motion& motion) {
         coordinates_[i].u.at[lane] = motion.u[i];
         coordinates_[i].slope.at[lane] = motion.slope[i];
         coordinates_[i].x.at[lane] = motion.x[i];
-        const double absolute =
-            contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
-        coordinates_[i].absolute_tolerance.at[lane] =
-            contains(flow_->logarithmic, i) ? settings_.rtol : absolute;
     }
     revise(lane, motion);
     flight_.t.at[lane] = motion.t;
@@ -119,7 +115,20 @@ void Stepper::load(int lane, const Motion& motion) {
     flight_.unsuited.at[lane] = 0;
 }
 
+bool Stepper::note_new_species(Motion& motion) const {
+    const StateSet before = motion.relative_only;
+    for (int i = 0; i < flow_->size; ++i)
+        motion.relative_only |= contains(flow_->species, i) && motion.x[i] > 0 ? 1U << i : 0;
+    return motion.relative_only != before;
+}
+
 void Stepper::revise(int lane, const Motion& motion) {
+    for (int i = 0; i < flow_->size; ++i) {
+        const double absolute =
+            contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
+        Coordinate& own = coordinates_[i];
+        own.absolute_tolerance.at[lane] = own.logarithmic ? settings_.rtol : absolute;
+    }
     flight_.strictness.at[lane] = motion.strictness * motion.strictness * per_coordinate_;
     flight_.t_end.at[lane] = motion.t_end;
     flight_.checkpoint.at[lane] = motion.checkpoint;

@@ -38,7 +38,10 @@ public:
     void launch(std::span<Motion* const> motions);
 
     void load(int lane, const Motion& motion);
-    // Takes over only the end, the checkpoint and the strictness.
+    // A species that starts at 0 needs an absolute tolerance to leave it, and loses that here once it
+    // has. True if any did.
+    bool note_new_species(Motion& motion) const;
+    // Takes over only the end, the checkpoint and the tolerances.
     void revise(int lane, const Motion& motion);
     void store(int lane, Motion& motion) const;
     // Leaves a lane making steps of length zero.

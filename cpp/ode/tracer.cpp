@@ -5,6 +5,7 @@ namespace {
 
 // About half a minute of work.
 constexpr std::int64_t most_simulation_steps = 20'000'000;
+constexpr double steps_to_leave_zero = 16;
 
 }  // namespace
 
@@ -42,6 +43,7 @@ bool Tracer::advance() {
         ++switches_;
         active().load(0, now_);
     }
+    if (now_.steps >= steps_to_leave_zero && active().note_new_species(now_)) active().revise(0, now_);
     before_ = now_.u;
     for (last_step_ = 0; last_step_ == 0 && status_ == Status::ok;) {
         monitor_->check();

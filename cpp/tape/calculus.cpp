@@ -29,6 +29,7 @@ Expr chain(Expr z, const Triple& d) {
         case Op::square: return (2 * a) * d[0];
         case Op::pow: return (b * apply(Op::pow, a, b - graph.one()) * d[0]) + (z * apply(Op::log, a) * d[1]);
         case Op::exp: return z * d[0];
+        case Op::moment: return apply(Op::moment, a, graph.constant(b.node().value + 1)) * d[0];
         case Op::log: return d[0] / a;
         case Op::sqrt: return d[0] / (2 * z);
         case Op::abs: return apply(Op::branch, a, d[0], -d[0]);
@@ -96,7 +97,9 @@ Exprs error_bounds(const Exprs& functions, const Exprs& variables, const Exprs& 
         const Node node = z.node();
         if (node.op == Op::variable) return seed_of(z, variables, errors);
         if (node.op == Op::constant) return node.tag == 0 ? z.graph->zero() : rounding * abs(z);
-        return node.op == Op::neg ? e[0] : inherited_error(z, e) + (rounding * abs(z));
+        return node.op == Op::neg
+                   ? e[0]
+                   : inherited_error(z, e) + ((node.op == Op::moment ? 8 * rounding : rounding) * abs(z));
     });
 }
 

@@ -2,6 +2,8 @@
 
 #include <type_traits>
 
+#include "tape/moment.hpp"
+
 namespace chemosweep {
 namespace {
 
@@ -15,6 +17,7 @@ inline double evaluate(Op op, double a, double b, double c) {
         case Op::square: return a * a;
         case Op::pow: return std::pow(a, b);
         case Op::exp: return std::exp(a);
+        case Op::moment: return moment(a, static_cast<int>(b));
         case Op::log: return std::log(a);
         case Op::sqrt: return std::sqrt(a);
         case Op::abs: return std::fabs(a);
@@ -43,6 +46,7 @@ Interval evaluate(Op op, Interval a, Interval b, Interval c, Hazards& hazards) {
                 (a.lo < 0 && !(b.width() < 1e-9 && std::ceil(b.lo) <= b.hi)) || (a.contains(0.0) && b.lo < 0);
             return pow(a, b);
         case Op::exp: return exp(a);
+        case Op::moment: return moment(a, static_cast<int>(b.lo));
         case Op::log: hazards.discontinuous |= a.lo <= 0; return log(a);
         case Op::sqrt: hazards.discontinuous |= a.lo < 0; return sqrt(a);
         case Op::abs: return abs(a);

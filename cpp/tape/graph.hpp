@@ -8,7 +8,7 @@
 
 namespace chemosweep {
 
-// Up to `saturate` this mirrors python/chemosweep/model/graph.py.
+// Up to `moment` this mirrors python/chemosweep/model/graph.py.
 enum class Op : std::uint8_t {
     constant,
     variable,
@@ -30,6 +30,7 @@ enum class Op : std::uint8_t {
     cos,
     select,    // a >= 0 ? b : c, a jump in the model itself
     saturate,  // a / (b*a + c)
+    moment,    // of a, where the constant b is the order: see moment.hpp
     branch,    // as select, but between the one-sided derivatives at a kink
 };
 
@@ -42,6 +43,7 @@ constexpr int arity(Op op) {
         case Op::mul:
         case Op::div:
         case Op::pow:
+        case Op::moment:
         case Op::min:
         case Op::max: return 2;
         case Op::select:

@@ -22,6 +22,7 @@ std::vector<LaneInstruction> random_steps(std::mt19937& random, int rows, LaneOp
     std::vector<LaneInstruction> steps(1 + (random() % 150));
     for (LaneInstruction& step : steps) {
         step = {static_cast<LaneOp>(random() % (static_cast<int>(last_op) + 1)), row(), row(), row(), row()};
+        if (step.op == LaneOp::moment) step.op = LaneOp::pow;  // its order must be a small constant
         if (operands_of(step.op) < 2) step.b = step.a;
         if (operands_of(step.op) < 3) step.c = step.a;
     }

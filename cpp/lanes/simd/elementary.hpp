@@ -86,6 +86,22 @@ inline Vec pow(Vec base, Vec exponent) {
     return exponent == 0 ? splat(1) : (base < 0 ? negative : size);
 }
 
+// As in tape/moment.hpp.
+inline Vec moment(Vec a, int order) {
+    const Vec end = exp(a);
+    const Vec inverse = reciprocal(a);
+    Vec far = (end - 1) * inverse;
+    if (order == 0) {
+        const Vec near = abs(a) > 1e-100 ? small_expm1(a) * inverse : splat(1);
+        return abs(a) < 0.34 ? near : far;
+    }
+    for (int k = 1; k <= order; ++k) far = (end - static_cast<double>(k) * far) * inverse;
+    Vec near{};
+#pragma GCC unroll 19
+    for (int j = 18; j >= 0; --j) near = 1.0 / (order + j + 1) + near * (a * (1.0 / (j + 1)));
+    return abs(a) < 1 ? near : far;
+}
+
 inline Vec tanh(Vec x) {
     const Vec y = -2 * abs(x);
     const Vec less_one = y > -0.34 ? small_expm1(y) : exp(y) - 1;

@@ -25,6 +25,7 @@ OPERATIONS: dict[Op, Callable[..., float]] = {
     Op.COS: math.cos,
     Op.SELECT: lambda a, b, c: b if a >= 0 else c if a < 0 else math.nan,
     Op.SATURATE: lambda a, b, c: a / (b * a + c),
+    Op.MOMENT: lambda a, _: math.expm1(a) / a if a else 1.0,
 }
 
 

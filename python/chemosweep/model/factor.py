@@ -1,5 +1,6 @@
 """Division of an expression by one of its variables, without leaving a 0/0 behind."""
 
+from chemosweep.model.evaluate import evaluate
 from chemosweep.model.graph import Graph, Op
 from chemosweep.model.identity import vanishes
 
@@ -42,6 +43,8 @@ class _Division:
             return self.divide_ratio(index, *operands)
         if op in (Op.POW, Op.SQRT):
             return self.divide_power(operands)
+        if op in (Op.EXP, Op.LOG, Op.TANH):
+            return self.divide_function(op, operands[0])
         kept, divided = (operands[:1], operands[1:]) if op is Op.SELECT else ((), operands)
         parts = [part for operand in divided if (part := self.quotients[operand]) is not None]
         if len(parts) < len(divided):
@@ -75,6 +78,34 @@ class _Division:
             return None
         rest = apply(Op.MUL, self.graph.at_zero(ratio, self.bit), part_bottom)
         return apply(Op.DIV, apply(Op.SUB, part_top, rest), bottom)
+
+    def divide_function(self, op: Op, a: int) -> int | None:
+        graph, apply, part = self.graph, self.graph.apply, self.quotients[a]
+        if part is None:
+            return None
+        multiple = self.is_multiple(a)
+        start = graph.zero if multiple else graph.at_zero(a, self.bit)
+        if op is Op.LOG and not multiple:
+            change = apply(Op.LOG, apply(Op.DIV, a, start))
+            return apply(Op.DIV, apply(Op.DIV, part, start), self.exprel(change))
+        # Only exponentials that decay with x are brought in. Others would overflow within the search
+        # box, and leave a ratio of infinities where the rate as written has a limit.
+        trend = evaluate(graph, part, [1.1] * graph.variables[part].bit_length())
+        if op is Op.EXP and trend < 0:
+            if multiple:
+                return apply(Op.MUL, part, self.exprel(a))
+            slope = apply(Op.MUL, apply(Op.EXP, start), part)
+            return apply(Op.MUL, slope, self.exprel(apply(Op.MUL, self.x, part)))
+        if op is Op.TANH and multiple and trend > 0:
+            twice = apply(Op.MUL, graph.constant(-2), a)
+            top = apply(Op.MUL, graph.constant(2), self.exprel(twice))
+            bottom = apply(Op.ADD, graph.one, apply(Op.EXP, twice))
+            return apply(Op.MUL, part, apply(Op.DIV, top, bottom))
+        return None
+
+    def exprel(self, y: int) -> int:
+        """(exp(y) - 1)/y, which the core computes without cancellation."""
+        return self.graph.apply(Op.MOMENT, y, self.graph.zero)
 
     def divide_power(self, operands: tuple[int, ...]) -> int | None:
         """(x*q)^n = x * q * (x*q)^(n-1)."""

@@ -41,6 +41,7 @@ class Op(IntEnum):
     COS = 17
     SELECT = 18  # a >= 0 ? b : c
     SATURATE = 19  # a / (b*a + c)
+    MOMENT = 20  # with b = 0: (exp(a) - 1)/a, and 1 at a = 0
 
 
 class Node(NamedTuple):

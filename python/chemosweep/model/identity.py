@@ -18,6 +18,7 @@ PRIME = 2**521 - 1
 _KNOWN = {
     (Op.EXP, 0): 1,
     (Op.COS, 0): 1,
+    (Op.MOMENT, 0): 1,
     (Op.LOG, 1): 0,
     (Op.SQRT, 1): 1,
     **{(op, 0): 0 for op in (Op.SQRT, Op.ABS, Op.TANH, Op.SIN)},

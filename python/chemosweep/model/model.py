@@ -321,3 +321,9 @@ def _range(name: str, ends: Any) -> Range:
     if low >= high or (log and low <= 0):
         raise ModelError(f"The window of {name} must rise, and be positive if it is logarithmic")
     return Range(low, high, log)
+
+
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        remedy = f": use cs.load({model!r})" if isinstance(model, str | os.PathLike) else ""
+        raise TypeError(f"model must be a Model, not {type(model).__name__}{remedy}")

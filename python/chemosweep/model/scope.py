@@ -81,7 +81,7 @@ class Scope:
             return self.graph.constant(PI)
         if name in ("t", "time"):
             raise ModelError(f"'{name}' is not defined, and the equations cannot depend on time")
-        hint = suggest(name, self._names)
+        hint = "For a power of e, write exp(x)." if name == "e" else suggest(name, self._names)
         raise ModelError(f"'{name}' is not a state, a parameter or a definition. {hint}")
 
 

@@ -10,6 +10,7 @@ from chemosweep.model.conditioning import conditioned
 from chemosweep.model.conservation import Total, declare_total, eliminate, undeclared_sum
 from chemosweep.model.faces import Faces, members
 from chemosweep.model.graph import Graph, Op
+from chemosweep.model.removable import without_removable_zeros
 from chemosweep.model.scope import Scope, blame
 
 Bound = float | str
@@ -43,6 +44,9 @@ class Structure:
         self._totals = [self._total(name, text) for name, text in totals.items()]
 
         from_zero = sum(1 << i for i, node in enumerate(self._lower) if node == scope.graph.zero)
+        # Conserved sums are sought in the rates as written, where their terms still cancel.
+        self._written_rates = self._rates
+        self._rates = without_removable_zeros(scope.graph, self._rates, from_zero)
         self._faces = Faces(scope.graph, self._rates, from_zero)
         self._eliminations = self._feasible_faces()
         self.species_bits = 0
@@ -165,4 +169,4 @@ class Structure:
     def _undeclared_sum(self) -> str | None:
         eliminated = list(self._eliminations[0])
         with self._growing:
-            return undeclared_sum(self._scope.graph, self._rates, self.states, eliminated)
+            return undeclared_sum(self._scope.graph, self._written_rates, self.states, eliminated)
