@@ -5,7 +5,7 @@ BIN := $(abspath $(VENV))/bin
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python examples -type f -not -name '*.pyc')
 CPP := $(filter cpp/%,$(SOURCES)) $(wildcard tests/native/*)
 
-.PHONY: demo test sanitize sanitize-quick lint format bench clean
+.PHONY: demo test sanitize sanitize-tests sanitize-quick lint format bench clean
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -25,6 +25,15 @@ sanitize-%: $(VENV)/group-build
 		-DCMAKE_PREFIX_PATH="$$(echo $(VENV)/lib/*/site-packages)"
 	$(BIN)/ninja --quiet -C build/$@
 	build/$@/exercise all
+
+# Python is not instrumented, so the sanitizer's runtime must be loaded first, and leaks cannot be told.
+sanitize-tests: $(VENV)/installed $(VENV)/group-test
+	PATH="$(BIN):$$PATH" $(BIN)/pip install -q --no-build-isolation --no-deps --upgrade --target build/sanitized \
+		-Cbuild-dir=build/$@ -Ccmake.build-type=None -Ccmake.define.CMAKE_CXX_FLAGS=-O1 -Cinstall.strip=false \
+		-Ccmake.define.CHEMOSWEEP_SANITIZE=address,undefined .
+	PYTHONPATH="$(abspath build/sanitized)" ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+		$(BIN)/pytest -q -n auto --maxprocesses 8 --capture=sys
 
 # Only the sweep's indexing and the making of machine code are instrumented.
 sanitize-quick: $(VENV)/installed

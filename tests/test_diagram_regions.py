@@ -45,3 +45,14 @@ def test_outcomes_in_words(name, Sin, D, outcome):
 def test_the_summary_mentions_cells_without_an_answer(diagram):
     assert "Sin (150) x D (130)" in repr(diagram)
     assert "not isolated" in repr(diagram)
+
+
+def test_the_summary_explains_a_diagram_that_is_degenerate_all_over():
+    def summary(divisor):
+        equations = {"x": "x*(Sin - x) - g*y", "y": "(g - D)*y"}
+        model = cs.Model(equations, {"g": f"x/({divisor})"}, {"Sin": 2, "D": 0.5})
+        axes = {"Sin": np.linspace(1.1, 3, 12), "D": np.linspace(0.1, 0.9, 12)}
+        return str(cs.operating_diagram(model, axes))
+
+    assert "no Jacobian" in summary("x + y")
+    assert "no Jacobian" not in summary("x + y + 1e-6")

@@ -108,3 +108,11 @@ def test_a_steep_switch_may_overflow_on_a_face():
 def test_asking_for_more_cells_of_oscillations_than_there_are():
     diagram = cs.operating_diagram(MODEL, {"D": [0.4, 0.5]})
     assert diagram.oscillations(10**13).period.shape == (2,)
+
+
+@pytest.mark.parametrize(
+    "question", [cs.equilibria, cs.operating_diagram, cs.bifurcation_curves, cs.limit_cycles]
+)
+def test_the_name_of_a_model_in_place_of_the_model(question):
+    with pytest.raises(TypeError, match=r"use cs.load\('haldane'\)"):
+        question("haldane")

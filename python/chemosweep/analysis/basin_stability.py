@@ -16,7 +16,7 @@ from chemosweep.analysis.basins import BYTES_PER_SITE
 from chemosweep.analysis.execution import progress_bar, thread_count
 from chemosweep.analysis.integration import Integration, Method
 from chemosweep.analysis.result import Result
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_box, checked_start, start_formulas
 from chemosweep.status import Status
 
@@ -108,6 +108,7 @@ def basin_stability(
         rtol, atol, t_max, method, threads, progress: as in `basins`.
         client, store: as in `operating_diagram`, but the result is held in memory.
     """
+    require_model(model)
     grid = checked_axes(axes, list(model.parameters), "parameter") if axes else {}
     if not 1 <= operator.index(samples) <= MAX_SAMPLES:
         raise ValueError(f"samples must be from 1 to {MAX_SAMPLES}, not {samples}")

@@ -15,7 +15,7 @@ from chemosweep.analysis.equilibria import Equilibria, search_steady_states
 from chemosweep.analysis.execution import progress_bar, thread_count
 from chemosweep.analysis.integration import Integration, Method
 from chemosweep.analysis.result import Result
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.status import Status
 
@@ -158,6 +158,7 @@ def basins(
             where a parameter is an axis.
         threads, progress: as in `operating_diagram`.
     """
+    require_model(model)
     names = [*model.states, *model.parameters]
     grid = checked_axes(axes, names, "state or parameter")
     shape = shape_of(grid)

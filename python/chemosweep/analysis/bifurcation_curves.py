@@ -25,7 +25,7 @@ from chemosweep.analysis.bifurcation_point import (
 from chemosweep.analysis.region import Region, region_of
 from chemosweep.analysis.result import Result
 from chemosweep.analysis.text import assignments
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -105,6 +105,7 @@ def bifurcation_curves(
     Args:
         ranges: two parameters, each with `(low, high)`. Default: the model's window.
     """
+    require_model(model)
     if ranges is None:
         ranges = {name: (span.low, span.high) for name, span in window_of(model).items()}
     checked = checked_ranges(model, ranges, 2)

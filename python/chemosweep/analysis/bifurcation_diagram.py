@@ -20,7 +20,7 @@ from chemosweep.analysis.bifurcation_point import (
 )
 from chemosweep.analysis.cycle_branch import CycleBranch, cycle_branch_of
 from chemosweep.analysis.result import Result
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -108,6 +108,7 @@ def bifurcation_diagram(
         ranges: the one parameter, with `(low, high)`.
         cycles: also follow the cycles born at each Hopf point, which takes most of the time.
     """
+    require_model(model)
     checked = checked_ranges(model, ranges, 1)
     (name,) = checked
     structure = model._structure

@@ -30,7 +30,7 @@ from chemosweep.analysis.result import Result
 from chemosweep.analysis.steady_map import SteadyMap, steady_map
 from chemosweep.analysis.stored import count_true
 from chemosweep.analysis.text import percent
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 from chemosweep.model.structure import STATE_LIMIT
 from chemosweep.status import Status
 
@@ -40,6 +40,8 @@ if TYPE_CHECKING:
 
 # Cells along each axis of a model's default window, by the number of axes.
 DEFAULT_CELLS = {1: 4096, 2: 1024, 3: 64}
+# No bifurcation curve passes through such a share of a grid.
+_MORE_THAN_CURVES = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -157,6 +159,15 @@ class OperatingDiagram(Result):
         notes = [
             f"{percent(share)} of cells: {s.description}" for s, share in self.unresolved.items()
         ]
+        if (
+            self.unresolved.get(Status.ON_BIFURCATION, 0) > _MORE_THAN_CURVES
+            and self.region.size > 100
+        ):
+            notes.append(
+                "So many suggest a steady state that has no Jacobian, as at x/(x + y) = 0/0, or a "
+                "lasting zero eigenvalue; equilibria shows which. A small constant in the divisor "
+                "removes a 0/0."
+            )
         if self.proved is not None:
             count, size = count_true(self.proved), self.proved.size
             # Rounded down, so that 100 % means every cell.
@@ -200,6 +211,7 @@ def operating_diagram(
         store: a `.zarr` path that keeps the blocks, so that the same call resumes a killed run. The
             result's arrays stay there, and are read when indexed.
     """
+    require_model(model)
     if axes is None:
         window = window_of(model)
         axes = {

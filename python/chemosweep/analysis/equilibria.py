@@ -12,7 +12,7 @@ from chemosweep import _core
 from chemosweep.analysis.result import Result
 from chemosweep.analysis.signature import signature_of
 from chemosweep.analysis.text import aligned
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 from chemosweep.status import Status
 
 if TYPE_CHECKING:
@@ -97,6 +97,7 @@ def equilibria(model: Model) -> Equilibria:
 
     Warns when the list cannot be complete: see `Equilibria.status`.
     """
+    require_model(model)
     found = search_steady_states(model)
     if found.status in (Status.NOT_ISOLATED, Status.UNFINISHED):
         message = f"The list is incomplete: {found.status.description}"

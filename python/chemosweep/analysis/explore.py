@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 
 if TYPE_CHECKING:
     from chemosweep.explorer import Explorer
@@ -24,6 +24,7 @@ def explore(
     Raises:
         OSError: if there is no display.
     """
+    require_model(model)
     import matplotlib.pyplot as plt
 
     from chemosweep.explorer import Explorer

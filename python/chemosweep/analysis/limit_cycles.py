@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from chemosweep import _core
 from chemosweep.analysis.result import Result
 from chemosweep.analysis.text import aligned
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -80,6 +80,7 @@ def limit_cycles(model: Model) -> LimitCycles:
     Unlike `equilibria` this is a search without a proof: a cycle that neither attracts one of its
     starts nor grows out of a focus is missed.
     """
+    require_model(model)
     model._structure.require_isolated()
     cycles = []
     for found in _core.limit_cycles(model._structure.flows, model._values()):

@@ -13,7 +13,7 @@ from chemosweep.analysis.axes import monotone, require_memory
 from chemosweep.analysis.integration import Integration, Method
 from chemosweep.analysis.result import Result
 from chemosweep.analysis.text import assignments
-from chemosweep.model.model import Model
+from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.status import Status
 
@@ -83,9 +83,10 @@ def simulate(
             model's `initial` value, or follow from its totals.
         t: the times to report, increasing; the first is the time of `start`.
         t_max: instead of `t`, report 1001 times from 0 to this.
-        rtol, atol: the error allowed in a step. A species that starts positive has no `atol`.
+        rtol, atol: the error allowed in a step. A species has no `atol` once it is positive.
         method: "rk45" (explicit Runge-Kutta), "stiff" (Rosenbrock), or "auto" to switch as needed.
     """
+    require_model(model)
     if t is not None and not isinstance(t, range) and np.ndim(t) == 0:
         t, t_max = None, np.asarray(t).item()
     if (t is None) == (t_max is None):

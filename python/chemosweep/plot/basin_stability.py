@@ -132,10 +132,10 @@ def _draw_lines(ax: Axes, result: BasinStability, outcomes: Sequence[_Outcome]) 
             values,
             middle,
             color=outcome.colour,
-            linewidth=1.5,
+            linewidth=2.2,
             marker="o" if len(values) == 1 else "",
             # The colours are meant for areas, and the pale ones need an outline.
-            path_effects=[withStroke(linewidth=2.4, foreground=INK)],
+            path_effects=[withStroke(linewidth=2.8, foreground=INK)],
         )
         entries.append((line, outcome.name))
     scale = Scale(name, np.sort(values))
