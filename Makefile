@@ -67,7 +67,7 @@ $(VENV)/created:
 	touch $@
 
 $(VENV)/group-%: pyproject.toml | $(VENV)/created
-	$(BIN)/pip install -q --group $*
+	$(BIN)/pip install -q --no-compile --group $*
 	touch $@
 
 # Not isolated, so that a second build compiles only what has changed.

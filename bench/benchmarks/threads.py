@@ -9,7 +9,7 @@ import numpy as np
 import chemosweep as cs
 from bench.agreement import same_diagram
 from bench.report import Row, Table, at_least, require
-from bench.timing import REPEATS, wall_time
+from bench.timing import wall_time
 from bench.workloads import (
     BASIN_CELLS,
     BASINS,
@@ -20,6 +20,8 @@ from bench.workloads import (
 )
 
 TARGET = 1.8
+# The best of several runs would favour one thread, which needs only one CPU to be left in peace.
+ROUNDS = 7
 
 
 def run() -> Table:
@@ -32,8 +34,8 @@ def run() -> Table:
         ("Refined basins", basins, REFINED_BASIN_CELLS, True, _same_map),
     )
     return Table(
-        f"Seconds of wall clock, model preparation included, best of {REPEATS}. The arrays are "
-        "checked to be equal.",
+        f"Seconds of wall clock, model preparation included, the median of {ROUNDS} runs taken in "
+        "turns. The arrays are checked to be equal.",
         [
             _measure(f"{name}, {cells}²", title, partial(sweep, cells, refine=refine), same)
             for name, sweeps, cells, refine, same in works
@@ -49,13 +51,14 @@ def _same_map(first: cs.Basins, second: cs.Basins) -> bool:
 def _measure(
     work: str, title: str, sweep: Callable[..., Any], same: Callable[[Any, Any], bool]
 ) -> Row:
-    one = two = np.inf
+    times = []
     # Taking turns exposes both to the same drift in the machine's speed.
-    for _ in range(REPEATS):
+    for _ in range(ROUNDS):
         serial_seconds, serial = wall_time(partial(sweep, threads=1))
         threaded_seconds, threaded = wall_time(partial(sweep, threads=2))
         require(same(serial, threaded), f"{work}, {title}: the thread count changes the result")
-        one, two = min(one, serial_seconds), min(two, threaded_seconds)
+        times.append((serial_seconds, threaded_seconds))
+    one, two = np.median(times, axis=0).tolist()
     return {
         "Work": work,
         "Workload": title,
