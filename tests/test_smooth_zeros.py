@@ -8,7 +8,11 @@ from scipy.optimize import brentq
 
 import chemosweep as cs
 from chemosweep import _core
+from chemosweep.model.evaluate import evaluate
+from chemosweep.model.factor import quotient
 from chemosweep.model.graph import Op
+from chemosweep.model.removable import without_removable_zeros
+from chemosweep.model.scope import Scope
 from support.maps import cell_signatures
 
 GRAZING = {
@@ -106,3 +110,32 @@ def test_the_interval_of_exprel_is_tight_and_holds_its_value():
         ((low, high),), _ = _core.enclose(formulas, [(a, a)])
         with mpmath.workdps(40):
             assert low <= mpmath.expm1(a) / a <= high <= low * (1 + 1e-13)
+
+
+def random_formula(random, depth):
+    if depth == 0:
+        return random.choice(["x", "x", "y", "p", "1", "2"])
+    a, b = random_formula(random, depth - 1), random_formula(random, random.integers(depth))
+    forms = [f"({a} + {b})", f"({a} - {b})", f"({a}*{b})", f"({a}/(x/3 + {b}))", f"exp(-{a})"]
+    forms += [f"(1 - exp(-{a}))", f"log(1 + {a})", f"tanh({a})", f"({a}/x)"]
+    return forms[random.integers(len(forms))]
+
+
+def test_dividing_and_cancelling_keep_the_value():
+    random, divided, cancelled = np.random.default_rng(0), 0, 0
+    for _ in range(1500):
+        scope = Scope(["x", "y"], ["p"], {})
+        text, graph = random_formula(random, 3), scope.graph
+        root, (x, *others) = scope.parse(text), random.uniform(0.3, 1.5, 3).tolist()
+        value = evaluate(graph, root, [x, *others])
+        if not abs(value) < 1e3:
+            continue
+        [plain] = without_removable_zeros(graph, [root], 0b11)
+        assert evaluate(graph, plain, [x, *others]) == pytest.approx(value, abs=1e-9), text
+        cancelled += plain != root
+        part, at_zero = quotient(graph, root, 0), evaluate(graph, root, [0, *others])
+        if part is not None and abs(at_zero) < 1e3:
+            rebuilt = at_zero + x * evaluate(graph, part, [x, *others])
+            assert rebuilt == pytest.approx(value, abs=1e-9), text
+            divided += any(graph.nodes[k].op is Op.MOMENT for k in graph.reachable([part]))
+    assert min(divided, cancelled) > 30
