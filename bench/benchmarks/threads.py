@@ -1,6 +1,7 @@
 """Two threads against one."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -35,7 +36,8 @@ def run() -> Table:
     )
     return Table(
         f"Seconds of wall clock, model preparation included, the median of {ROUNDS} runs taken in "
-        "turns. The arrays are checked to be equal.",
+        "turns. The arrays are checked to be equal. The ceiling is the speed-up of two separate "
+        "one-thread calls made at once, which is all that the machine gave at the time.",
         [
             _measure(f"{name}, {cells}²", title, partial(sweep, cells, refine=refine), same)
             for name, sweeps, cells, refine, same in works
@@ -48,6 +50,12 @@ def _same_map(first: cs.Basins, second: cs.Basins) -> bool:
     return np.array_equal(first.attractor, second.attractor)
 
 
+def _side_by_side(sweep: Callable[..., Any]) -> float:
+    with ThreadPoolExecutor(2) as pool:
+        seconds, _ = wall_time(lambda: list(pool.map(lambda n: sweep(threads=n), (1, 1))))
+    return seconds
+
+
 def _measure(
     work: str, title: str, sweep: Callable[..., Any], same: Callable[[Any, Any], bool]
 ) -> Row:
@@ -57,13 +65,14 @@ def _measure(
         serial_seconds, serial = wall_time(partial(sweep, threads=1))
         threaded_seconds, threaded = wall_time(partial(sweep, threads=2))
         require(same(serial, threaded), f"{work}, {title}: the thread count changes the result")
-        times.append((serial_seconds, threaded_seconds))
-    one, two = np.median(times, axis=0).tolist()
+        times.append((serial_seconds, threaded_seconds, _side_by_side(sweep)))
+    one, two, pair = np.median(times, axis=0).tolist()
     return {
         "Work": work,
         "Workload": title,
         "One thread": one,
         "Two threads": two,
         "Speed-up": one / two,
+        "Ceiling": 2 * one / pair,
         "Target": at_least(TARGET, one / two),
     }

@@ -42,6 +42,7 @@ struct Follower::Block {
     std::array<Job*, lane_count> jobs{};
     std::vector<Job*> waiting;
     std::array<std::pair<const Site*, int>, lane_count> loaded{};  // the site and its version
+    bool one_site = false;                                         // with traps that no longer change
     int shape_size;
     std::vector<Lanes> shapes;
     std::array<std::uint32_t, trap_slots> has_trap{};
@@ -100,6 +101,10 @@ void Follower::follow_face(Pool& pool, std::span<Start* const> starts) {
     // A site at an address seen in an earlier call may be another site.
     pool.launched = {};
     pool.gentle.loaded = pool.stiff.loaded = {};
+    const Site* first = starts.front()->site;
+    pool.gentle.one_site = pool.stiff.one_site =
+        first->surveyed &&
+        std::ranges::all_of(starts, [&](const Start* start) { return start->site == first; });
     while (true) {
         monitor_->check();
         if (!starts.empty() && pool.gentle.load < lane_count && pool.stiff.load < lane_count) {
@@ -167,8 +172,8 @@ void Follower::advance(Block& block, Block& other) {
     const std::uint32_t attention = block.stepper.step();
     const LaneFlight& flight = block.stepper.flight();
     for (int slot = 0; slot < trap_slots && (block.has_trap[slot] & block.busy) != 0; ++slot) {
-        std::uint32_t trapped =
-            kernels_->in_ellipsoid(flight, block.shape(slot)) & block.has_trap[slot] & block.busy;
+        std::uint32_t trapped = kernels_->in_ellipsoid(flight, block.shape(slot), block.one_site) &
+                                block.has_trap[slot] & block.busy;
         for (; trapped != 0; trapped &= trapped - 1) {
             finish(block, std::countr_zero(trapped), block.trap_attractor[slot][std::countr_zero(trapped)]);
         }

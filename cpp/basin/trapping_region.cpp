@@ -10,9 +10,7 @@ namespace {
 // In units of the states' scales. The core must be far wider than the error of the centre.
 constexpr double core_radius = 1e-8;
 constexpr double largest_radius = 4;
-// The search for a metric has run its course by then.
-constexpr int most_metric_boxes = 1500;
-constexpr double full_effort_stiffness = 15;
+constexpr double full_effort_stiffness = 4;
 
 }  // namespace
 
@@ -43,7 +41,7 @@ std::optional<Ellipsoid> TrapBuilder::build(std::span<const double> parameters, 
         centre_[i] = steady[field_->states[i]];
         own_scale[i] = scale[field_->states[i]];
     }
-    const double inner = n_ > 0 ? choose_metric(own_scale, std::min(effort.boxes, most_metric_boxes)) : 1;
+    const double inner = n_ > 0 ? choose_metric(own_scale, effort.boxes) : 1;
     if (inner == 0) return std::nullopt;
     // Where all modes are about as fast, a trajectory crosses a shell in a step or two.
     effort.boxes = static_cast<int>(effort.boxes * std::min(1.0, stiffness_ / full_effort_stiffness));
@@ -109,7 +107,7 @@ double TrapBuilder::choose_metric(Point scale, int budget) {
     };
     double shift = improves(scale, 0.5) ? 0.5 : 0;
     if (!best && !improves(scale, shift)) return 0;
-    // One trial costs about as much as this many boxes, and the trials get a third of the budget.
+    // One trial costs about as much as this many boxes, and the trials get up to a third as much again.
     int trials = budget / (3 * (6 + (n_ * n_)));
     for (const double factor : {8.0, 3.0, 1.7}) {
         for (int i = 0; i < n_; ++i) {

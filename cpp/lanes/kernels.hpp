@@ -86,7 +86,7 @@ struct Coordinate {
 // Trajectories in flight, each with its own time and step size.
 struct LaneFlight {
     int size;
-    bool coarse;          // exp(u) need have ten digits only
+    bool coarse;          // exp(u) need have nine digits only
     double switch_after;  // this many steps that suit the other method ask for attention
     Coordinate* coordinates;
     Lanes* work;  // size * size rows
@@ -130,8 +130,9 @@ struct Kernels {
     std::uint32_t (*runge_kutta)(const LaneCode& rates, LaneFlight& flight);
     std::uint32_t (*rosenbrock)(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight);
 
-    // The lanes with |T (x - c)| < 1. `shape` holds c, then the lower triangle of T by rows.
-    std::uint32_t (*in_ellipsoid)(const LaneFlight& flight, const Lanes* shape);
+    // The lanes with |T (x - c)| < 1. `shape` holds c, then the lower triangle of T by rows. If it is
+    // `shared`, only its first lane is read, which spares the cache.
+    std::uint32_t (*in_ellipsoid)(const LaneFlight& flight, const Lanes* shape, bool shared);
 };
 
 }  // namespace chemosweep

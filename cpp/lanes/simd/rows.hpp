@@ -27,24 +27,34 @@ inline void combine(int size, int count, const double* weights, const Lanes* con
     }
 }
 
-inline std::uint32_t in_ellipsoid(const LaneFlight& flight, const Lanes* shape) {
+template <bool Shared, int Fixed>
+std::uint32_t lanes_in_ellipsoid(Order<Fixed> order, const LaneFlight& flight, const Lanes* shape) {
+    const int n = order();
     std::uint32_t found = 0;
-    with_order(flight.size, [&]<int Fixed>(Order<Fixed> order) {
-        const int n = order();
-        for (int v = 0; v < vectors; ++v) {
-            Vec offset[Order<Fixed>::capacity];
-            Vec length{};
-            const Lanes* factor = shape + n;
 #pragma GCC unroll 4
-            for (int i = 0; i < n; ++i) {
-                offset[i] = parts(flight.coordinates[i].x)[v] - parts(shape[i])[v];
-                Vec z{};
+    for (int v = 0; v < vectors; ++v) {
+        const auto entry = [&](int k) { return Shared ? splat(shape[k].at[0]) : parts(shape[k])[v]; };
+        Vec offset[Order<Fixed>::capacity];
+        Vec length{};
+        int next = n;
 #pragma GCC unroll 4
-                for (int j = 0; j <= i; ++j) z += parts(*factor++)[v] * offset[j];
-                length += z * z;
-            }
-            found |= bits_above(splat(1), length) << (v * width);
+        for (int i = 0; i < n; ++i) {
+            offset[i] = parts(flight.coordinates[i].x)[v] - entry(i);
+            Vec z = entry(next++) * offset[0];
+#pragma GCC unroll 4
+            for (int j = 1; j <= i; ++j) z += entry(next++) * offset[j];
+            length += z * z;
         }
+        found |= bits_above(splat(1), length) << (v * width);
+    }
+    return found;
+}
+
+inline std::uint32_t in_ellipsoid(const LaneFlight& flight, const Lanes* shape, bool shared) {
+    std::uint32_t found = 0;
+    with_order(flight.size, [&](auto order) {
+        found = shared ? lanes_in_ellipsoid<true>(order, flight, shape)
+                       : lanes_in_ellipsoid<false>(order, flight, shape);
     });
     return found;
 }
