@@ -2,6 +2,8 @@
 
 from functools import cache, partial
 
+import numpy as np
+
 from bench.peers.closed_form import ClosedForm
 from bench.peers.heyoka_batch import Setting, settings
 from bench.peers.newton import newton_solver
@@ -12,8 +14,9 @@ from bench.workloads import DIAGRAM_CELLS, RTOL, BasinWorkload, Floats, Workload
 # The peers treat each cell alone, so a thinned grid gives their cost and keeps them in the cache.
 PEER_STRIDE = 16
 TUNING_CELLS = 64
-# The runs that choose a setting are short and noisy, so the leaders are timed again.
-FINALISTS = 4
+# The runs that choose a setting are short and noisy, so the leaders are timed again, in turns.
+FINALISTS = 10
+FINAL_ROUNDS = 7
 
 
 @cache
@@ -47,8 +50,10 @@ def tuned_heyoka(case: BasinWorkload) -> tuple[float, Setting]:
     def cost(setting: Setting, repeats: int) -> float:
         return best_cpu_time(partial(setting.classify, starts), repeats)[0] / len(starts) * 1e6
 
-    leaders = sorted(settings(case, RTOL), key=partial(cost, repeats=1))[:FINALISTS]
-    return min(((cost(setting, 2), setting) for setting in leaders), key=lambda trial: trial[0])
+    leaders = sorted(settings(case, RTOL), key=partial(cost, repeats=2))[:FINALISTS]
+    rounds = [[cost(setting, 1) for setting in leaders] for _ in range(FINAL_ROUNDS)]
+    fastest = int(np.median(rounds, axis=0).argmin())
+    return min(costs[fastest] for costs in rounds), leaders[fastest]
 
 
 def _thinned_grid(workload: Workload) -> list[Floats]:

@@ -1,5 +1,6 @@
 """The entry point, and how every command ends."""
 
+import gc
 import warnings
 from collections.abc import Sequence
 
@@ -74,6 +75,9 @@ def chemosweep() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit status."""
+    if arguments is None:
+        # The process is ours, and importing Matplotlib would set off hundreds of idle collections.
+        gc.set_threshold(50_000)
     with warnings.catch_warnings():
         warnings.simplefilter("default", RuntimeWarning)
         warnings.showwarning = _show_warning
