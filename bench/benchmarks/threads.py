@@ -73,6 +73,6 @@ def _measure(
         "One thread": one,
         "Two threads": two,
         "Speed-up": one / two,
-        "Ceiling": 2 * one / pair,
         "Target": at_least(TARGET, one / two),
+        "Ceiling": 2 * one / pair,
     }
