@@ -38,8 +38,8 @@ sanitize-tests: $(VENV)/installed $(VENV)/group-test
 # Only the sweep's indexing and the making of machine code are instrumented.
 sanitize-quick: $(VENV)/installed
 	$(CXX) -std=c++20 -Icpp -ffp-contract=off -fsanitize=address,undefined -fno-sanitize-recover=all -pthread \
-		tests/native/*.cpp cpp/lanes/translation.cpp \
-		$$(find build/cmake -name unity_sweep_cxx.cxx) build/cmake/libchemosweep_core.a -o build/exercise
+		tests/native/*.cpp $$(find build/cmake -name unity_sweep_cxx.cxx -o -name unity_lanes_cxx.cxx) \
+		build/cmake/libchemosweep_core.a -o build/exercise
 	build/exercise
 
 lint: $(VENV)/installed $(VENV)/group-lint $(VENV)/group-test

@@ -24,7 +24,7 @@ namespace {
 std::atomic<const Kernels*> active{nullptr};
 
 #ifdef CHEMOSWEEP_X86
-Kernels interpreting(Kernels table, const char* name) {
+Kernels interpreting(Kernels table, const char* name) noexcept {
     table.name = name;
     table.machine_code_bytes = 0;
     return table;

@@ -20,8 +20,8 @@ struct Value {
 
 // One machine operation on values, each of which is assigned once.
 struct Primitive {
-    VectorOp op;
-    int result, a, b, c;
+    VectorOp op = VectorOp::load;
+    int result = nothing, a = nothing, b = nothing, c = nothing;
 };
 
 // Steps as primitives.
@@ -229,7 +229,7 @@ private:
     std::vector<Value> values_;
     X86Assembler* assembler_;
     std::array<int, banks> held_{};  // the value in each bank
-    Primitive current_{};
+    Primitive current_;
 };
 
 }  // namespace
