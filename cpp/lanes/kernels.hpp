@@ -86,7 +86,7 @@ struct Coordinate {
 // Trajectories in flight, each with its own time and step size.
 struct LaneFlight {
     int size;
-    bool coarse;          // exp(u) need have nine digits only
+    bool coarse;          // exp(u) need have ten digits only
     double switch_after;  // this many steps that suit the other method ask for attention
     Coordinate* coordinates;
     Lanes* work;  // size * size rows

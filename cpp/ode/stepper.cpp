@@ -8,7 +8,7 @@ namespace {
 // As in Hairer's DOPRI5, one odd step is not evidence of stiffness.
 constexpr double steps_before_switch = 15;
 
-// From here up, an error of 1e-9 in a rate is far below that of a step.
+// From here up, an error of 1e-10 in a rate is far below that of a step.
 constexpr double coarse_tolerance = 1e-6;
 
 // Dense output of order 4 and 3 (Tsitouras 2011; Hairer and Wanner 1996, VI.4). The first is the cubic

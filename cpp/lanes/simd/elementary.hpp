@@ -42,15 +42,10 @@ template <bool Coarse>
     const Vec k = shifted - sixteenths_shift;
     const Vec r = Coarse ? x - k * (ln2_high + ln2_low) : (clipped - k * ln2_high) - k * ln2_low;
     const Vec base = _mm512_permutex2var_pd(low_table, __builtin_bit_cast(__m512i, shifted), high_table);
-    const __mmask8 not_tiny = _mm512_cmp_pd_mask(x, splat(-690), _CMP_NLT_UQ);
-    if constexpr (Coarse) {
-        // The term r^4/24 economised into the others (Chebyshev), which leaves an error of 1.2e-9.
-        constexpr double reach = 0.0216608493925 * 0.0216608493925;  // of r^2
-        const Vec series = (1 - reach * reach / 192) + r * (1 + r * ((0.5 + reach / 24) + r * (1.0 / 6)));
-        return _mm512_maskz_mul_pd(not_tiny, _mm512_maskz_scalef_pd(not_tiny, base, k), series);
-    }
-    const Vec series = 1 + r * (0.5 + r * (1.0 / 6 + r * (1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720)))));
-    return _mm512_maskz_scalef_pd(not_tiny, base + (base * r) * series, k);
+    const Vec tail = Coarse ? splat(1.0 / 24) : 1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720));
+    const Vec series = 1 + r * (0.5 + r * (1.0 / 6 + r * tail));
+    return _mm512_maskz_scalef_pd(_mm512_cmp_pd_mask(x, splat(-690), _CMP_NLT_UQ), base + (base * r) * series,
+                                  k);
 }
 #else
 template <bool Coarse>
