@@ -4,7 +4,7 @@ from functools import cache
 
 import chemosweep as cs
 from bench.timing import best_cpu_time
-from bench.workloads import BasinWorkload, Workload
+from bench.workloads import Workload
 
 
 @cache
@@ -12,10 +12,3 @@ def timed_diagram(workload: Workload, cells: int) -> tuple[float, cs.OperatingDi
     """Microseconds per cell, and the diagram."""
     seconds, diagram = best_cpu_time(lambda: workload.diagram(cells, threads=1))
     return seconds / cells**2 * 1e6, diagram
-
-
-@cache
-def timed_basins(case: BasinWorkload, cells: int) -> tuple[float, cs.Basins]:
-    """Microseconds per start, and the map."""
-    seconds, basins = best_cpu_time(lambda: case.basins(cells, threads=1))
-    return seconds / cells**2 * 1e6, basins

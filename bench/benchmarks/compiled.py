@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from bench.agreement import differing_starts, fates
-from bench.our_times import timed_basins
 from bench.peers.compiled_lanes import CompiledLanes
 from bench.report import Row, Table
 from bench.timing import REPEATS, best_cpu_time
@@ -19,7 +18,8 @@ ARRIVAL_RADII = (1e-3, 1e-1)
 
 
 def run() -> Table:
-    ours, basins = timed_basins(CASE, BASIN_CELLS)
+    our_seconds, basins = best_cpu_time(partial(CASE.basins, BASIN_CELLS, threads=1))
+    ours = our_seconds / BASIN_CELLS**2 * 1e6
     starts, expected = CASE.starts(BASIN_CELLS), fates(CASE, basins)
     attractors = np.array([list(attractor.state.values()) for attractor in basins.attractors])
     numbers = np.array([expected[basins.attractor == k][0] for k in range(len(attractors))])

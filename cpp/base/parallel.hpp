@@ -54,4 +54,11 @@ void for_each_item(std::int64_t items, int threads, Monitor& monitor, const Task
     });
 }
 
+// Calls task(first, last) for consecutive ranges of at most `batch` that cover the numbers below `count`.
+template <class Task>
+void for_each_batch(std::int64_t count, std::int64_t batch, int threads, Monitor& monitor, const Task& task) {
+    for_each_item((count + batch - 1) / batch, threads, monitor,
+                  [&](std::int64_t item) { task(item * batch, std::min((item + 1) * batch, count)); });
+}
+
 }  // namespace chemosweep

@@ -31,9 +31,10 @@ public:
             sides_.last[k] = axes_[k].size() > 1 ? 1 : 0;
             count_[k] = std::max(1, (axes_[k].size() - 2 + width_[k]) / width_[k]);
         }
-        in_batches(std::ssize(labels), 1 << 18, [&](std::int64_t first, std::int64_t last) {
-            std::fill(labels.begin() + first, labels.begin() + last, unsolved);
-        });
+        for_each_batch(std::ssize(labels), 1 << 18, threads, monitor,
+                       [&](std::int64_t first, std::int64_t last) {
+                           std::fill(labels.begin() + first, labels.begin() + last, unsolved);
+                       });
     }
 
     void run(const std::function<void(const std::vector<std::int64_t>&)>& solve) {
@@ -69,17 +70,12 @@ public:
     }
 
 private:
-    template <class Action>
-    void in_batches(std::int64_t count, std::int64_t batch, const Action& action) {
-        for_each_item((count + batch - 1) / batch, threads_, *monitor_,
-                      [&](std::int64_t item) { action(item * batch, std::min((item + 1) * batch, count)); });
-    }
-
     template <class Visit>
     void for_each_root(const Visit& visit) {
-        in_batches(std::ssize(leaves_), roots_per_batch, [&](std::int64_t first, std::int64_t last) {
+        const auto batch = [&](std::int64_t first, std::int64_t last) {
             for (std::int64_t root = first; root < last; ++root) visit(root);
-        });
+        };
+        for_each_batch(std::ssize(leaves_), roots_per_batch, threads_, *monitor_, batch);
     }
 
     template <class Visit>

@@ -104,24 +104,23 @@ private:
         });
     }
 
+    // An even number of tasks that are dealt like cards, so that two threads finish together.
+    std::vector<Task> deal(const std::vector<std::int64_t>& starts) {
+        const std::int64_t count = std::min(2 * ((std::ssize(starts) / (2 * refined_starts_per_task)) + 1),
+                                            (std::ssize(starts) + lane_count - 1) / lane_count);
+        std::vector<Task> tasks;
+        chosen_.clear();
+        for (std::int64_t task = 0; task < count; ++task) {
+            const std::int64_t first = std::ssize(chosen_);
+            for (std::int64_t k = task; k < std::ssize(starts); k += count) chosen_.push_back(starts[k]);
+            tasks.push_back({0, 1, first, std::ssize(chosen_) - first});
+        }
+        return tasks;
+    }
+
     Findings refine() {
         refine_boundaries(grid_->state_axes(), options_.fate, options_.threads, *monitor_,
-                          [&](const std::vector<std::int64_t>& starts) {
-                              // An even number of tasks that are dealt like cards, so that two threads finish
-                              // together.
-                              const std::int64_t count =
-                                  std::min(2 * ((std::ssize(starts) / (2 * refined_starts_per_task)) + 1),
-                                           (std::ssize(starts) + lane_count - 1) / lane_count);
-                              std::vector<Task> tasks;
-                              chosen_.clear();
-                              for (std::int64_t task = 0; task < count; ++task) {
-                                  const std::int64_t first = std::ssize(chosen_);
-                                  for (std::int64_t k = task; k < std::ssize(starts); k += count)
-                                      chosen_.push_back(starts[k]);
-                                  tasks.push_back({0, 1, first, std::ssize(chosen_) - first});
-                              }
-                              perform_all(tasks);
-                          });
+                          [&](const std::vector<std::int64_t>& starts) { perform_all(deal(starts)); });
         // Every fate that was filled in is that of some start that was followed.
         for_each_item(std::ssize(result_.tallies[0]), options_.threads, *monitor_, [&](std::int64_t entry) {
             auto& [fate, count] = result_.tallies[0][entry];

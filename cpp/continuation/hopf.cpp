@@ -123,13 +123,14 @@ double HopfAnalyser::first_lyapunov_coefficient(double frequency) {
     for (Complex& component : conjugate) component = std::conj(component);
     const ComplexVector mean = solve(0, form(quadratic_, {&q, &conjugate}), false);
     const ComplexVector harmonic = solve({0, 2 * frequency}, form(quadratic_, {&q, &q}), false);
+    const Complex norm = hermitian_product(p, q);
     double sum = 0;
     double size = 0;
     for (const Complex term : {hermitian_product(p, form(cubic_, {&q, &q, &conjugate})),
                                2.0 * hermitian_product(p, form(quadratic_, {&q, &mean})),
                                hermitian_product(p, form(quadratic_, {&conjugate, &harmonic}))}) {
-        sum += (term / hermitian_product(p, q)).real();
-        size += std::abs(term / hermitian_product(p, q));
+        sum += (term / norm).real();
+        size += std::abs(term / norm);
     }
     return std::fabs(sum) < cancellation * size ? 0 : sum / (2 * frequency);
 }

@@ -105,18 +105,17 @@ DiagramSummary RegionMap::summarise(int threads, Monitor& monitor) {
         summary.regions.push_back({signature, found[code].cells, found[code].sample});
     }
     constexpr std::int64_t run = 256;
-    constexpr std::int64_t chunk = 1024 * run;
-    for_each_item((std::ssize(region_) + chunk - 1) / chunk, threads, monitor, [&](std::int64_t item) {
-        for (std::int64_t start = item * chunk; start < std::min((item + 1) * chunk, std::ssize(region_));
-             start += run) {
-            std::int16_t* values = &region_[start];
-            for_each_run(values, 1, static_cast<int>(std::min(run, std::ssize(region_) - start)),
-                         [&](int first, int count) {
-                             if (values[first] >= 0)
-                                 fill_strided(values + first, 1, count, renumbered[values[first]]);
-                         });
-        }
-    });
+    for_each_batch(
+        std::ssize(region_), 1024 * run, threads, monitor, [&](std::int64_t begin, std::int64_t end) {
+            for (std::int64_t start = begin; start < end; start += run) {
+                std::int16_t* values = &region_[start];
+                for_each_run(values, 1, static_cast<int>(std::min(run, end - start)),
+                             [&](int first, int count) {
+                                 if (values[first] >= 0)
+                                     fill_strided(values + first, 1, count, renumbered[values[first]]);
+                             });
+            }
+        });
     return summary;
 }
 

@@ -10,7 +10,14 @@ from chemosweep.errors import ModelError, suggest
 from chemosweep.io import formula
 from chemosweep.io.formula import Budget, Formula
 from chemosweep.model.functions import COMPARISONS, FUNCTIONS, VARIADIC
-from chemosweep.model.parser import MAX_NESTING, TYPOGRAPHY, Token, canonical, tokenize
+from chemosweep.model.parser import (
+    MAX_NESTING,
+    TYPOGRAPHY,
+    Token,
+    canonical,
+    refuse_common_slips,
+    tokenize,
+)
 
 _REFUSED = {
     **dict.fromkeys(("delay", "del_shft"), "is a delay"),
@@ -225,12 +232,7 @@ class _Translator:
 
     def reject(self, expected: str) -> NoReturn:
         before, found, after = self.tokens[self.position - 1 : self.position + 2]
-        if found.text == "," and before.kind == after.kind == "number":
-            raise ModelError(
-                f"{before.text},{after.text} has a decimal comma. Write {before.text}.{after.text}"
-            )
-        if found.kind in ("number", "name") or found.text == "(":
-            raise ModelError(f"a '*' is missing between '{before.text}' and '{found.text}'")
+        refuse_common_slips(before, found, after)
         if found.kind == "end":
             raise ModelError(f"a '{expected}' is missing")
         raise ModelError(f"unexpected {found.text!r} after '{before.text}'")

@@ -193,12 +193,17 @@ class _Parser:
     def reject_after_value(self) -> NoReturn:
         before, found = self.tokens[self.position - 1 : self.position + 1]
         after = self.tokens[self.position + 1]
-        if found.text == "," and before.kind == after.kind == "number":
-            raise ModelError(
-                f"{before.text},{after.text} has a decimal comma. Write {before.text}.{after.text}"
-            )
-        if found.kind in ("number", "name") or found.text == "(":
-            raise ModelError(f"a '*' is missing between '{before.text}' and '{found.text}'")
+        refuse_common_slips(before, found, after)
         if found.text == ")":
             raise ModelError("a ')' has no matching '('")
         raise ModelError(f"unexpected {found.text!r} after '{before.text}'")
+
+
+def refuse_common_slips(before: Token, found: Token, after: Token) -> None:
+    """Where `found` cannot follow a value, name a decimal comma or a missing '*'."""
+    if found.text == "," and before.kind == after.kind == "number":
+        raise ModelError(
+            f"{before.text},{after.text} has a decimal comma. Write {before.text}.{after.text}"
+        )
+    if found.kind in ("number", "name") or found.text == "(":
+        raise ModelError(f"a '*' is missing between '{before.text}' and '{found.text}'")

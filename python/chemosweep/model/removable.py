@@ -34,15 +34,15 @@ def _cancelled(graph: Graph, product: int, states: int) -> int:
     changed = False
     for state in members(graph.variables[product] & states):
         divisor = _vanishing(graph, below, state)
-        smooth = (
-            [factor for factor in above if _is_smooth_in(graph, factor, state)] if divisor else []
-        )
-        if divisor and (dividend := _vanishing(graph, smooth, state)):
-            above[above.index(dividend[0])], below[below.index(divisor[0])] = (
-                dividend[1],
-                divisor[1],
-            )
-            changed = True
+        if divisor is None:
+            continue
+        smooth = [factor for factor in above if _is_smooth_in(graph, factor, state)]
+        dividend = _vanishing(graph, smooth, state)
+        if dividend is None:
+            continue
+        for side, (factor, part) in ((above, dividend), (below, divisor)):
+            side[side.index(factor)] = part
+        changed = True
     if not changed:
         return product
     result = graph.one
