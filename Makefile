@@ -5,7 +5,7 @@ BIN := $(abspath $(VENV))/bin
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python examples -type f -not -name '*.pyc')
 CPP := $(filter cpp/%,$(SOURCES)) $(wildcard tests/native/*)
 
-.PHONY: demo test sanitize sanitize-tests sanitize-quick lint format bench clean
+.PHONY: demo test soak sanitize sanitize-tests sanitize-quick lint format bench clean
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -14,6 +14,10 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed $(VENV)/group-test
 	$(BIN)/pytest -q -n auto --maxprocesses 8
+
+# Random models on fresh seeds. Options go in SOAK, as in `make soak SOAK="steady=1000 --workers 4"`.
+soak: $(VENV)/installed $(VENV)/group-test
+	cd tests && $(BIN)/python -m soak $(SOAK)
 
 # Unoptimised, for a quick build. Threads are checked without the x86 kernels, which also shows that it
 # builds without them.

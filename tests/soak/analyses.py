@@ -1,0 +1,73 @@
+"""The table of judges, and one trial of one of them."""
+
+import signal
+from collections.abc import Callable
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from soak import basins, branches, curves, diagrams, motion, steady
+from soak.generator import generate
+from soak.relations import AT_ONE_POINT, OVER_A_RANGE
+from soak.skeletons import OSCILLATORS, SKELETONS
+from soak.verdict import Verdict, Wrong
+
+
+class Analysis(NamedTuple):
+    judge: Callable
+    count: int
+    relations: tuple
+    skeletons: dict = SKELETONS
+
+
+ANALYSES = {
+    "steady": Analysis(steady.judge, 100_000, AT_ONE_POINT),
+    "diagrams": Analysis(diagrams.judge, 5000, OVER_A_RANGE),
+    "proofs": Analysis(diagrams.judge_proofs, 5000, OVER_A_RANGE),
+    "branches": Analysis(branches.judge, 5000, OVER_A_RANGE),
+    "basins": Analysis(basins.judge, 5000, AT_ONE_POINT),
+    "curves": Analysis(curves.judge, 500, OVER_A_RANGE),
+    "simulate": Analysis(motion.judge_simulation, 2000, AT_ONE_POINT),
+    "cycles": Analysis(motion.judge_cycles, 200, AT_ONE_POINT, OSCILLATORS),
+}
+
+
+def draw(name, seed):
+    """The case and the relation of a seed."""
+    analysis = ANALYSES[name]
+    case = generate(seed, analysis.skeletons)
+    return case, case.random("relation").choice(analysis.relations)
+
+
+class _TooSlow(BaseException):
+    """Not an `Exception`, so that nothing on its way takes it for a fault."""
+
+
+@contextmanager
+def _time_limit(seconds):
+    def stop(*_):
+        raise _TooSlow
+
+    if not seconds:
+        yield
+        return
+    # Processor time, so that a busy machine gives the same verdicts.
+    previous = signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
+
+
+def trial(name, case, relation, seconds=None):
+    try:
+        with _time_limit(seconds), np.errstate(all="ignore"):
+            warned = ANALYSES[name].judge(case, relation(case))
+    except Wrong as fault:
+        return fault.verdict
+    except _TooSlow:
+        return Verdict("too slow")
+    return Verdict("warned" if warned else "right")
