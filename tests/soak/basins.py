@@ -43,7 +43,7 @@ def judge(case, related):
                 _check_fate(case, start, path, answer, answer.result.attractors[code])
     if case.random("stability").random() < 0.15:
         _check_stability(case, starts[0])
-    return not answers[0].trusted or bool((answers[0].result.attractor < 0).any())
+    return len(trusted) < 2 or any((answer.result.attractor < 0).any() for answer in trusted)
 
 
 def _call(case, axis, starts):

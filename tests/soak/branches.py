@@ -40,7 +40,7 @@ def judge(case, related):
     if len(trusted) == 2:
         _check_shared(*answers)
         _check_shared(*reversed(answers))
-    return not answers[0].trusted
+    return len(trusted) < 2
 
 
 def _place(case, states, value):
@@ -68,7 +68,10 @@ def _check_branch(answer, branch):
     def spectrum(index):
         return points.referee(index, ROOT_PRECISION).spectrum(points.states[index])
 
-    for index in spread(clear & (branch.stable != (unstable == 0))):
+    # Where the equations read 0/0, a branch says that it cannot tell by having no eigenvalues.
+    undefined = ~np.isfinite(points.oracle.rates(points.states, points.swept)).all(axis=1)
+    undecided = undefined & np.isnan(branch.eigenvalues).any(axis=1)
+    for index in spread(clear & ~undecided & (branch.stable != (unstable == 0))):
         found = spectrum(index)
         if found and found.contradicts(branch.stable[index]):
             particulars = f"stable={branch.stable[index]}, but {points.where(index)}"
@@ -109,15 +112,11 @@ def _check_covered(answer, setting, roots):
     paths = [_place_of(case, branch) for branch in answer.result.branches]
     for guess in roots if low < value < high else []:
         if not any(lies_on(_place(case, guess, value), path, SAME_PLACE) for path in paths):
-            root = Referee(case.at(setting)).owed_root(guess)
-            if root is not None and _is_simple(case.at(setting), root):
+            referee = Referee(case.at(setting))
+            root = referee.owed_root(guess)
+            # A branch of multiple roots can be missed (docs/methods.md).
+            if root is not None and referee.is_simple(root):
                 raise Wrong(f"a steady state is on no branch: {show(root)} at {setting}", answer)
-
-
-def _is_simple(case, root):
-    """A branch of multiple roots can be missed (docs/methods.md)."""
-    spectrum = Referee(case).spectrum(root)
-    return spectrum is not None and (abs(spectrum.values) > spectrum.errors).all()
 
 
 def _check_shared(answer, other):

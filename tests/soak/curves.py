@@ -23,7 +23,7 @@ def judge(case, related):
             points.check_critical(curve.kind, "a vertex")
         for line, point in crossings:
             _check_drawn(answer, line, point)
-    return not answers[0].trusted
+    return not all(answer.trusted for answer in answers)
 
 
 def _crossings(case):

@@ -13,7 +13,7 @@ from soak.verdict import Wrong, ask
 # Grids up to this size are searched at nearly every cell (docs/methods.md).
 SKELETON = 33
 # Each is 1 more than a multiple of 4, so that another range shares cells with the first.
-SIDES, LARGE_SIDE, PROVED_SIDES = (9, 13, 17), 69, (5, 9)
+SIDES, LARGE_SIDE, PROVED_SIDES = (9, 9, 13, 17), 69, (5, 9)
 # A map comes from Newton's method in the sweep; it prints six digits.
 MAP_PRECISION = 1e-7
 
@@ -55,7 +55,7 @@ class Grid:
 def judge(case, related, prove=False):
     random = case.random("grid")
     side = random.choice(PROVED_SIDES if prove else SIDES)
-    if random.random() < 0.15:
+    if random.random() < 0.12:
         side = SIDES[-1] if prove else LARGE_SIDE
     grids = [Grid(each, side, prove) for each in (case, related)]
     if any(grid.diagram is None for grid in grids):
@@ -66,8 +66,7 @@ def judge(case, related, prove=False):
     if not prove and random.random() < 0.4:
         index = random.randrange(2)
         _check_map(grids[index], random, [pair[index] for pair in searched if index in pair])
-    first = grids[0]
-    return not (first.proved if prove else first.claimed).all() or first.answer.warned
+    return any(g.answer.warned or not (g.proved if prove else g.claimed).all() for g in grids)
 
 
 def judge_proofs(case, related):

@@ -46,6 +46,9 @@ class Draft:
         law = self.pick(laws)
         pool = list(self.equations) if laws is grammar.SIGNED else self.unsigned()
         slots = {"a": state, "b": other or self.random.choice(pool)}
+        if slots["b"] == state and "{b}" in law:
+            # A ratio of a state to itself is nothing that a user writes.
+            slots["b"] = self.random.choice([s for s in pool if s != state] or [self.constant()])
         for _, slot, _, _ in string.Formatter().parse(law):
             if slot == "n":
                 slots.setdefault(slot, self.pick({"2": 6, "3": 2, "4": 2, "1.5": 1, "0.5": 0.5}))

@@ -26,7 +26,7 @@ def judge_simulation(case, related):
         path = carry(answer.result.y.T, answer.case, case)
         if departure := _departure(case, start, times, path):
             raise Wrong(f"a trajectory differs from SciPy's: {departure}", answer)
-    return not answers[0].trusted
+    return not all(answer.trusted for answer in answers)
 
 
 def _simulation(case, start):
@@ -66,7 +66,7 @@ def judge_cycles(case, related):
             )
             if alike and abs(first.period - second.period) < AGREEMENT * first.period:
                 raise Wrong(f"a cycle is listed twice: period {first.period:.9g}", answer)
-    return not answers[0].trusted or any(cycle.stable is None for cycle in answers[0].result)
+    return any(not a.trusted or any(cycle.stable is None for cycle in a.result) for a in answers)
 
 
 def _check_closes(case, answer, cycle):

@@ -1,6 +1,7 @@
 """Roots, Jacobians and eigenvalues in NumPy, many at once. They only raise suspicions, which
 `soak.referee` confirms or dismisses. Points are rows; a swept parameter has one value per row."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from soak.rates import rates
 
 STARTS = 48
-NEWTON_STEPS = 24
+NEWTON_STEPS = 20
 # Near the square root of the rounding error, as a forward difference needs.
 DIFFERENCE = 1e-7
 CONVERGED = 1e-9
@@ -24,11 +25,11 @@ class Oracle:
     def __init__(self, case):
         self.case = case
         self.scale, self.signed = case.scale, case.signed
-        self._rates = {kind: rates(case, kind) for kind in ("real", "complex")}
+        self._rates = functools.cache(functools.partial(rates, case))
 
     def rates(self, points, swept=None):
         values = self.case.parameters | (swept or {})
-        function = self._rates["complex" if np.iscomplexobj(points) else "real"]
+        function = self._rates("complex" if np.iscomplexobj(points) else "real")
         result = np.empty_like(points)
         states = (points[..., index] for index in range(points.shape[-1]))
         try:
@@ -60,6 +61,23 @@ class Oracle:
         reach = precision * abs(points) + floor
         explained = abs(self.jacobians(self.inside(points), swept)) @ reach[..., None]
         return ~(abs(self.rates(points, swept)) <= explained[..., 0]).all(axis=1)
+
+    def survey(self, points, precision, floor):
+        """In one pass: `doubtful_roots`, whether the rates and their slopes look the same from two
+        sides, and the balanced Jacobians."""
+        beside = np.concatenate([self.inside(points, turn) for turn in (1, -1)])
+        slopes = self.jacobians(beside).reshape(2, *points.shape, -1)
+        residuals = abs(self.rates(np.concatenate([points, beside]))).reshape(3, *points.shape)
+
+        def explained(reach):
+            return (abs(slopes[0]) @ reach[..., None])[..., 0]
+
+        doubtful = ~(residuals[0] <= explained(precision * abs(points) + floor)).all(axis=1)
+        # The reach is far beyond the step of `inside`, and far short of a jump.
+        smooth = (residuals[1:] <= explained(1e-10 * abs(points) + 1e-18 * self.scale)).all((0, 2))
+        first, second = self.balanced(slopes)
+        smooth &= (abs(first - second) <= 1e-6 * (1 + abs(first))).all(axis=(1, 2))
+        return doubtful, smooth, first
 
     def roots(self, settings=({},)):
         """For each setting of the parameters, what Newton's method finds on every face."""

@@ -212,6 +212,11 @@ class Referee:
         exact = (abs(self.limit(root)) <= allowed) | np.isin(range(len(root)), free)
         return root if exact.all() or self._vanishes(root, np.where(exact, np.inf, 0)) else None
 
+    def is_simple(self, root):
+        """Whether a root has a Jacobian, and no eigenvalue that could be 0."""
+        found = self.spectrum(root)
+        return bool(found and found.smooth and (abs(found.values) > found.errors).all())
+
     def spectrum(self, point):
         """The eigenvalues just inside the domain, or None where there are none."""
         units = np.array(self.scale) / np.array(self.scale)[:, None]
@@ -226,10 +231,12 @@ class Referee:
         except (*UNDEFINED, RuntimeError):
             return None
         values = np.array(values, complex).ravel()
+        # mpmath leaves a real eigenvalue an imaginary part of the size of its own rounding.
+        values.imag[abs(values.imag) < SMALLEST * abs(values)] = 0
         centre, others = centre.astype(float), np.array(others, float)
         spread = np.max([distances(values, other) for other in eigenvalues(others)], axis=0)
         # A smooth entry moves about as much as the jitter, and one at a kink by its own size.
         allowed = self.precision**0.5 * (abs(centre) + self.case.pace)
-        smooth = bool((abs(others - centre) <= allowed).all())
+        smooth = bool((abs(others - centre) <= allowed).all()) and self.is_continuous(point)
         errors = MARGIN * spread + SMALLEST * self.case.pace
         return Spectrum(values, errors, smooth) if np.isfinite(errors).all() else None

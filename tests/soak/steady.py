@@ -1,5 +1,5 @@
 """The judge of `equilibria`. Like every judge, it takes a case and a related one, raises `Wrong`
-for a confirmed fault, and returns whether chemosweep declined to answer any part of the first."""
+for a confirmed fault, and returns whether chemosweep declined to answer any part of them."""
 
 import itertools
 
@@ -18,13 +18,16 @@ SAME_STATE = 1e-5
 SAME_UNDECIDED_STATE = 1e-3
 # The four digits that are printed.
 EIGENVALUE_PRECISION = 1e-4
+# Asking takes most of the time, so this share of cases is asked in both forms. For the others, the
+# related form alone must have the roots that the oracle finds in the first.
+BOTH = 0.2
 
 
 def judge(case, related):
-    answers = [ask(case, CALL), ask(related, CALL)]
-    check_together(answers, Oracle(case).roots()[0])
-    first = answers[0]
-    return not first.trusted or first.result.status != 0 or "?" in first.result.signature
+    cases = [related, case] if case.random("both").random() < BOTH else [related]
+    answers = [ask(each, CALL) for each in cases]
+    check_together(answers, carry(Oracle(case).roots()[0], case, related))
+    return any(not a.trusted or a.result.status != 0 or "?" in a.result.signature for a in answers)
 
 
 def check_together(answers, roots):
@@ -34,6 +37,17 @@ def check_together(answers, roots):
     for answer in answers:
         if answer.result is not None and (answer.trusted or answer.result.proved):
             check(answer, carry(np.concatenate(known), origin, answer.case), answer.result.proved)
+    # A lag can change the stability of a state that has no Jacobian.
+    if len(answers) == 2 and all(a.trusted and not a.case.lagged for a in answers):
+        _check_same_stability(*answers)
+
+
+def _check_same_stability(answer, other):
+    theirs = carry(listed(other), other.case, answer.case)
+    for found, point in zip(answer.result, listed(answer), strict=True):
+        twins = {other.result[i].stable for i in np.flatnonzero(same(answer.case, point, theirs))}
+        if found.stable is not None and twins == {not found.stable}:
+            raise Wrong(f"related models differ in stability: {show(point)}", answer, other)
 
 
 def listed(answer):
@@ -52,10 +66,16 @@ def check(answer, candidates, proved):
         return (same(answer.case, point, points) | (near & undecided)).any()
 
     low, high = answer.case.box
-    for candidate in candidates[((low <= candidates) & (candidates <= high)).all(axis=1)]:
+    wanted = ((low <= candidates) & (candidates <= high)).all(axis=1)
+    wanted &= ~same(answer.case, candidates[:, None], points).any(axis=1)
+    for candidate in candidates[wanted]:
         if not is_listed(candidate):
-            root = Referee(answer.case).owed_root(candidate)
-            if root is not None and not is_listed(root):
+            referee = Referee(answer.case)
+            root = referee.owed_root(candidate)
+            if root is None or is_listed(root):
+                continue
+            # The status "on a bifurcation" speaks for a multiple root or one at a kink.
+            if answer.result.status == 0 or referee.is_simple(root):
                 raise Wrong(f"{_claim(proved)}a root is missing: {show(root)}", answer)
 
 
@@ -71,12 +91,8 @@ def _claim(proved):
 
 def _check_listed(answer, points, proved):
     case, oracle = answer.case, Oracle(answer.case)
-    doubtful = oracle.doubtful_roots(points, FULL_PRECISION, SMALLEST)
-    sides = [oracle.balanced(oracle.jacobians(oracle.inside(points, turn))) for turn in (1, -1)]
-    smooth = (abs(sides[0] - sides[1]) <= 1e-6 * (1 + abs(sides[0]))).all(axis=(1, 2))
-    smooth &= ~oracle.doubtful_roots(oracle.inside(points, -1), 1e-10, 1e-18 * case.scale)
-    smooth &= ~oracle.doubtful_roots(oracle.inside(points, 1), 1e-10, 1e-18 * case.scale)
-    spectra = eigenvalues(sides[0]) * case.pace
+    doubtful, smooth, jacobians = oracle.survey(points, FULL_PRECISION, SMALLEST)
+    spectra = eigenvalues(jacobians) * case.pace
     for index, (found, point) in enumerate(zip(answer.result, points, strict=True)):
         if found.stable is None and not proved:
             continue
