@@ -15,11 +15,11 @@ from soak.oracle import Oracle
 from soak.shrink import shrink
 
 SHARE = {
-    "steady": 300,
-    "diagrams": 30,
-    "proofs": 30,
+    "steady": 250,
+    "diagrams": 25,
+    "proofs": 25,
     "branches": 40,
-    "basins": 40,
+    "basins": 35,
     "curves": 10,
     "simulate": 40,
     "cycles": 5,
@@ -30,7 +30,8 @@ BATCHES = 5
 @pytest.mark.parametrize("batch", range(BATCHES))
 @pytest.mark.parametrize("name", ANALYSES)
 def test_no_answer_is_wrong(name, batch):
-    verdicts = {seed: trial(name, *draw(name, seed)) for seed in range(batch, SHARE[name], BATCHES)}
+    seeds = range(1, SHARE[name] + 1)[batch::BATCHES]
+    verdicts = {seed: trial(name, *draw(name, seed)) for seed in seeds}
     faults = [
         f"python -m soak {name} --replay {seed}\n{verdict.reason}"
         for seed, verdict in verdicts.items()

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 from soak.case import carry
 from soak.continued import POINT_PRECISION, ROOT_PRECISION, Points, lies_on, spread
 from soak.oracle import Oracle, eigenvalues
-from soak.referee import Referee
+from soak.referee import FULL_PRECISION, Referee
 from soak.verdict import Wrong, ask, show
 
 PARAMETER = "p"
@@ -61,6 +61,8 @@ def _check_branch(answer, branch):
     path = _place_of(answer.case, branch)
     listed = [_place_of(answer.case, point) for point in answer.result.points]
     clear = (abs(values) > MARGINAL).all(axis=1)
+    # A constant that divides has its pole at 0, and a point this near cannot be told from it.
+    clear &= abs(path[:, 0]) > FULL_PRECISION
     for place in listed:
         clear &= np.linalg.norm(path - place, axis=1) > POINT_PRECISION
     unstable = (values > 0).sum(axis=1)
