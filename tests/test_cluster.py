@@ -13,6 +13,7 @@ import chemosweep as cs
 from chemosweep.tiled.records import Records
 from support.cluster import loopback_client
 from support.models import rivals
+from support.process import HANG_SECONDS
 from support.same_results import assert_same_diagram, assert_same_odds
 
 AXES = {"Sin": np.linspace(0, 5, 900), "D": np.linspace(0.01, 0.6, 800)}
@@ -73,7 +74,7 @@ def test_basin_stability(client):
 def test_the_whole_run_is_killed_and_resumed(client, expected, tmp_path, monkeypatch):
     store = tmp_path / "run.zarr"
     command = [sys.executable, "-c", KILLED_RUN, client.scheduler.address, store]
-    assert subprocess.run(command, timeout=60, check=False).returncode == -signal.SIGKILL
+    assert subprocess.run(command, timeout=HANG_SECONDS, check=False).returncode == -signal.SIGKILL
     kept = {path.stem for path in store.rglob("*.npz")}
     assert len(kept) == 20
     written = watch_records(monkeypatch)
@@ -89,7 +90,7 @@ def test_an_interrupt_cancels_the_futures(client, monkeypatch):
     # Its traceback holds the futures, so only cancelling can clear the scheduler.
     with pytest.raises(KeyboardInterrupt) as _interrupt:
         cs.operating_diagram(cs.load("virus"), AXES, client=client)
-    deadline = time.monotonic() + 20
+    deadline = time.monotonic() + HANG_SECONDS
     while client.cluster.scheduler.tasks:
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -113,5 +114,5 @@ def test_a_worker_is_killed_midway(client, expected, tmp_path, monkeypatch):
     watch_records(monkeypatch, lambda: os.kill(victim, signal.SIGKILL))
     found = cs.operating_diagram(expected.model, AXES, client=client, store=tmp_path / "run.zarr")
     assert_same_diagram(found, expected)
-    client.wait_for_workers(2, timeout=60)
+    client.wait_for_workers(2, timeout=HANG_SECONDS)
     assert victim not in client.run(os.getpid).values()

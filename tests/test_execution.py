@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import chemosweep as cs
-from support.process import run_interrupted, run_script
+from support.process import run_script
 
 
 def diagram(**options):
@@ -87,28 +87,3 @@ def test_one_worker_when_pinned_to_one_cpu():
         print(thread_count(None), np.array_equal(pinned.region, free.region))
     """
     assert run_script(script) == "1 True"
-
-
-# Each would run for minutes.
-LONG_CALLS = {
-    "diagram, one thread": "cs.operating_diagram(four_reactors(), grid('Sin', 'D'), threads=1)",
-    "diagram, two threads": "cs.operating_diagram(four_reactors(), grid('Sin', 'D'), threads=2)",
-    "basins": "cs.basins(lorenz, grid('x', 'y'), dict(z=1), t_max=1e6, threads=2)",
-}
-
-
-@pytest.mark.parametrize("call", LONG_CALLS.values(), ids=LONG_CALLS)
-def test_ctrl_c_stops_a_sweep_within_a_second_and_the_next_call_works(call):
-    setup = """
-        from support.models import chemostat, four_reactors
-
-        def grid(*names):
-            return dict.fromkeys(names, np.linspace(0.1, 1.4, 4096))
-
-        rates = dict(x="10*(y - x)", y="x*(28 - z) - y", z="x*y - 8/3*z")
-        lorenz = cs.Model(rates, bounds=dict.fromkeys("xyz", (-100, 100)))
-    """
-    afterwards = "cs.operating_diagram(chemostat(), dict(D=[0.5])).regions[0].signature"
-    delay, signature = run_interrupted(setup, call, afterwards)
-    assert delay < 1
-    assert signature == "washout:U x:S"

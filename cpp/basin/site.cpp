@@ -65,19 +65,10 @@ IntervalNewton& Surveyor::newton(int face, std::span<const double> parameters) {
 void Surveyor::continue_from(const Site& neighbour, Site& site) {
     site.scale = neighbour.scale;
     site.t_max = neighbour.t_max;
-    for (SteadyState steady : neighbour.steady_states) {
+    for (const SteadyState& steady : neighbour.steady_states) {
         if (steady.verdict.stable != true) continue;
-        IntervalNewton& solver = newton(steady.face, site.parameters);
-        const std::optional<Box> enclosure =
-            solver.converge(steady.root.x) ? solver.enclose(steady.root.x) : std::nullopt;
-        if (!enclosure) continue;
-        const FaceEquations& equations = system_->equations(steady.face);
-        bool physical = true;
-        for (int i = 0; i < equations.size; ++i)
-            physical &= system_->is_signed(equations.states[i]) || (*enclosure)[i].lo > 0;
-        steady.root.enclosure = *enclosure;
-        steady.verdict = solver_.judge(steady.face, site.parameters).judge(*enclosure);
-        if (physical && steady.verdict.stable == true) site.steady_states.push_back(steady);
+        const std::optional<SteadyState> moved = solver_.confirm(steady.face, site.parameters, steady.root.x);
+        if (moved && moved->verdict.stable == true) site.steady_states.push_back(*moved);
     }
     if (site.steady_states.empty()) survey(site);
 }

@@ -42,6 +42,13 @@ void check_parameters(const System& system, const std::vector<double>& parameter
     require(std::ssize(parameters) == system.parameters(), "there must be one value per parameter");
 }
 
+NumberedSignature numbered(const Signature& signature) {
+    NumberedSignature entries;
+    for (const auto& [present, stability] : signature)
+        entries.emplace_back(present, static_cast<int>(stability));
+    return entries;
+}
+
 std::vector<Axis> to_axes(const AxisList& list, int variables, std::optional<py::ssize_t> cells) {
     require(!list.empty() && list.size() <= 3, "there must be one to three axes");
     std::vector<Axis> axes;

@@ -8,7 +8,7 @@
 #include <functional>
 
 #include "base/monitor.hpp"
-#include "steady/system.hpp"
+#include "steady/equilibria.hpp"
 #include "sweep/grid.hpp"
 
 namespace chemosweep::bindings {
@@ -36,6 +36,10 @@ void check_parameters(const System& system, const std::vector<double>& parameter
 // Checks that the axes name distinct variables below `variables`, and fill an array of `cells` if that is
 // given.
 std::vector<Axis> to_axes(const AxisList& list, int variables, std::optional<py::ssize_t> cells);
+
+// With each Stability as its number.
+using NumberedSignature = std::vector<std::pair<StateSet, int>>;
+NumberedSignature numbered(const Signature& signature);
 
 template <class T>
 std::span<T> span_of(Output<T>& array) {

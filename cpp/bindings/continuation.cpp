@@ -28,11 +28,14 @@ struct PathReport {
     bool complete = true;
 };
 
+// The states present or -1, the parameters, and what is said.
+using RemarkReport = std::tuple<std::int64_t, Vector, std::string>;
+
 struct ContinuationReport {
     std::vector<PathReport> paths;
     std::vector<PointReport> points, unfollowed;
     std::vector<CycleBranch> cycles;
-    bool unfinished = false;
+    std::vector<RemarkReport> remarks;
 };
 
 ParameterRange to_range(const System& system, const RangeTuple& range) {
@@ -71,6 +74,14 @@ std::vector<PointReport> point_reports(const System& system, SteadySolver& solve
     return reports;
 }
 
+std::vector<RemarkReport> remark_reports(const System& system, const std::vector<Remark>& remarks) {
+    std::vector<RemarkReport> reports;
+    reports.reserve(remarks.size());
+    for (const auto& [face, parameters, text] : remarks)
+        reports.emplace_back(face < 0 ? std::int64_t{-1} : system.present_on(face), parameters, text);
+    return reports;
+}
+
 PathReport path_report(const System& system, int face, const Curve& curve, int free) {
     PathReport report;
     report.present = report.invaded = system.present_on(face);
@@ -99,10 +110,10 @@ ContinuationReport branches(const System& system, const Vector& parameters, cons
         if (with_cycles) report.cycles = cycle_branches(system, finder, range, found.points, monitor);
         for (const Branch& branch : found.branches) {
             report.paths.push_back(path_report(system, branch.face, branch.curve, 1));
-            report.paths.back().stable = stability_along(system, branch, parameters, range.parameter);
+            report.paths.back().stable = branch.stable;
         }
         report.points = point_reports(system, finder.solver(), found.points);
-        report.unfinished = found.unfinished;
+        report.remarks = remark_reports(system, found.remarks);
     });
     return report;
 }
@@ -126,6 +137,7 @@ ContinuationReport curves(const System& system, const Vector& parameters,
         SteadySolver solver(system, monitor);
         report.points = point_reports(system, solver, sweep.points);
         report.unfollowed = point_reports(system, solver, sweep.unfollowed);
+        report.remarks = remark_reports(system, sweep.remarks);
     });
     return report;
 }
@@ -159,7 +171,10 @@ auto beside(const System& system, const Vector& parameters, const std::array<Ran
     std::map<Signature, PlanePoint> found;
     run_interruptibly(
         [&](Monitor& monitor) { found = regions_beside(system, parameters, window, paths, monitor); });
-    return std::vector<std::pair<Signature, PlanePoint>>(found.begin(), found.end());
+    std::vector<std::pair<NumberedSignature, PlanePoint>> regions;
+    regions.reserve(found.size());
+    for (const auto& [signature, sample] : found) regions.emplace_back(numbered(signature), sample);
+    return regions;
 }
 
 std::vector<LimitCycle> cycles_at(const Flows& flows, const Vector& parameters) {
@@ -230,7 +245,7 @@ void register_continuation(py::module_& module) {
         .def_readonly("points", &ContinuationReport::points)
         .def_readonly("unfollowed", &ContinuationReport::unfollowed)
         .def_readonly("cycles", &ContinuationReport::cycles)
-        .def_readonly("unfinished", &ContinuationReport::unfinished);
+        .def_readonly("remarks", &ContinuationReport::remarks);
     module.def("branches", &branches);
     module.def("curves", &curves);
     module.def("spectra", &spectra);

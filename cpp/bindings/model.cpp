@@ -60,13 +60,15 @@ private:
 
 std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vector<int>& rates,
                                     const std::vector<int>& per_capita, const std::vector<int>& lower,
-                                    const std::vector<int>& upper, const std::vector<FaceTuple>& faces) {
+                                    const std::vector<int>& upper, const std::vector<FaceTuple>& faces,
+                                    const std::vector<int>& premises) {
     SystemDescription description{graph.variables() - static_cast<int>(rates.size()),
                                   graph.at(rates),
                                   graph.at(per_capita, true),
                                   graph.at(lower),
                                   graph.at(upper),
-                                  {}};
+                                  {},
+                                  graph.at(premises)};
     for (const auto& [present, factored, eliminated, equations] : faces) {
         description.faces.push_back({present, factored, eliminated, graph.at(equations)});
     }
@@ -77,7 +79,9 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
 
 void register_model(py::module_& module) {
     py::class_<ImportedGraph>(module, "Graph").def(py::init<int, const std::vector<NodeTuple>&>());
-    py::class_<System>(module, "System").def(py::init(&make_system));
+    py::class_<System>(module, "System")
+        .def(py::init(&make_system), py::arg("graph"), py::arg("rates"), py::arg("per_capita"),
+             py::arg("lower"), py::arg("upper"), py::arg("faces"), py::arg("premises") = std::vector<int>());
     py::class_<Formulas>(module, "Formulas")
         .def(py::init(
             [](ImportedGraph& graph, const std::vector<int>& outputs) { return graph.formulas(outputs); }));

@@ -13,12 +13,25 @@ struct SteadyStateReport {
     int n_unstable;
 };
 
+// The states present, a status, and the point that was rejected, if any.
+using GapReport = std::tuple<StateSet, int, std::optional<Point>>;
+
+// Half a unit in the seventh digit, the last that is printed.
+constexpr double printed_precision = 5e-8;
+
+bool covers_printed_digits(const Root& root) {
+    return std::ranges::all_of(root.enclosure, [](Interval side) {
+        return side.contains(0.0) || side.width() <= printed_precision * side.mignitude();
+    });
+}
+
 struct EquilibriaReport {
     std::vector<SteadyStateReport> steady_states;
     std::vector<std::pair<double, double>> box;
     int status = 0;
     bool proved = false;
     int boxes = 0;
+    std::vector<GapReport> gaps{};
 };
 
 EquilibriaReport equilibria(const System& system, const std::vector<double>& parameters) {
@@ -28,7 +41,13 @@ EquilibriaReport equilibria(const System& system, const std::vector<double>& par
         SteadySolver solver(system, monitor);
         const SteadyStates found = solver.solve(parameters);
         report = {{}, {}, code_of(found.status), found.proved, found.boxes};
+        for (const auto& [face, status, rejected] : found.gaps) {
+            report.gaps.emplace_back(
+                system.present_on(face), code_of(status),
+                rejected ? std::optional(system.equations(face).to_states(*rejected)) : std::nullopt);
+        }
         for (const auto& [face, root, verdict] : found.states) {
+            report.proved &= covers_printed_digits(root);
             const Spectrum spectrum = solver.judge(face, parameters).spectrum(root.x, root.enclosure);
             const Point state = system.equations(face).to_states(root.x);
             report.steady_states.push_back({system.present_on(face),
@@ -110,9 +129,11 @@ void register_steady(py::module_& module) {
         .def_readonly("box", &EquilibriaReport::box)
         .def_readonly("status", &EquilibriaReport::status)
         .def_readonly("proved", &EquilibriaReport::proved)
+        .def_readonly("gaps", &EquilibriaReport::gaps)
         .def_readonly("boxes", &EquilibriaReport::boxes);
     py::class_<DiagramRegion>(module, "Region")
-        .def_readonly("signature", &DiagramRegion::signature)
+        .def_property_readonly("signature",
+                               [](const DiagramRegion& region) { return numbered(region.signature); })
         .def_readonly("cells", &DiagramRegion::cells)
         .def_readonly("sample", &DiagramRegion::sample);
     py::class_<DiagramSummary>(module, "Diagram")

@@ -2,15 +2,25 @@
 
 #include <numeric>
 
+#include "continuation/branch_check.hpp"
+
 namespace chemosweep {
 namespace {
 
+// A root that is multiple, or not isolated, at so many seeds is so along a stretch, not at a bifurcation.
+constexpr int lasting_seeds = 3;
+// Seeds lie this far to each side of a crossing, in the units of the range.
+constexpr double crossing_offset = 1e-3;
+
+void add_both_sides(Vector& values, double value, const ParameterRange& range) {
+    for (const double side : {-crossing_offset, crossing_offset})
+        values.push_back(std::clamp(value + (side * range.unit(value)), range.low, range.high));
+}
+
 bool same_place(const SpecialPoint& a, const SpecialPoint& b, const ParameterRange& range) {
     const double value = a.parameters[range.parameter];
-    const double norm = max_norm(max_states, a.states) + 1e-3;
-    return std::fabs(value - b.parameters[range.parameter]) < 1e-6 * range.unit(value) &&
-           std::ranges::equal(
-               a.states, b.states, [&](double x, double y) { return std::fabs(x - y) < 1e-4 * norm; });
+    return std::fabs(value - b.parameters[range.parameter]) < 1e-6 * range.unit(value) && a.face == b.face &&
+           a.invaders == b.invaders && same_states(a, b);
 }
 
 }  // namespace
@@ -21,8 +31,11 @@ BranchFinder::BranchFinder(const System& system, const Monitor& monitor)
 ParameterRange BranchFinder::usable(std::vector<double> parameters, ParameterRange range) {
     for (const bool upper : {true, false}) {
         parameters[range.parameter] = upper ? range.high : range.low;
-        const Status status = solver_.solve(parameters).status;
-        if (status == Status::not_isolated || (status != Status::ok && parameters[range.parameter] == 0))
+        const SteadyStates found = solver_.solve(parameters);
+        const bool degenerate =
+            found.status != Status::ok || !found.gaps.empty() ||
+            std::ranges::any_of(found.states, [](const SteadyState& state) { return !state.verdict.stable; });
+        if (found.status == Status::not_isolated || (degenerate && parameters[range.parameter] == 0))
             range.avoid_end(upper);
     }
     return range;
@@ -39,8 +52,7 @@ std::vector<double> BranchFinder::seed_values(const Branches& found, int face, c
             continue;
         const double value = point.parameters[range.parameter];
         events.push_back(value);
-        for (const double side : {-1e-3, 1e-3})
-            beside.push_back(std::clamp(value + (side * range.unit(value)), range.low, range.high));
+        add_both_sides(beside, value, range);
     }
     std::ranges::sort(events);
     std::vector<double> values =
@@ -55,48 +67,84 @@ std::vector<double> BranchFinder::seed_values(const Branches& found, int face, c
     return values;
 }
 
-Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange& range, Lattice lattice) {
-    Branches found;
-    for (int face = 0; face < system_->faces(); ++face) {
-        const auto first_branch = std::ssize(found.branches);
-        const CurveEquations* equations = nullptr;
-        std::optional<CurveTracer> tracer;
-        std::vector<double> values = seed_values(found, face, range, lattice);
-        for (std::size_t k = 0; k < values.size(); ++k) {
-            parameters[range.parameter] = values[k];
-            const FaceRoots roots = solver_.roots(face, parameters);
-            found.unfinished |= roots.status == Status::unfinished;
-            if (roots.status == Status::unfinished && k > 2) break;
-            for (const Root& root : roots.roots) {
-                if (!root.simple) continue;
-                if (!tracer) {
-                    equations = &equations_
-                                     .try_emplace({face, range.parameter}, *system_, face,
-                                                  std::vector{range.parameter})
-                                     .first->second;
-                    tracer.emplace(*system_, *equations, parameters, std::vector{range}, *monitor_);
-                }
-                Vector z(root.x.begin(), root.x.begin() + equations->states);
-                z.push_back(values[k]);
-                const auto covers = [&](const Branch& branch) { return tracer->covers(branch.curve, z); };
-                if (std::any_of(found.branches.begin() + first_branch, found.branches.end(), covers))
-                    continue;
-                std::optional<Curve> curve = tracer->trace(z);
-                if (!curve) continue;
-                const std::size_t known = found.points.size();
-                add_points(found, *equations, *curve, parameters);
-                // Another branch of this same face passes through a crossing.
-                for (std::size_t j = known; j < found.points.size(); ++j) {
-                    if (found.points[j].kind != PointKind::branch) continue;
-                    const double value = found.points[j].parameters[range.parameter];
-                    for (const double side : {-1e-3, 1e-3})
-                        values.push_back(
-                            std::clamp(value + (side * range.unit(value)), range.low, range.high));
-                }
-                found.branches.push_back({face, std::move(*curve)});
-            }
+std::vector<BranchFinder::Seed> BranchFinder::seeds_at(Branches& found, int face, const ParameterRange& range,
+                                                       const Vector& values) {
+    std::vector<Seed> seeds;
+    int unfinished = 0;
+    int continua = 0;
+    for (const double value : values) {
+        parameters_[range.parameter] = value;
+        const FaceRoots roots = solver_.roots(face, parameters_);
+        if (roots.status == Status::not_isolated && ++continua == lasting_seeds)
+            found.remarks.push_back({face, parameters_, "is not isolated, so its branches may be missing"});
+        if (roots.status == Status::unfinished && ++unfinished == 1)
+            found.remarks.push_back(
+                {face, parameters_, "had a search unfinished, so its branches may be missing"});
+        // Each search that runs out of work takes about a second.
+        if (roots.boxes > FaceSearch::max_boxes && unfinished > lasting_seeds) break;
+        for (const Root& root : roots.roots) {
+            seeds.push_back({{root.x.begin(), root.x.begin() + system_->equations(face).size}, root.simple});
+            seeds.back().z.push_back(value);
         }
     }
+    return seeds;
+}
+
+void BranchFinder::search_face(Branches& found, int face, const ParameterRange& range, Lattice lattice) {
+    std::vector<Seed> seeds = seeds_at(found, face, range, seed_values(found, face, range, lattice));
+    if (seeds.empty()) return;
+    const CurveEquations& equations =
+        equations_.try_emplace({face, range.parameter}, *system_, face, std::vector{range.parameter})
+            .first->second;
+    CurveTracer tracer(*system_, equations, parameters_, {range}, *monitor_);
+    const auto first_branch = std::ssize(found.branches);
+    const auto is_covered = [&](const Seed& seed) {
+        return std::any_of(found.branches.begin() + first_branch, found.branches.end(),
+                           [&](const Branch& branch) { return tracer.covers(branch.curve, seed.z); });
+    };
+    Point largest_seen{};
+    for (const Seed& seed : seeds) {
+        for (int i = 0; i < equations.states; ++i)
+            largest_seen[i] = std::max(largest_seen[i], std::fabs(seed.z[i]));
+    }
+    std::vector<Seed> left_over;
+    for (std::size_t k = 0; k < seeds.size(); ++k) {
+        const Seed seed = seeds[k];
+        if (seed.simple && is_covered(seed)) continue;
+        // A state at or near 0 says nothing of its scale, which the other roots then give.
+        Point scale{};
+        for (int i = 0; i < equations.states; ++i) {
+            if (seed.z[i] == 0 || system_->is_signed(system_->equations(face).states[i]))
+                scale[i] = 1e-2 * largest_seen[i];
+        }
+        const std::optional<CurvePoint> start = seed.simple ? tracer.start_at(seed.z, scale) : std::nullopt;
+        if (!start) {
+            left_over.push_back(seed);
+            continue;
+        }
+        const std::size_t known = found.points.size();
+        add_branch(found, equations, tracer, tracer.trace(*start));
+        // Another branch of this same face passes through a crossing.
+        Vector beside;
+        for (const SpecialPoint& point : std::span(found.points).subspan(known)) {
+            if (point.kind == PointKind::branch && point.invaders == 0)
+                add_both_sides(beside, point.parameters[range.parameter], range);
+        }
+        for (Seed& further : seeds_at(found, face, range, beside)) seeds.push_back(std::move(further));
+    }
+    std::erase_if(left_over, is_covered);
+    const auto simple = std::ranges::find(left_over, true, &Seed::simple);
+    if (simple == left_over.end() && std::ssize(left_over) < lasting_seeds) return;
+    parameters_[range.parameter] = (simple == left_over.end() ? left_over.front() : *simple).z.back();
+    found.remarks.push_back({face, parameters_, "lies on a branch that could not be followed"});
+}
+
+Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange& range, Lattice lattice,
+                            bool checked) {
+    parameters_ = std::move(parameters);
+    checked_ = checked;
+    Branches found;
+    for (int face = 0; face < system_->faces(); ++face) search_face(found, face, range, lattice);
     std::vector<SpecialPoint> distinct;
     for (const SpecialPoint& point : found.points) {
         const auto twin = [&](const SpecialPoint& other) {
@@ -113,88 +161,60 @@ Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange
     return found;
 }
 
-SpecialPoint BranchFinder::point_at(const CurveEquations& equations, const CurvePoint& at,
-                                    std::vector<double> parameters) const {
-    for (std::size_t k = 0; k < equations.free.size(); ++k)
-        parameters[equations.free[k]] = at.z[equations.first_parameter() + k];
-    Point unknowns{};
-    std::copy_n(at.z.begin(), equations.states, unknowns.begin());
-    SpecialPoint point{PointKind::branch, equations.face, std::move(parameters),
-                       system_->equations(equations.face).to_states(unknowns), at.unit};
-    if (at.event >= 0) point.test = equations.tests[at.event];
-    point.invaders = point.test.invaders | (equations.defining ? equations.defining->invaders : 0);
-    if (equations.first_parameter() > equations.states)
-        point.frequency = std::sqrt(std::max(at.z[equations.states], 0.0));
-    return point;
-}
-
 HopfAnalyser& BranchFinder::analyser(const SpecialPoint& point) {
     HopfAnalyser& found = analysers_.try_emplace(point.face, *system_, point.face).first->second;
     found.move_to(point.states, point.parameters);
     return found;
 }
 
-void BranchFinder::add_points(Branches& found, const CurveEquations& equations, const Curve& curve,
-                              const std::vector<double>& parameters) {
-    for (const CurvePoint& at : curve.points) {
-        if (at.event < 0 || equations.tests[at.event].ends_curve()) continue;
-        SpecialPoint point = point_at(equations, at, parameters);
-        if (point.test.kind == TestFunction::invasion) {
-            point.kind = PointKind::transcritical;
-            if (!is_leading(point)) continue;
-        } else if (point.test.kind == TestFunction::singular) {
-            point.kind = at.crossing ? PointKind::branch : PointKind::fold;
-        } else {
-            HopfAnalyser& hopf = analyser(point);
-            const std::vector<double> frequencies = hopf.frequencies();
-            if (frequencies.empty()) continue;
-            point.kind = PointKind::hopf;
-            point.frequency = frequencies.front();
-            point.l1 = hopf.first_lyapunov_coefficient(point.frequency);
-        }
-        found.points.push_back(point);
+void BranchFinder::add_branch(Branches& found, const CurveEquations& equations, CurveTracer& tracer,
+                              Curve curve) {
+    std::vector<BranchCheck::Station> stations;
+    stations.reserve(curve.points.size());
+    for (CurvePoint& at : curve.points) {
+        std::optional<SpecialPoint> listed = classify(equations, at);
+        stations.push_back({std::move(at), std::move(listed)});
     }
+    Branch& branch = found.branches.emplace_back(Branch{equations.face, {{}, curve.complete}});
+    if (checked_)
+        branch.stable =
+            BranchCheck(*system_, equations, tracer, solver_, parameters_).run(stations, found.remarks);
+    for (auto& [at, listed] : stations) {
+        branch.curve.points.push_back(std::move(at));
+        if (!listed) continue;
+        if (listed->kind == PointKind::hopf && listed->invaders == 0 && checked_)
+            listed->l1 = analyser(*listed).first_lyapunov_coefficient(listed->frequency);
+        found.points.push_back(std::move(*listed));
+    }
+}
+
+std::optional<SpecialPoint> BranchFinder::classify(const CurveEquations& equations, const CurvePoint& at) {
+    if (at.event < 0 || equations.tests[at.event].ends_curve()) return std::nullopt;
+    SpecialPoint point = point_on(*system_, equations, at, parameters_);
+    if (point.test.kind == TestFunction::invasion) {
+        point.kind = is_leading(point) ? PointKind::transcritical : PointKind::branch;
+    } else if (point.test.kind == TestFunction::singular) {
+        point.kind = at.crossing ? PointKind::branch : PointKind::fold;
+    } else {
+        const std::vector<double> frequencies = analyser(point).frequencies();
+        if (frequencies.empty()) return std::nullopt;
+        point.kind = PointKind::hopf;
+        point.frequency = frequencies.front();
+    }
+    return point;
 }
 
 // Of a block of several absent states, only the leading eigenvalue has a direction with none negative.
 bool BranchFinder::is_leading(const SpecialPoint& point) {
-    const Linearisation& linearisation = system_->linearisation(point.face);
-    const Linearisation::Block& block = linearisation.blocks[point.test.block];
-    Evaluator<double> tests(linearisation.tape);
-    tests.set_parameters(point.parameters);
-    tests.run(system_->equations(point.face).to_unknowns(point.states).data());
-    for (int k = 0; k + 1 < block.tests; ++k) {
-        if (tests[block.first_test() + k] < 0) return false;
-    }
-    return true;
-}
-
-std::vector<bool> stability_along(const System& system, const Branch& branch, std::vector<double> parameters,
-                                  int free) {
-    const Linearisation& linearisation = system.linearisation(branch.face);
-    Evaluator<double> tests(linearisation.tape);
-    const std::vector<CurvePoint>& points = branch.curve.points;
-    std::vector<bool> stable(points.size());
-    // Each stretch is judged at its middle, which no bifurcation is at.
-    for (std::size_t k = 0; k < points.size(); ++k) {
-        const CurvePoint& next = points[std::min(k + 1, points.size() - 1)];
-        const bool between_events = points[k].event >= 0 && next.event >= 0 && k + 1 < points.size();
-        if (points[k].event >= 0 && !between_events) continue;
-        Vector z = points[k].z;
-        for (std::size_t i = 0; i < z.size() && between_events; ++i) z[i] = std::midpoint(z[i], next.z[i]);
-        parameters[free] = z.back();
-        tests.set_parameters(parameters);
-        tests.run(z.data());
-        bool positive = true;
-        for (const Linearisation::Block& block : linearisation.blocks) {
-            for (int j = 0; j < block.tests; ++j) positive &= tests[block.first_test() + j] > 0;
-        }
-        if (!positive) continue;
-        stable[k] = true;
-        if (k > 0 && points[k - 1].event >= 0 && !between_events) stable[k - 1] = true;
-        if (k + 1 < points.size() && next.event >= 0) stable[k + 1] = true;
-    }
-    return stable;
+    if (system_->linearisation(point.face).blocks[point.test.block].order == 1) return true;
+    const Point x = system_->equations(point.face).to_unknowns(point.states);
+    Box box;
+    std::ranges::copy(x, box.begin());
+    std::vector<Eigenvalue> spectrum =
+        solver_.judge(point.face, point.parameters).block_spectra(x, box)[point.test.block];
+    spectrum.erase(
+        std::ranges::min_element(spectrum, {}, [](const Eigenvalue& one) { return std::abs(one.value); }));
+    return std::ranges::none_of(spectrum, [](const Eigenvalue& one) { return one.value.real() > one.error; });
 }
 
 }  // namespace chemosweep

@@ -12,12 +12,13 @@ namespace chemosweep {
 struct Branch {
     int face;
     Curve curve;
+    std::vector<bool> stable{};  // at each point, if the branch was checked
 };
 
 struct Branches {
     std::vector<Branch> branches;
     std::vector<SpecialPoint> points;  // by the parameter's value
-    bool unfinished = false;           // some search ran out of work
+    std::vector<Remark> remarks;
 };
 
 // Finds every branch of steady states over one parameter. One per thread.
@@ -33,32 +34,36 @@ public:
 
     BranchFinder(const System& system, const Monitor& monitor);
 
-    Branches find(std::vector<double> parameters, const ParameterRange& range, Lattice lattice);
+    // Unless `checked`, the points are fit only to be seeds: see BranchCheck.
+    Branches find(std::vector<double> parameters, const ParameterRange& range, Lattice lattice,
+                  bool checked = true);
     // The range without any end at which the steady states are degenerate.
     ParameterRange usable(std::vector<double> parameters, ParameterRange range);
 
-    // Positioned at a point of a curve, whose kind is left for the caller to set.
-    SpecialPoint point_at(const CurveEquations& equations, const CurvePoint& at,
-                          std::vector<double> parameters) const;
     HopfAnalyser& analyser(const SpecialPoint& point);
     SteadySolver& solver() { return solver_; }
 
 private:
+    struct Seed {
+        Vector z;
+        bool simple;
+    };
+
     std::vector<double> seed_values(const Branches& found, int face, const ParameterRange& range,
                                     Lattice lattice) const;
-    void add_points(Branches& found, const CurveEquations& equations, const Curve& curve,
-                    const std::vector<double>& parameters);
+    void search_face(Branches& found, int face, const ParameterRange& range, Lattice lattice);
+    std::vector<Seed> seeds_at(Branches& found, int face, const ParameterRange& range, const Vector& values);
+    void add_branch(Branches& found, const CurveEquations& equations, CurveTracer& tracer, Curve curve);
+    std::optional<SpecialPoint> classify(const CurveEquations& equations, const CurvePoint& at);
     bool is_leading(const SpecialPoint& point);
 
     const System* system_;
     const Monitor* monitor_;
     SteadySolver solver_;
+    std::vector<double> parameters_;
+    bool checked_ = true;
     std::map<std::pair<int, int>, CurveEquations> equations_;  // by face and parameter
     std::map<int, HopfAnalyser> analysers_;
 };
-
-// For each point of a branch. A bifurcation counts as stable if either side of it is.
-std::vector<bool> stability_along(const System& system, const Branch& branch, std::vector<double> parameters,
-                                  int free);
 
 }  // namespace chemosweep

@@ -6,6 +6,10 @@
 namespace chemosweep {
 namespace {
 
+// Up to this order a block's tests are short polynomials, whose terms do not cancel. A larger block is
+// left to elimination and eigenvalues.
+constexpr int largest_expanded_order = 4;
+
 Expr determinant(const Exprs& matrix, Graph& graph) {
     return characteristic_polynomial(matrix, graph).back();
 }
@@ -43,10 +47,32 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
     const auto holds = [&](TestFunction::Kind kind, int block) {
         return held && held->kind == kind && held->block == block;
     };
-    const auto add = [&](TestFunction test, Expr value) {
-        if (holds(test.kind, test.block)) return equations.push_back(value);
+    const auto add_matrix = [&](TestFunction test, const Exprs& matrix) {
+        const int order = matrix.size() > 1 ? order_of(matrix) : 0;
+        if (holds(test.kind, test.block) && !test.beside_pair) {
+            equations = joined(equations, matrix);
+            held_order = order;
+            return;
+        }
+        test.output = static_cast<int>(values.size());
+        test.order = order;
         tests.push_back(test);
-        values.push_back(value);
+        values = joined(values, matrix);
+    };
+    const auto add = [&](TestFunction test, Expr value) { add_matrix(test, {value}); };
+    const auto add_large_block = [&](int block, const Exprs& matrix, const Exprs& per_capita) {
+        if (holds(TestFunction::opposite, block)) {
+            unknowns.push_back(algebra.fresh_variables(1).front());
+            add_matrix({TestFunction::opposite, block}, matrix);
+            add({TestFunction::frequency}, unknowns.back());
+            add_matrix({.kind = TestFunction::singular, .block = block, .beside_pair = true}, matrix);
+            add_matrix({.kind = TestFunction::opposite, .block = -1, .beside_pair = true}, matrix);
+            return;
+        }
+        add_matrix({TestFunction::singular, block}, per_capita);
+        if (holds(TestFunction::singular, block)) add_matrix({TestFunction::double_zero, block}, matrix);
+        if (!held || held->kind == TestFunction::opposite)
+            add_matrix({TestFunction::opposite, block}, matrix);
     };
 
     // Per-capita rows keep a determinant from vanishing with a species at the end of its branch.
@@ -54,11 +80,18 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
     const std::vector<std::vector<int>> inner = irreducible_blocks(per_capita);
     const std::vector<FaceAlgebra::Block> blocks = algebra.blocks();
     for (int block = 0; block < std::ssize(blocks); ++block) {
-        Exprs polynomial = characteristic_polynomial(blocks[block].matrix, graph);
-        if (blocks[block].invaders != 0) {
-            add({TestFunction::invasion, block, blocks[block].invaders}, polynomial.back());
+        const auto& [invaders, matrix] = blocks[block];
+        const bool large = order_of(matrix) > largest_expanded_order;
+        if (invaders != 0) {
+            add_matrix({TestFunction::invasion, block, invaders},
+                       large ? matrix : Exprs{determinant(matrix, graph)});
             continue;
         }
+        if (large) {
+            add_large_block(block, matrix, submatrix(per_capita, inner[block]));
+            continue;
+        }
+        Exprs polynomial = characteristic_polynomial(matrix, graph);
         if (holds(TestFunction::opposite, block)) {
             // z^2 + kappa divides the polynomial: regular where kappa passes 0, at a Bogdanov-Takens point.
             const Expr kappa = algebra.fresh_variables(1).front();

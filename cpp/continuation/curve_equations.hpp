@@ -23,6 +23,11 @@ struct TestFunction {
     Kind kind;
     int block = 0;
     StateSet invaders = 0;
+    // Its place among the values of the tape: the test itself or, given an order, the first entry of the
+    // matrix that it is computed from.
+    int output = 0;
+    int order = 0;
+    bool beside_pair = false;  // on a Hopf curve, of the eigenvalues other than the critical ones
 
     bool ends_curve() const { return kind >= extinction; }
 };
@@ -43,8 +48,9 @@ public:
     std::vector<int> free;
     std::optional<TestFunction> defining;
     std::vector<TestFunction> tests;
-    Tape linear;  // the equations, then their Jacobian
-    Tape watch;   // from the unknowns and a tangent: the tests, then their slopes
+    int held_order = 0;  // of the matrix whose entries stand in for the defining equations, if any
+    Tape linear;         // the equations, then their Jacobian
+    Tape watch;          // from the unknowns and a tangent: the tests, then their slopes
 };
 
 }  // namespace chemosweep

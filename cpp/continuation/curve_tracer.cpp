@@ -53,12 +53,7 @@ CurveTracer::CurveTracer(const System& system, const CurveEquations& equations,
       monitor_(&monitor),
       n_(equations.size),
       floor_share_(equations.first_parameter(), 1e-3),
-      linear_(equations.linear),
-      watch_(equations.watch),
-      watch_box_(equations.watch) {
-    linear_.set_parameters(parameters);
-    watch_.set_parameters(parameters);
-    watch_box_.set_parameters(parameters);
+      functions_(equations, parameters) {
     for (int i = 0; i < equations.states; ++i) {
         if (system.is_signed(system.equations(equations.face).states[i])) floor_share_[i] = 0.1;
     }
@@ -75,13 +70,11 @@ Vector CurveTracer::units_at(const Vector& z) const {
 
 // The scaled Jacobian over the normal, with right-hand sides for a Newton step and for the tangent.
 Matrix CurveTracer::bordered(const Vector& z, const Vector& normal, const Vector& unit) {
-    linear_.run(z.data());
     Matrix system(n_, n_ + 2);
+    functions_.linearise(z, unit, system);
     for (int i = 0; i + 1 < n_; ++i) {
         double size = underflow;
-        for (int j = 0; j < n_; ++j)
-            size = std::max(size, std::fabs(system(i, j) = linear_[n_ - 1 + (i * n_) + j] * unit[j]));
-        system(i, n_) = linear_[i];
+        for (int j = 0; j < n_; ++j) size = std::max(size, std::fabs(system(i, j) *= unit[j]));
         for (int j = 0; j <= n_; ++j) system(i, j) *= 1 / size;
     }
     const double length = length_of(normal, unit);
@@ -105,7 +98,8 @@ int CurveTracer::correct(Vector& z, const Vector& normal, const Vector& unit) {
         }
         if (length < 1e-9) return iteration;
         // A step that rounding keeps from shrinking, unless it only hops to and fro across a kink.
-        if (length < 1e-7 && length > 0.5 * previous) return has_kink_between(before, z) ? 0 : iteration;
+        if (length < 1e-7 && length > 0.5 * previous)
+            return functions_.has_kink_between(before, z) ? 0 : iteration;
         if (!(length < 0.7 * previous)) break;
         previous = length;
     }
@@ -119,16 +113,10 @@ std::optional<CurvePoint> CurveTracer::describe(const Vector& z, const Vector& h
     for (int i = 0; i < n_; ++i) point.tangent[i] = system(i, n_ + 1) * point.unit[i];
     const double length = length_of(point.tangent, point.unit);
     if (!std::isfinite(length)) return std::nullopt;
-    Vector inputs = z;
-    for (double& component : point.tangent) inputs.push_back(component /= length);
-    watch_.run(inputs.data());
-    const int taped = static_cast<int>(equations_->watch.outputs.size()) / 2;
+    for (double& component : point.tangent) component /= length;
     point.tests.reserve(equations_->tests.size());
     point.slopes.reserve(equations_->tests.size());
-    for (int k = 0; k < taped; ++k) {
-        point.tests.push_back(watch_[k]);
-        point.slopes.push_back(watch_[taped + k]);
-    }
+    functions_.watch(z, point.tangent, point.tests, point.slopes);
     for (int i = equations_->first_parameter(); i < n_; ++i) {
         const ParameterRange& range = ranges_[i - equations_->first_parameter()];
         point.tests.insert(point.tests.end(), {z[i] - range.low, range.high - z[i]});
@@ -137,26 +125,27 @@ std::optional<CurvePoint> CurveTracer::describe(const Vector& z, const Vector& h
     return point;
 }
 
-std::optional<Curve> CurveTracer::trace(const Vector& seed, const Vector& unit) {
+std::optional<CurvePoint> CurveTracer::start_at(const Vector& seed, const Point& scale) {
     const int first = equations_->first_parameter();
     largest_.assign(first, 0);
     double norm = 0;
     for (int i = 0; i < equations_->states; ++i) norm = std::max(norm, std::fabs(seed[i]));
     for (int i = 0; i < first; ++i) {
-        const bool has_own_scale =
-            i >= equations_->states || std::fabs(seed[i]) > (floor_share_[i] < 0.1 ? 1e-20 : 1e-3) * norm;
-        largest_[i] = has_own_scale ? std::fabs(seed[i]) : (norm > 1e-20 ? 1e-2 * norm : 1e-2);
-        if (i < equations_->states && !unit.empty()) largest_[i] = std::max(largest_[i], unit[i]);
+        largest_[i] = std::max(std::fabs(seed[i]), i < equations_->states ? scale[i] : 0);
+        // A state that has only been seen at 0 takes its scale from the others.
+        if (largest_[i] == 0) largest_[i] = norm > 0 ? 1e-2 * norm : 1e-2;
     }
     std::optional<CurvePoint> start = describe(seed, any_heading(units_at(seed)));
     Vector z = seed;
     if (!start || correct(z, start->tangent, start->unit) == 0) return std::nullopt;
     // A seed that was not on this curve, such as a fold at a kink, must not stand in for one that is.
     if (length_of(moved(z, -1, seed), start->unit) > farthest_seed) return std::nullopt;
-    start = describe(z, start->tangent);
-    if (!start) return std::nullopt;
+    return describe(z, start->tangent);
+}
 
-    Curve curve{{*start}};
+Curve CurveTracer::trace(const CurvePoint& start) {
+    const int first = equations_->first_parameter();
+    Curve curve{{start}};
     const Ending ahead = follow(curve.points);
     if (ahead == Ending::closed) return curve;
     std::ranges::reverse(curve.points);
@@ -214,7 +203,8 @@ std::optional<CurvePoint> CurveTracer::step_from(const CurvePoint& from, double&
             continue;
         // Where a curve doubles back at a kink, Newton's method can stall just beyond it, off the curve.
         // A curve that lies in the kink all along, as with a drag of v*abs(v), does not turn.
-        if (to->orientation != from.orientation && turn > least_corner && has_kink_between(from.z, to->z))
+        if (to->orientation != from.orientation && turn > least_corner &&
+            functions_.has_kink_between(from.z, to->z))
             continue;
         const double growth =
             smooth ? std::min(0.7 * sharpest_turn / (turn + 1e-3), iterations > 4 ? 1.0 : 2.0) : 2;
@@ -247,13 +237,6 @@ std::optional<CurvePoint> CurveTracer::turn_corner(const CurvePoint& from) {
     return std::nullopt;
 }
 
-bool CurveTracer::has_kink_between(const Vector& a, const Vector& b) {
-    std::vector<Interval> inputs(2 * static_cast<std::size_t>(n_));
-    for (int i = 0; i < n_; ++i) inputs[i] = hull(a[i], b[i]);
-    watch_box_.run(inputs.data());
-    return watch_box_.hazards().kinked;
-}
-
 // Normal to a curve only by a coincidence.
 Vector CurveTracer::any_heading(Vector unit) const {
     for (int i = 0; i < n_; ++i)
@@ -283,6 +266,11 @@ bool CurveTracer::add_events(std::vector<CurvePoint>& points, const CurvePoint& 
             const ParameterRange& range = ranges_[test.block / 2];
             zero.z[equations_->first_parameter() + (test.block / 2)] =
                 test.block % 2 == 0 ? range.low : range.high;
+        }
+        // Two edges may coincide, as S = 0 and Sin = 0 do, and rounding must not carry the end beyond either.
+        for (int i = equations_->first_parameter(); i < n_; ++i) {
+            const ParameterRange& range = ranges_[i - equations_->first_parameter()];
+            zero.z[i] = std::clamp(zero.z[i], range.low, range.high);
         }
         if (test.ends_curve() && length_of(moved(zero.z, -1, points.back().z), from.unit) < 1e-10 &&
             points.back().event < 0) {
@@ -329,16 +317,6 @@ void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test,
     if (!(sign * value(bottom) < 0) || is_noise(bottom, test)) return;
     add(a, bottom);
     if (!is_limit) add(bottom, b);
-}
-
-// A test may be zero all along a curve, as the trace is for a centre. Its sign then means nothing.
-bool CurveTracer::is_noise(const CurvePoint& point, int test) {
-    if (equations_->tests[test].kind == TestFunction::window) return false;
-    std::vector<Interval> inputs(2 * static_cast<std::size_t>(n_));
-    for (int i = 0; i < n_; ++i)
-        inputs[i] = around(point.z[i], i < equations_->first_parameter() ? 2 * epsilon * point.unit[i] : 0);
-    watch_box_.run(inputs.data());
-    return watch_box_[test].contains(0.0);
 }
 
 // The guess is the cubic through both points and their tangents.

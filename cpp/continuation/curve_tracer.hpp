@@ -3,10 +3,8 @@
 #include <functional>
 
 #include "base/monitor.hpp"
-#include "continuation/curve_equations.hpp"
+#include "continuation/curve_functions.hpp"
 #include "continuation/parameter_range.hpp"
-#include "linalg/dense.hpp"
-#include "tape/evaluator.hpp"
 
 namespace chemosweep {
 
@@ -33,12 +31,16 @@ public:
     CurveTracer(const System& system, const CurveEquations& equations, std::span<const double> parameters,
                 std::vector<ParameterRange> ranges, const Monitor& monitor);
 
-    // The whole curve through a point, with a point at each zero of a test function. `unit` gives the
-    // scale of the states, where one is known from another curve.
-    std::optional<Curve> trace(const Vector& seed, const Vector& unit = {});
+    // The point of the curve at a seed, if it lies on it. `scale` gives the size of each unknown that is
+    // known from elsewhere, and 0 for the others.
+    std::optional<CurvePoint> start_at(const Vector& seed, const Point& scale);
+    // The whole curve through the latest start, with a point at each zero of a test function.
+    Curve trace(const CurvePoint& start);
     bool covers(const Curve& curve, const Vector& z);
     // The zero of a function that has opposite signs at two neighbouring points.
     CurvePoint locate(const CurvePoint& a, const CurvePoint& b, const Function& function);
+    // The point of the curve at this share of the way between two neighbouring ones.
+    std::optional<CurvePoint> between(const CurvePoint& a, const CurvePoint& b, double share);
 
 private:
     enum class Ending : std::uint8_t { edge, closed, lost };
@@ -46,17 +48,17 @@ private:
     Ending follow(std::vector<CurvePoint>& points);
     std::optional<CurvePoint> step_from(const CurvePoint& from, double& length);
     std::optional<CurvePoint> turn_corner(const CurvePoint& from);
-    bool has_kink_between(const Vector& a, const Vector& b);
     Vector any_heading(Vector unit) const;
     bool add_events(std::vector<CurvePoint>& points, const CurvePoint& to);
     void find_zeros(const CurvePoint& a, const CurvePoint& b, int test, std::vector<CurvePoint>& zeros);
-    bool is_noise(const CurvePoint& point, int test);
+    bool is_noise(const CurvePoint& point, int test) {
+        return functions_.is_noise(test, point.z, point.unit);
+    }
     bool passes_through(const CurvePoint& a, const CurvePoint& b, const Vector& z);
 
     Matrix bordered(const Vector& z, const Vector& normal, const Vector& unit);
     int correct(Vector& z, const Vector& normal, const Vector& unit);
     std::optional<CurvePoint> describe(const Vector& z, const Vector& heading);
-    std::optional<CurvePoint> between(const CurvePoint& a, const CurvePoint& b, double share);
     Vector units_at(const Vector& z) const;
 
     const CurveEquations* equations_;
@@ -65,8 +67,7 @@ private:
     int n_;
     Vector floor_share_;  // of the largest value so far, below which an unknown counts as small
     Vector largest_;
-    Evaluator<double> linear_, watch_;
-    Evaluator<Interval> watch_box_;
+    CurveFunctions functions_;
 };
 
 }  // namespace chemosweep

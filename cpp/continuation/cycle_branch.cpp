@@ -118,7 +118,9 @@ std::vector<CycleBranch> cycle_branches(const System& system, BranchFinder& find
                                         const ParameterRange& range, std::vector<SpecialPoint>& points,
                                         const Monitor& monitor) {
     std::vector<SpecialPoint> waiting = points;
-    std::erase_if(waiting, [](const SpecialPoint& point) { return point.kind != PointKind::hopf; });
+    std::erase_if(waiting, [](const SpecialPoint& point) {
+        return point.kind != PointKind::hopf || point.invaders != 0;
+    });
     std::vector<CycleBranch> branches;
     while (!waiting.empty()) {
         const SpecialPoint hopf = waiting.front();

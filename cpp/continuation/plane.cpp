@@ -1,5 +1,6 @@
 #include "continuation/plane.hpp"
 
+#include <numeric>
 #include <set>
 
 #include "sweep/diagram.hpp"
@@ -8,6 +9,8 @@ namespace chemosweep {
 namespace {
 
 constexpr int most_checks = 300;
+// In the units of the curve: how far to each side of it the steady states are counted.
+constexpr double side_offset = 1e-3;
 constexpr std::size_t most_curves = 20000;
 
 // Marks the gaps between lattice values along one axis through which a polyline crosses the lattice
@@ -78,43 +81,126 @@ void PlaneSweep::run() {
         points, {}, [&](const SpecialPoint& point) { return point.parameters[ranges_[0].parameter]; });
 }
 
-void PlaneSweep::sweep_line(int along, double across, const ParameterRange& range,
-                            BranchFinder::Lattice lattice) {
+Branches PlaneSweep::sweep_line(int along, double across, const ParameterRange& range,
+                                BranchFinder::Lattice lattice, bool checked) {
     std::vector<double> parameters = parameters_;
     parameters[ranges_[1 - along].parameter] = across;
     ParameterRange coarse = range;
     coarse.cap *= 5;
-    for (const SpecialPoint& seed : finder_.find(parameters, coarse, lattice).points) start_curve(seed);
+    Branches found = finder_.find(parameters, coarse, lattice, checked);
+    for (const SpecialPoint& seed : found.points) {
+        // Among absent states, any other crossing leads to negative values only.
+        if (seed.invaders == 0 || seed.kind == PointKind::transcritical) start_curve(seed);
+    }
+    return found;
+}
+
+// Two cells differ, and no curve passes between them. A bifurcation explains that, and so does a branch
+// that leaves the search box.
+void PlaneSweep::sweep_gap(int along, double across, const ParameterRange& gap) {
+    const Branches found = sweep_line(along, across, gap, {0, 0}, true);
+    remarks.insert(remarks.end(), found.remarks.begin(), found.remarks.end());
+    const auto leaves = [&](const Branch& branch) {
+        const auto inside = [&](const CurvePoint& end) {
+            return gap.low < end.z.back() && end.z.back() < gap.high;
+        };
+        return branch.curve.complete &&
+               (inside(branch.curve.points.front()) || inside(branch.curve.points.back()));
+    };
+    if (!found.points.empty() || !found.remarks.empty() || std::ranges::any_of(found.branches, leaves))
+        return;
+    remarks.push_back({-1, parameters_, "change with no curve to account for it, as at a jump"});
+    remarks.back().parameters[ranges_[1 - along].parameter] = across;
+    remarks.back().parameters[gap.parameter] = std::midpoint(gap.low, gap.high);
 }
 
 void PlaneSweep::start_curve(const SpecialPoint& seed) {
     const auto key = std::tuple<int, int, int>(seed.face, seed.test.kind, seed.test.block);
-    auto& [equations, tracer] = families_.try_emplace(key, *this, seed.face, seed.test).first->second;
-    const Point unknowns = system_->equations(seed.face).to_unknowns(seed.states);
-    Vector z(unknowns.begin(), unknowns.begin() + equations.states);
+    Family& family = families_.try_emplace(key, *this, seed.face, seed.test).first->second;
+    CurveTracer& tracer = family.tracer;
+    const FaceEquations& face = system_->equations(seed.face);
+    const Point unknowns = face.to_unknowns(seed.states);
+    Vector z(unknowns.begin(), unknowns.begin() + face.size);
     if (seed.kind == PointKind::hopf) z.push_back(seed.frequency * seed.frequency);
     for (const ParameterRange& range : ranges_) z.push_back(seed.parameters[range.parameter]);
-    for (const BifurcationCurve& known : curves) {
-        if (known.equations == &equations && tracer.covers(known.curve, z)) return;
-    }
+    const auto is_known = [&](const Vector& at) {
+        for (const BifurcationCurve& known : curves) {
+            if (known.equations == &family.equations && tracer.covers(known.curve, at)) return true;
+        }
+        return std::ranges::any_of(family.idle, [&](const Curve& idle) { return tracer.covers(idle, at); });
+    };
+    if (is_known(z)) return;
     // Where branches cross within a face, these equations are singular all along the curve.
-    std::optional<Curve> curve = seed.kind != PointKind::branch && curves.size() < most_curves
-                                     ? tracer.trace(z, seed.unit)
-                                     : std::nullopt;
-    if (!curve || !curve->complete) unfollowed.push_back(seed);
-    if (!curve || curve->points.size() < 2) return;
-    BifurcationCurve& found =
-        curves.emplace_back(BifurcationCurve{seed.kind, &equations, std::move(*curve), {}});
-    if (seed.kind == PointKind::fold) add_cusps(found, tracer);
-    if (seed.kind != PointKind::fold) add_turns(found.curve.points, tracer);
-    if (seed.kind == PointKind::hopf) add_bautin_points(found, tracer);
-    add_test_points(found);
+    const std::optional<CurvePoint> start = seed.kind != PointKind::branch && curves.size() < most_curves
+                                                ? tracer.start_at(z, face.to_unknowns(seed.scale))
+                                                : std::nullopt;
+    if (!start) return unfollowed.push_back(seed);
+    // The seed itself may have been too rough to recognise.
+    if (is_known(start->z)) return;
+    Curve curve = tracer.trace(*start);
+    if (!curve.complete) unfollowed.push_back(seed);
+    if (curve.points.size() < 2) return;
+    for (Curve& stretch : separating_stretches(family, std::move(curve))) {
+        BifurcationCurve& found =
+            curves.emplace_back(BifurcationCurve{seed.kind, &family.equations, std::move(stretch), {}});
+        if (seed.kind == PointKind::fold) add_cusps(found, tracer);
+        if (seed.kind != PointKind::fold) add_turns(found.curve.points, tracer);
+        if (seed.kind == PointKind::hopf) add_bautin_points(found, tracer);
+        add_test_points(found);
+    }
+}
+
+// Whether an invasion gives rise to a steady state can change only where a further eigenvalue passes 0.
+std::vector<Curve> PlaneSweep::separating_stretches(Family& family, Curve curve) {
+    const CurveEquations& equations = family.equations;
+    const StateSet joined_by_invaders = system_->present_on(equations.face) | equations.defining->invaders;
+    if (system_->face_with(joined_by_invaders) >= 0) return {std::move(curve)};
+    std::vector<Curve> kept;
+    const auto last = curve.points.end() - 1;
+    bool continues = false;
+    for (auto from = curve.points.begin(), to = from; from != last; from = to) {
+        to = std::find_if(from + 1, last, [](const CurvePoint& at) { return at.event >= 0; });
+        const std::optional<CurvePoint> middle =
+            to - from > 1 ? from[(to - from) / 2] : family.tracer.between(*from, *to, 0.5);
+        const bool wanted = middle ? separates(equations, *middle) : continues;
+        if (wanted && continues) {
+            kept.back().points.insert(kept.back().points.end(), from + 1, to + 1);
+        } else {
+            (wanted ? kept : family.idle).push_back({{from, to + 1}});
+        }
+        continues = wanted;
+    }
+    return kept;
+}
+
+// Invaders may feed further absent states. If those can grow by themselves, the steady state is unstable
+// on both sides of the curve, and the branch that crosses may hold them at negative values.
+bool PlaneSweep::separates(const CurveEquations& equations, const CurvePoint& at) {
+    const SpecialPoint point = point_on(*system_, equations, at, parameters_);
+    const int invaded = system_->face_around(system_->present_on(point.face) | point.invaders);
+    const std::size_t first = at.z.size() - 2;
+    Box box;
+    std::copy_n(at.z.begin(), equations.states, box.begin());
+    const StateSet growing = finder_.solver().judge(point.face, point.parameters).judge(box).invaders;
+    if ((growing & system_->present_on(invaded) & ~point.invaders) == 0) return true;
+    const std::array along{at.tangent[first] / at.unit[first], at.tangent[first + 1] / at.unit[first + 1]};
+    std::array<std::size_t, 2> counts{};
+    for (const int side : {0, 1}) {
+        const double offset = ((2 * side) - 1) * side_offset / std::hypot(along[0], along[1]);
+        std::vector<double> beside = point.parameters;
+        beside[ranges_[0].parameter] -= offset * along[1] * at.unit[first];
+        beside[ranges_[1].parameter] += offset * along[0] * at.unit[first + 1];
+        const FaceRoots found = finder_.solver().roots(invaded, beside);
+        if (found.status != Status::ok) return true;
+        counts[side] = found.roots.size();
+    }
+    return counts[0] != counts[1];
 }
 
 void PlaneSweep::add_test_points(const BifurcationCurve& found) {
     for (const CurvePoint& at : found.curve.points) {
         if (at.event < 0) continue;
-        SpecialPoint point = finder_.point_at(*found.equations, at, parameters_);
+        SpecialPoint point = point_on(*system_, *found.equations, at, parameters_);
         const TestFunction::Kind test = point.test.kind;
         const bool zero = test == TestFunction::invasion || test == TestFunction::singular;
         if (test == TestFunction::double_zero || test == TestFunction::frequency) {
@@ -160,13 +246,13 @@ void PlaneSweep::add_cusps(BifurcationCurve& found, CurveTracer& tracer) {
         if (std::hypot(cusp.tangent[last] / cusp.unit[last], cusp.tangent[last - 1] / cusp.unit[last - 1]) >
             1e-7)
             continue;
-        add_point(finder_.point_at(*found.equations, cusp, parameters_), PointKind::cusp);
+        add_point(point_on(*system_, *found.equations, cusp, parameters_), PointKind::cusp);
     }
 }
 
 void PlaneSweep::add_bautin_points(BifurcationCurve& found, CurveTracer& tracer) {
     const auto l1 = [&](const CurvePoint& at) {
-        const SpecialPoint point = finder_.point_at(*found.equations, at, parameters_);
+        const SpecialPoint point = point_on(*system_, *found.equations, at, parameters_);
         // It has no value where the frequency or a further eigenvalue is zero.
         const bool singular = at.event >= 0 && (point.test.kind == TestFunction::frequency ||
                                                 point.test.kind == TestFunction::singular);
@@ -183,7 +269,7 @@ void PlaneSweep::add_bautin_points(BifurcationCurve& found, CurveTracer& tracer)
             continue;
         path.insert(path.begin() + k, zero);
         found.l1.insert(found.l1.begin() + k, 0);
-        SpecialPoint point = finder_.point_at(*found.equations, zero, parameters_);
+        SpecialPoint point = point_on(*system_, *found.equations, zero, parameters_);
         point.l1 = 0;
         add_point(point, PointKind::bautin);
     }
@@ -192,14 +278,11 @@ void PlaneSweep::add_bautin_points(BifurcationCurve& found, CurveTracer& tracer)
 void PlaneSweep::add_point(SpecialPoint point, PointKind kind) {
     point.kind = kind;
     const auto same = [&](const SpecialPoint& known) {
-        const double norm = max_norm(max_states, point.states) + 1e-12;
         const auto near = [&](const ParameterRange& range) {
             const double value = point.parameters[range.parameter];
             return std::fabs(value - known.parameters[range.parameter]) < 1e-5 * range.unit(value);
         };
-        return known.kind == kind && std::ranges::all_of(ranges_, near) &&
-               std::ranges::equal(point.states, known.states,
-                                  [&](double a, double b) { return std::fabs(a - b) < 1e-5 * norm; });
+        return known.kind == kind && std::ranges::all_of(ranges_, near) && same_states(point, known);
     };
     if (std::ranges::none_of(points, same)) points.push_back(std::move(point));
 }
@@ -230,6 +313,16 @@ void PlaneSweep::check_against_grid() {
     }
     std::vector<std::int16_t> region(lay_out(axes));
     operating_diagram(*system_, parameters_, axes, region, {.threads = 1, .skeleton_cells = 49}, *monitor_);
+    const auto remark_at = [&](std::int64_t cell, const char* text) {
+        remarks.push_back({-1, parameters_, text});
+        for (const Axis& axis : axes)
+            remarks.back().parameters[axis.variable] = axis.values[cell / axis.stride % axis.size()];
+    };
+    const auto has_no_answer = [](std::int16_t code) { return code < 0; };
+    // A few such cells lie on a curve by chance.
+    if (std::ranges::count_if(region, has_no_answer) > 2 * axes[0].size())
+        remark_at(std::ranges::find_if(region, has_no_answer) - region.begin(),
+                  "could not all be classified, so curves may be missing");
     int checks = 0;
     for (const int along : {0, 1}) {
         std::set<std::pair<int, int>> crossed;
@@ -241,9 +334,12 @@ void PlaneSweep::check_against_grid() {
                 if (region[cell] == other || std::min(region[cell], other) < 0) continue;
                 while (marked < curves.size())
                     mark_crossings(curves[marked++].curve, along, lattice, crossed);
-                if (crossed.contains({line, gap}) || ++checks > most_checks) continue;
-                sweep_line(along, lattice[1 - along][line],
-                           ranges_[along].part(lattice[along][gap], lattice[along][gap + 1]), {0, 0});
+                if (crossed.contains({line, gap})) continue;
+                if (++checks > most_checks)
+                    return remark_at(cell,
+                                     "change at too many places without a curve, so curves may be missing");
+                sweep_gap(along, lattice[1 - along][line],
+                          ranges_[along].part(lattice[along][gap], lattice[along][gap + 1]));
                 surround_new_points();
             }
         }

@@ -26,6 +26,7 @@ public:
     std::vector<BifurcationCurve> curves;
     std::vector<SpecialPoint> points;
     std::vector<SpecialPoint> unfollowed;  // where a curve could not be started or continued
+    std::vector<Remark> remarks;
 
 private:
     struct Family {
@@ -33,10 +34,15 @@ private:
 
         CurveEquations equations;
         CurveTracer tracer;
+        std::vector<Curve> idle;  // the stretches that separate nothing
     };
 
-    void sweep_line(int along, double across, const ParameterRange& range, BranchFinder::Lattice lattice);
+    Branches sweep_line(int along, double across, const ParameterRange& range, BranchFinder::Lattice lattice,
+                        bool checked = false);
+    void sweep_gap(int along, double across, const ParameterRange& gap);
     void start_curve(const SpecialPoint& seed);
+    std::vector<Curve> separating_stretches(Family& family, Curve curve);
+    bool separates(const CurveEquations& equations, const CurvePoint& at);
     void add_test_points(const BifurcationCurve& found);
     void add_cusps(BifurcationCurve& found, CurveTracer& tracer);
     void add_bautin_points(BifurcationCurve& found, CurveTracer& tracer);

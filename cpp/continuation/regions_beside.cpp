@@ -84,7 +84,7 @@ private:
         if (found.status != Status::ok) return std::nullopt;
         Signature signature;
         for (const SteadyState& state : found.states)
-            signature.emplace_back(system_->present_on(state.face), state.verdict.stable != true);
+            signature.emplace_back(system_->present_on(state.face), stability_of(state.verdict));
         return signature;
     }
 

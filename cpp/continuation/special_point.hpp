@@ -2,8 +2,7 @@
 
 #include <limits>
 
-#include "continuation/curve_equations.hpp"
-#include "linalg/dense.hpp"
+#include "continuation/curve_tracer.hpp"
 
 namespace chemosweep {
 
@@ -32,11 +31,23 @@ struct SpecialPoint {
     int face;
     std::vector<double> parameters;  // all of them
     Point states;                    // of the whole model
-    Vector unit{};                   // the scale of each unknown on the curve
+    Point scale{};                   // of each state on the curve
     TestFunction test{};             // that found it
     StateSet invaders = 0;
     double frequency = not_a_number;
     double l1 = not_a_number;
+};
+
+// Positioned at a point of a curve. Its kind is left for the caller to set.
+SpecialPoint point_on(const System& system, const CurveEquations& equations, const CurvePoint& at,
+                      std::vector<double> parameters);
+bool same_states(const SpecialPoint& a, const SpecialPoint& b);
+
+// Something that continuation could not settle, of which the user must be warned.
+struct Remark {
+    int face;                        // -1 if it concerns no one face
+    std::vector<double> parameters;  // all of them
+    const char* text;                // what is said of the steady state there
 };
 
 }  // namespace chemosweep

@@ -29,66 +29,160 @@ Eigen::MatrixXd squared(const Matrix& matrix) {
 }
 
 // Eigen does not balance, and states can differ by many orders of magnitude (Parlett and Reinsch
-// 1969). Powers of two keep the similarity exact.
-void balance(WideMatrix& matrix, Eigen::MatrixXd& uncertainty) {
+// 1969). The diagonal counts, or a fast state would be scaled until the slow modes were ill-conditioned
+// (James, Langou and Lowery 2014). Powers of two keep the similarity exact. Returns the factor of each
+// column.
+std::vector<double> balance(WideMatrix& matrix) {
+    std::vector<double> factors(matrix.rows(), 1);
     for (int sweep = 0; sweep < 30; ++sweep) {
         bool changed = false;
         for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
             Wide column = 0;
             Wide row = 0;
             for (Eigen::Index j = 0; j < matrix.rows(); ++j) {
-                column += j == i ? 0 : std::fabs(matrix(j, i));
-                row += j == i ? 0 : std::fabs(matrix(i, j));
+                column += std::fabs(matrix(j, i));
+                row += std::fabs(matrix(i, j));
             }
             if (!(column > 0 && row > 0)) continue;
             const double factor = std::ldexp(1.0, std::clamp(std::ilogb(row / column) / 2, -200, 200));
             if ((column * factor) + (row / factor) >= 0.95 * (column + row)) continue;
             matrix.col(i) *= factor;
             matrix.row(i) /= factor;
-            uncertainty.col(i) *= factor;
-            uncertainty.row(i) /= factor;
+            factors[i] *= factor;
             changed = true;
         }
-        if (!changed) return;
+        if (!changed) break;
     }
+    return factors;
 }
+
+Matrix balanced(Matrix matrix, const std::vector<double>& factors) {
+    for (int i = 0; i < matrix.rows(); ++i) {
+        for (int j = 0; j < matrix.rows(); ++j) matrix(i, j) *= factors[j] / factors[i];
+    }
+    return matrix;
+}
+
+Matrix product(const Matrix& a, const Matrix& b) {
+    Matrix result(a.rows(), b.columns());
+    for (int i = 0; i < a.rows(); ++i) {
+        for (int k = 0; k < b.rows(); ++k) {
+            for (int j = 0; j < b.columns(); ++j) result(i, j) += a(i, k) * b(k, j);
+        }
+    }
+    return result;
+}
+
+// The eigenvectors of a matrix, in real form: a complex pair has its real and imaginary parts in two
+// columns, and its eigenvalues a +- ib are the diagonal block [a b; -b a].
+struct Modes {
+    Modes(const WideMatrix& matrix, const Eigen::EigenSolver<WideMatrix>& solver)
+        : n(static_cast<int>(matrix.rows())), right(n, n), left(n, n), right_size(n, n), left_size(n, n) {
+        const WideMatrix& vectors = solver.pseudoEigenvectors();
+        Matrix system(n, 2 * n);
+        Matrix misfit(n, n);
+        for (int k = 0; k < n; ++k) {
+            const std::complex<Wide> value = solver.eigenvalues()(k);
+            values.emplace_back(value);
+            for (int i = 0; i < n; ++i) {
+                Wide sum = (value.imag() * vectors(i, twin(k))) - (value.real() * vectors(i, k));
+                for (int j = 0; j < n; ++j) sum += matrix(i, j) * vectors(j, k);
+                misfit(i, k) = static_cast<double>(sum);
+                system(i, k) = right(i, k) = static_cast<double>(vectors(i, k));
+            }
+            system(k, n + k) = 1;
+        }
+        solve_in_place(system);
+        for (int k = 0; k < n; ++k) {
+            for (int i = 0; i < n; ++i) {
+                left(k, i) = system(k, n + i);
+                left_size(k, i) = std::fabs(system(k, n + i)) + std::fabs(system(twin(k), n + i));
+                right_size(i, k) = std::fabs(right(i, k)) + std::fabs(right(i, twin(k)));
+            }
+        }
+        residual = product(left, misfit);
+    }
+
+    int twin(int k) const { return k + (values[k].imag() > 0 ? 1 : 0) - (values[k].imag() < 0 ? 1 : 0); }
+
+    // The first-order change of an eigenvalue, from that of the matrix in the basis of the modes.
+    Complex shift(const Matrix& change, int k) const {
+        return {0.5 * (change(k, k) + change(twin(k), twin(k))),
+                0.5 * (change(k, twin(k)) - change(twin(k), k))};
+    }
+
+    // Bounds the first-order change of each eigenvalue for a change of this size in each entry.
+    Vector sensitivities(const Matrix& sizes) const {
+        const Matrix spread = product(sizes, right_size);
+        Vector result(n);
+        for (int k = 0; k < n; ++k) {
+            for (int i = 0; i < n; ++i) result[k] += left_size(k, i) * spread(i, k);
+        }
+        return result;
+    }
+
+    // What the shift by the residual leaves of an eigenvalue's error.
+    double second_order(int k) const {
+        const auto size = [&](int i, int j) {
+            return std::fabs(residual(i, j)) + std::fabs(residual(twin(i), j)) +
+                   std::fabs(residual(i, twin(j))) + std::fabs(residual(twin(i), twin(j)));
+        };
+        double sum = 0;
+        for (int j = 0; j < n; ++j) {
+            const Complex gap = values[k] - values[j];
+            if (j != k)
+                sum += size(k, j) * size(j, k) / std::max(std::fabs(gap.real()), std::fabs(gap.imag()));
+        }
+        return sum;
+    }
+
+    int n;
+    std::vector<Complex> values;
+    Matrix right, left, right_size, left_size;
+    Matrix residual;  // left (A right - right values)
+};
 
 }  // namespace
 
-std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertainty) {
+// The QR method errs in proportion to the largest eigenvalue. One step of perturbation theory on the
+// residual makes the error of a slow mode proportional to the entries that it really feels.
+std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertainty, const Matrix* change) {
     const int n = matrix.rows();
     constexpr double nan = std::numeric_limits<double>::quiet_NaN();
     std::vector<Eigenvalue> result(n, {{nan, nan}, nan});
+    if (!std::ranges::all_of(matrix.entries(), [](double entry) { return std::isfinite(entry); }))
+        return result;
+    if (n == 1) return {{matrix(0, 0), uncertainty(0, 0), change != nullptr ? (*change)(0, 0) : 0}};
+    if (n == 0) return result;
     WideMatrix wide = to_eigen(matrix).cast<Wide>();
-    if (n == 0 || !wide.allFinite()) return result;
-    Eigen::MatrixXd doubt = to_eigen(uncertainty);
-    balance(wide, doubt);
+    const std::vector<double> factors = balance(wide);
     const Eigen::EigenSolver<WideMatrix> solver(wide);
     if (solver.info() != Eigen::Success) return result;
+    const Modes modes(wide, solver);
 
     const auto norm = static_cast<double>(wide.norm());
-    doubt.array() += 8 * n * static_cast<double>(std::numeric_limits<Wide>::epsilon()) * norm;
-    // A complex pair has its real and imaginary parts in two columns, and is given their joint size.
-    const WideMatrix& right = solver.pseudoEigenvectors();
-    Matrix left(n, 2 * n);
+    const double rounding = 8 * n * static_cast<double>(std::numeric_limits<Wide>::epsilon());
+    Matrix by_norm = balanced(uncertainty, factors);
+    Matrix by_entry = by_norm;
+    double doubt = 0;
     for (int i = 0; i < n; ++i) {
-        for (int j = 0; j < n; ++j) left(i, j) = static_cast<double>(right(i, j));
-        left(i, n + i) = 1;
-    }
-    solve_in_place(left);
-    // First-order theory has no bound for a defective eigenvalue. Elsner's (1985) always holds.
-    const double any = std::pow(2 * (norm + doubt.norm()), 1 - (1.0 / n)) * std::pow(doubt.norm(), 1.0 / n);
-    for (int k = 0; k < n; ++k) {
-        const Complex value(solver.eigenvalues()(k));
-        const int twin = k + (value.imag() > 0 ? 1 : 0) - (value.imag() < 0 ? 1 : 0);
-        double first_order = 0;
-        for (int i = 0; i < n; ++i) {
-            const double row = std::hypot(left(k, n + i), left(twin, n + i));
-            for (int j = 0; j < n; ++j)
-                first_order +=
-                    2 * row * doubt(i, j) * static_cast<double>(std::hypot(right(j, k), right(j, twin)));
+        for (int j = 0; j < n; ++j) {
+            doubt += by_norm(i, j) += rounding * norm;
+            by_entry(i, j) += rounding * static_cast<double>(std::fabs(wide(i, j)));
         }
-        result[k] = {value, first_order < any ? first_order : any};
+    }
+    // First-order theory has no bound for a defective eigenvalue. Elsner's (1985) always holds.
+    const double any = std::pow(2 * (norm + doubt), 1 - (1.0 / n)) * std::pow(doubt, 1.0 / n);
+    const Vector plain = modes.sensitivities(by_norm);
+    const Vector refined = modes.sensitivities(by_entry);
+    const Matrix slopes = change != nullptr
+                              ? product(modes.left, product(balanced(*change, factors), modes.right))
+                              : Matrix(n, n);
+    for (int k = 0; k < n; ++k) {
+        result[k] = {modes.values[k], plain[k] < any ? plain[k] : any, modes.shift(slopes, k)};
+        const Complex shift = modes.shift(modes.residual, k);
+        const double error = refined[k] + modes.second_order(k) + (1e-3 * std::fabs(shift.real()));
+        if (error < result[k].error) result[k] = {modes.values[k] + shift, error, result[k].slope};
     }
     return result;
 }

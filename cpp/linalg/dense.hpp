@@ -31,11 +31,13 @@ private:
 struct Eigenvalue {
     Complex value;
     double error;  // an estimate, from the rounding of the method and the uncertainty of the entries
+    Complex slope{};
 };
 
 // The eigenvalues of a matrix whose entries are each known to within `uncertainty`. NaN if they
-// are not finite.
-std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertainty);
+// are not finite. Given the derivative of the matrix along some path, each gets its slope along it.
+std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertainty,
+                                    const Matrix* change = nullptr);
 
 // The shortest x that minimises |A x - b|, where singular values below `cutoff` times the largest
 // count as zero. A has at least as many rows as columns.

@@ -1,5 +1,6 @@
 #include "linalg/small.hpp"
 
+#include <tuple>
 #include <utility>
 
 namespace chemosweep {
@@ -37,6 +38,38 @@ bool invert(int n, Square& matrix) {
         }
     }
     return std::isfinite(sum);
+}
+
+Square eliminating_combinations(int n, Square matrix, const Point& weights) {
+    Square combinations{};
+    Square placed{};
+    for (int i = 0; i < n; ++i) combinations[i][i] = 1;
+    StateSet rows = 0;
+    StateSet columns = 0;
+    for (int step = 0; step < n; ++step) {
+        double best = -1;
+        int row = 0;
+        int column = 0;
+        for (int i = 0; i < n; ++i) {
+            for (int j = 0; j < n && !contains(rows, i); ++j) {
+                const double size = std::fabs(matrix[i][j]) * weights[j];
+                if (!contains(columns, j) && size > best)
+                    std::tie(best, row, column) = std::tuple(size, i, j);
+            }
+        }
+        rows |= 1U << row;
+        columns |= 1U << column;
+        placed[column] = combinations[row];
+        for (int i = 0; i < n && best > 0; ++i) {
+            if (contains(rows, i)) continue;
+            const double factor = matrix[i][column] / matrix[row][column];
+            for (int j = 0; j < n; ++j) {
+                matrix[i][j] -= factor * matrix[row][j];
+                combinations[i][j] -= factor * combinations[row][j];
+            }
+        }
+    }
+    return placed;
 }
 
 // Elimination without pivoting meets only positive pivots exactly for an M-matrix. It is backward

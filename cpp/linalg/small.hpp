@@ -17,6 +17,10 @@ using Square = std::array<Point, max_states>;
 // Inverts the leading n x n block in place. False if it is singular or not finite.
 bool invert(int n, Square& matrix);
 
+// The combinations of rows that make a matrix triangular under complete pivoting, with the columns
+// weighted. Each is placed at the column of its pivot. They exist also for a singular matrix.
+Square eliminating_combinations(int n, Square matrix, const Point& weights);
+
 // Whether a matrix whose off-diagonal entries are not positive is a regular M-matrix, with a margin
 // that covers rounding. The answer does not depend on the scaling of rows or columns.
 bool is_m_matrix(int n, Square& matrix);

@@ -4,6 +4,20 @@
 #include "tape/evaluator.hpp"
 
 namespace chemosweep {
+namespace {
+
+// A species that is carried as a logarithm never dies out, and if(x > 0, ...) must not see it underflow.
+Exprs with_conditions_on(const Exprs& slopes, const Exprs& floored) {
+    return transform<Expr>(slopes, [&](Expr old, const std::array<Expr, 3>& operands) {
+        const Op op = old.node().op;
+        if (arity(op) == 0) return old;
+        const Expr first =
+            op == Op::select ? substitute({operands[0]}, *old.graph, floored).front() : operands[0];
+        return apply(op, first, operands[1], operands[2]);
+    });
+}
+
+}  // namespace
 
 FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_positive)
     : Workbench(system, system.present_on(face)) {
@@ -12,6 +26,7 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_
     const Exprs equations = import(description.equations);
     Exprs solved(system.states());
     Exprs exponentials(system.states());
+    Exprs floored(system.states());
     for (std::size_t i = 0; i < states.size(); ++i) {
         const int state = states[i];
         const bool eliminated = contains(description.eliminated, state);
@@ -29,6 +44,7 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_
         if (factored || divided) {
             logarithmic |= 1U << coordinates.size();
             exponentials[state] = apply(Op::exp, unknowns[i]);
+            floored[state] = apply(Op::max, unknowns[i], graph.constant(1e-100));
         }
         coordinates.push_back(state);
         variables.push_back(unknowns[i]);
@@ -39,7 +55,7 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_
         all_states.push_back(contains(description.present, state) ? graph.variable(state) : graph.zero());
     }
     plain_slopes = substitute(plain_slopes, graph, solved);
-    slopes_by_states = substitute(slopes, graph, solved);
+    slopes_by_states = with_conditions_on(substitute(slopes, graph, solved), floored);
     slopes = substitute(slopes_by_states, graph, exponentials);
     all_states = substitute(substitute(all_states, graph, solved), graph, exponentials);
 }

@@ -192,6 +192,4 @@ Point Stepper::interpolate(int lane, const Point& before, double theta) const {
     return u;
 }
 
-std::vector<Interval> as_ranges(std::span<const double> values) { return {values.begin(), values.end()}; }
-
 }  // namespace chemosweep

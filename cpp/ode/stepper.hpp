@@ -74,6 +74,4 @@ private:
     LaneFlight flight_{};
 };
 
-std::vector<Interval> as_ranges(std::span<const double> values);
-
 }  // namespace chemosweep

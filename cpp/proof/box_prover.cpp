@@ -59,6 +59,7 @@ BoxProver::BoxProver(const System& system, int face, const SweptEquations& swept
       parameters_(parameters),
       n_(equations_->size),
       narrower_(equations_->residual),
+      smoothness_(system, face),
       over_box_(*equations_),
       at_centre_(*equations_),
       limits_(equations_->limits),
@@ -74,7 +75,15 @@ Knowledge BoxProver::ignorance(std::span<const Interval> parameters) {
     return {{}, {domain}};
 }
 
+Knowledge BoxProver::begin(std::span<const Interval> parameters) {
+    Knowledge nothing = ignorance(parameters);
+    smoothness_.set_parameters(parameters);
+    all_smooth_ = smoothness_.smooth_throughout(nothing.open.front());
+    return nothing;
+}
+
 Knowledge BoxProver::refine(const Knowledge& known, std::span<const Interval> parameters) {
+    if (!premises_hold(*system_, parameters)) return ignorance(parameters);
     std::vector<double> centre;
     for (const Interval range : parameters) centre.push_back(std::clamp(range.mid(), range.lo, range.hi));
     for (const int axis : {0, 1})
@@ -88,6 +97,7 @@ Knowledge BoxProver::refine(const Knowledge& known, std::span<const Interval> pa
 
     Knowledge result{known.roots, {}};
     const Box domain = ignorance(parameters).open.front();
+    if (!all_smooth_) smoothness_.set_parameters(parameters);
     std::vector<Box> pending;
     for (Box box : known.open) {
         if (!overlap(n_, box, domain)) continue;
@@ -179,11 +189,13 @@ bool BoxProver::is_trivial(const Box& enclosure) const {
 
 // Nothing unless the root is inside the search box and has one stability throughout. Tightens the enclosure.
 std::optional<bool> BoxProver::judge(const Box& at_centre, Box& enclosure) {
+    const StateSet zeros = over_box_.pin_zeros(enclosure, equations_->factored);
+    if (!all_smooth_ && !smoothness_.smooth_throughout(enclosure)) return std::nullopt;
     std::vector<Interval> tests(swept_->tests.outputs.size());
     tests_.run(enclosure.data());
     if (tests_.hazards().any()) return std::nullopt;
     for (int k = 0; k < std::ssize(tests); ++k) tests[k] = tests_[k];
-    if (const std::optional<bool> stable = verdict(tests)) return stable;
+    if (const std::optional<bool> stable = verdict(tests, zeros)) return stable;
 
     // The root's slopes along the parameters, by the implicit function theorem.
     if (!over_box_.linearise(enclosure) || over_box_.kinked()) return std::nullopt;
@@ -214,13 +226,14 @@ std::optional<bool> BoxProver::judge(const Box& at_centre, Box& enclosure) {
         for (int k = 0; k < std::ssize(tests); ++k) along[k] = along[k] + (test_slopes_[k] * offsets_[axis]);
     }
     for (int k = 0; k < std::ssize(tests); ++k) tests[k] = intersect(tests[k], along[k]);
-    return verdict(tests);
+    return verdict(tests, zeros);
 }
 
-std::optional<bool> BoxProver::verdict(const std::vector<Interval>& tests) const {
+std::optional<bool> BoxProver::verdict(const std::vector<Interval>& tests, StateSet zeros) const {
     for (int i = 0; i < n_; ++i) {
         const Interval* depth = &tests[swept_->stability_tests + (2 * i)];
-        if (!(depth[0].lo > 0) || !(depth[1].lo >= 0 || contains(swept_->pinned, i))) return std::nullopt;
+        const bool above = depth[0].lo > 0 || (contains(zeros, i) && depth[0].lo >= 0);
+        if (!above || !(depth[1].lo >= 0 || contains(swept_->pinned, i))) return std::nullopt;
     }
     const auto stability = std::span(tests).first(swept_->stability_tests);
     if (!std::ranges::all_of(stability, &Interval::finite)) return std::nullopt;

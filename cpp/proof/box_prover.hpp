@@ -1,6 +1,7 @@
 #pragma once
 
 #include "steady/interval_newton.hpp"
+#include "steady/smoothness.hpp"
 #include "tape/narrower.hpp"
 
 namespace chemosweep {
@@ -40,6 +41,8 @@ public:
 
     // Nothing but the search box.
     Knowledge ignorance(std::span<const Interval> parameters);
+    // The same, at the start of a proof that stays within these parameters.
+    Knowledge begin(std::span<const Interval> parameters);
     // Extends what is known for an enclosing box of parameters. The proof is complete if no box stays open.
     Knowledge refine(const Knowledge& known, std::span<const Interval> parameters);
 
@@ -50,7 +53,7 @@ private:
     Outcome resolve_regular(Box& box, Knowledge& result);
     bool is_trivial(const Box& enclosure) const;
     std::optional<bool> judge(const Box& at_centre, Box& enclosure);
-    std::optional<bool> verdict(const std::vector<Interval>& tests) const;
+    std::optional<bool> verdict(const std::vector<Interval>& tests, StateSet zeros) const;
     bool parameters_dominate(const Box& box);
 
     const System* system_;
@@ -62,6 +65,8 @@ private:
     std::array<Interval, 2> offsets_;  // of the two parameters from the centre
     int side_ = 0;                     // to cut, after a box turns out divisible
     Narrower narrower_;
+    Smoothness smoothness_;
+    bool all_smooth_ = false;  // over the whole search box
     IntervalNewton over_box_, at_centre_;
     Evaluator<Interval> limits_, drift_, tests_, tests_at_centre_, test_slopes_;
 };

@@ -19,24 +19,53 @@ StabilityJudge& SteadySolver::judge(int face, std::span<const double> parameters
     return *judges_[face];
 }
 
-FaceRoots SteadySolver::roots(int face, std::span<const double> parameters) {
+FaceSearch& SteadySolver::search(int face) {
     if (!searches_[face]) searches_[face] = std::make_unique<FaceSearch>(*system_, face);
-    return searches_[face]->solve(parameters, *monitor_);
+    return *searches_[face];
+}
+
+FaceRoots SteadySolver::roots(int face, std::span<const double> parameters) {
+    return search(face).solve(parameters, *monitor_);
+}
+
+std::optional<SteadyState> SteadySolver::confirm(int face, std::span<const double> parameters,
+                                                 const Point& guess) {
+    const std::optional<Root> root = search(face).root_near(parameters, guess);
+    if (!root) return std::nullopt;
+    StabilityJudge& own = judge(face, parameters);
+    if (own.smoothness().residual(root->enclosure) != Residual::zero) return std::nullopt;
+    const Verdict verdict = own.judge(root->enclosure);
+    if (!verdict.stable && verdict.has_jacobian) return std::nullopt;
+    return SteadyState{face, *root, verdict};
 }
 
 SteadyStates SteadySolver::solve_face(int face, std::span<const double> parameters) {
     const FaceRoots found = roots(face, parameters);
     SteadyStates result{{}, found.status, found.proved, found.boxes};
+    if (found.status == Status::unfinished || found.status == Status::not_isolated)
+        result.gaps.push_back({face, found.status});
+    if (found.roots.empty()) return result;
+    StabilityJudge& own = judge(face, parameters);
     for (const Root& root : found.roots) {
-        Verdict verdict = judge(face, parameters).judge(root.enclosure);
+        if (const Residual residual = own.smoothness().residual(root.enclosure); residual != Residual::zero) {
+            // A point with no value is simply no steady state. At any other, the algebra has misled the
+            // search.
+            const Status status = residual == Residual::undefined ? Status::ok : Status::unfinished;
+            result.gaps.push_back({face, status, root.x});
+            result.status = worse(result.status, status);
+            result.proved = false;
+            continue;
+        }
+        Verdict verdict = root.smooth ? own.judge(root.enclosure) : Verdict{std::nullopt, 0, false, false};
         // A multiple root has a zero eigenvalue, wherever in its zone it lies.
         if (!root.simple && verdict.stable == true) verdict.stable.reset();
-        if (!verdict.stable) result.status = worse(result.status, Status::on_bifurcation);
+        if (!verdict.stable && verdict.has_jacobian)
+            result.status = worse(result.status, Status::on_bifurcation);
         result.proved &= verdict.proved;
         result.states.push_back({face, root, verdict});
     }
-    std::ranges::stable_partition(result.states,
-                                  [](const SteadyState& state) { return state.verdict.stable == true; });
+    std::ranges::stable_sort(result.states, {},
+                             [](const SteadyState& state) { return stability_of(state.verdict); });
     return result;
 }
 
@@ -45,6 +74,7 @@ SteadyStates SteadySolver::solve(std::span<const double> parameters) {
     for (int face = 0; face < system_->faces(); ++face) {
         const SteadyStates found = solve_face(face, parameters);
         all.states.insert(all.states.end(), found.states.begin(), found.states.end());
+        all.gaps.insert(all.gaps.end(), found.gaps.begin(), found.gaps.end());
         all.status = worse(all.status, found.status);
         all.proved &= found.proved;
         all.boxes += found.boxes;

@@ -13,11 +13,19 @@ struct SteadyState {
     Verdict verdict;
 };
 
+// What a search could not settle on one face.
+struct Gap {
+    int face;
+    Status status;
+    std::optional<Point> rejected{};  // a root of the face's equations that the written rates do not bear out
+};
+
 struct SteadyStates {
     std::vector<SteadyState> states;  // by face, the stable ones first
     Status status = Status::ok;
     bool proved = true;
     int boxes = 0;
+    std::vector<Gap> gaps{};
 };
 
 // The global search and the test of stability, for any face of a system. One per thread.
@@ -28,14 +36,29 @@ public:
     FaceRoots roots(int face, std::span<const double> parameters);
     SteadyStates solve_face(int face, std::span<const double> parameters);
     SteadyStates solve(std::span<const double> parameters);
+    // The steady state that a guess leads to, certified and judged, unless there is any doubt of it.
+    std::optional<SteadyState> confirm(int face, std::span<const double> parameters, const Point& guess);
     StabilityJudge& judge(int face, std::span<const double> parameters);
 
 private:
+    FaceSearch& search(int face);
+
     const System* system_;
     const Monitor* monitor_;
     std::vector<std::unique_ptr<FaceSearch>> searches_;
     std::vector<std::unique_ptr<StabilityJudge>> judges_;
 };
+
+enum class Stability : std::uint8_t { stable, unstable, undecided };
+
+// The steady states of an operating point, as the states present in each and its stability. Sorted, they
+// are in the order in which they are printed.
+using Signature = std::vector<std::pair<StateSet, Stability>>;
+
+inline Stability stability_of(const Verdict& verdict) {
+    if (!verdict.stable) return Stability::undecided;
+    return *verdict.stable ? Stability::stable : Stability::unstable;
+}
 
 // The range of each state that a search covers.
 Box search_box(const System& system, std::span<const double> parameters);

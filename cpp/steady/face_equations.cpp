@@ -11,17 +11,6 @@ namespace {
 // Bounds are widened by this share, since a steady state often lies on one: S = Sin at washout.
 constexpr double bound_padding = 1e-6;
 
-Exprs divisors_of(const Exprs& expressions) {
-    Exprs divisors;
-    for (const int id : reachable(expressions)) {
-        const Expr expr{expressions.front().graph, id};
-        if (expr.node().op == Op::div) divisors.push_back(expr.operand(1));
-        if (expr.node().op == Op::saturate)
-            divisors.push_back((expr.operand(1) * expr.operand(0)) + expr.operand(2));
-    }
-    return divisors;
-}
-
 }  // namespace
 
 FaceAlgebra::FaceAlgebra(const System& system, int face)
@@ -67,12 +56,6 @@ Exprs FaceAlgebra::outer_jacobian(std::vector<int>& absent) {
             for (const int column : absent) matrix.push_back(column == state ? rate : graph.zero());
         }
     }
-    // Substitution takes 0/0 for 0, which is right for the rate of an absent species but not for any
-    // derivative. There is then no Jacobian, and an entry that is not finite says so.
-    if (!matrix.empty() &&
-        std::ranges::any_of(import(divisors_of(substitute(model.rates, graph))), &Expr::is_zero)) {
-        matrix.front() = matrix.front() + (graph.one() / graph.zero());
-    }
     return matrix;
 }
 
@@ -104,8 +87,9 @@ Exprs FaceAlgebra::limits() {
 FaceEquations::FaceEquations(const System& system, int face) : size(std::popcount(system.present_on(face))) {
     FaceAlgebra algebra(system, face);
     states = algebra.states;
-    // A signed state can pass through zero, where only an error relative to the others has meaning.
-    for (int i = 0; i < size; ++i) floor[i] = system.is_signed(states[i]) ? 1e-6 : 1e-20;
+    for (int i = 0; i < size; ++i)
+        factored |= contains(system.description().faces[face].factored, states[i]) ? 1U << i : 0;
+    for (int i = 0; i < size; ++i) floor[i] = system.is_signed(states[i]) ? signed_floor : 1e-20;
     residual = Tape(algebra.equations, algebra.unknowns, algebra.parameters);
     linear = Tape(joined(algebra.equations, algebra.slopes), algebra.unknowns, algebra.parameters);
     limits = Tape(algebra.limits(), {}, algebra.parameters);

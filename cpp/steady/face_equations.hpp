@@ -35,6 +35,9 @@ private:
     const FaceDescription* face_;
 };
 
+// A signed state can pass through zero, where only an error relative to the others has meaning.
+constexpr double signed_floor = 1e-6;
+
 // The same equations compiled for one point or one box at a time.
 class FaceEquations {
 public:
@@ -46,6 +49,7 @@ public:
 
     int size;
     std::vector<int> states;  // of each unknown
+    StateSet factored = 0;    // by unknown: the equation is the per-capita rate
     Point floor{};            // the share of the largest unknown below which one counts as zero
     Tape residual;
     Tape linear;  // the residual, then its Jacobian

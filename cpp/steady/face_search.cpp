@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "steady/bisection.hpp"
+#include "steady/smoothness.hpp"
 
 namespace chemosweep {
 namespace {
@@ -11,6 +12,8 @@ namespace {
 // second it is given up, as it then holds a pole or a jump.
 constexpr double singular_width = 1e-5;
 constexpr double least_width = 1e-13;
+// Most faces are done within this many boxes, and a further contraction would only slow them.
+constexpr int easy_boxes = 200;
 
 bool shrank(int n, const Box& before, const Box& after) {
     for (int i = 0; i < n; ++i) {
@@ -32,18 +35,35 @@ FaceSearch::FaceSearch(const System& system, int face)
       newton_(*equations_),
       singular_(*equations_) {}
 
-FaceRoots FaceSearch::solve(std::span<const double> parameters, const Monitor& monitor) {
+// False if there is nothing to search.
+bool FaceSearch::prepare(std::span<const double> parameters) {
     found_ = {};
-    if (n_ == 0) return {{Root{{}, {}, true}}};
     limits_.set_parameters(parameters);
+    bool defined = system_->premises().outputs.empty() || premises_hold(*system_, as_ranges(parameters));
     for (int i = 0; i < n_; ++i) {
         domain_[i] = {limits_[2 * i].lo, limits_[(2 * i) + 1].hi};
-        if (domain_[i].empty()) return {};
-        if (!domain_[i].finite()) return {{}, Status::unfinished, false};
+        if (domain_[i].empty()) return false;
+        defined &= domain_[i].finite();
     }
     narrower_.set_parameters(parameters);
-    if (narrower_.undefined()) return {{}, Status::unfinished, false};
+    if (!defined || narrower_.undefined()) {
+        fail(Status::unfinished);
+        return false;
+    }
     newton_.set_parameters(parameters);
+    return true;
+}
+
+std::optional<Root> FaceSearch::root_near(std::span<const double> parameters, Point guess) {
+    const std::optional<Box> enclosure = prepare(parameters) ? newton_.certify(guess) : std::nullopt;
+    if (!enclosure || !overlap(n_, *enclosure, domain_)) return std::nullopt;
+    Root root{guess, *enclosure, true};
+    return belongs_to_face(root) && found_.status == Status::ok ? std::optional(root) : std::nullopt;
+}
+
+FaceRoots FaceSearch::solve(std::span<const double> parameters, const Monitor& monitor) {
+    if (!prepare(parameters)) return found_;
+    if (n_ == 0) return {{Root{{}, {}, true}}};
     singular_.set_parameters(parameters);
 
     pending_.assign(1, domain_);
@@ -67,15 +87,15 @@ void FaceSearch::examine(Box box) {
     if (found_.boxes % 32 == 0 && holds_exact_line(box)) return fail(Status::not_isolated);
     const bool linear = newton_.linearise(box);
     const int side = side_to_cut(n_, box, [&](int i, int j) { return newton_.slope(i, j); });
-    if (linear) {
-        const Box before = box;
-        const bool regular = newton_.regular();
-        if (!newton_.contract(box) || (regular && resolve_regular(box))) return;
-        if (shrank(n_, before, box)) return pending_.push_back(box);
-    }
+    const Box before = box;
+    const bool regular = linear && newton_.regular();
+    if (linear && (!newton_.contract(box) || (regular && resolve_regular(box)))) return;
+    if (!regular && found_.boxes > easy_boxes && !newton_.contract_by_elimination(box)) return;
+    if (shrank(n_, before, box)) return pending_.push_back(box);
     if (is_small(box, singular_width) && resolve_singular(box)) return;
     if (is_small(box, least_width)) {
         found_.proved = false;
+        if (const std::optional<SingularRoot> root = singular_.examine_edge(box)) add_uncertified(*root);
         return;
     }
     int cut_side = side;
@@ -106,9 +126,7 @@ bool FaceSearch::holds_exact_line(const Box& box) {
 // The box holds at most one root. It is done with if it shares a regular box with a certified one.
 bool FaceSearch::resolve_regular(const Box& box) {
     Point x = centre(n_, box);
-    // A root at zero may never settle relative to itself, and can be certified all the same.
-    newton_.converge(x);
-    const std::optional<Box> enclosure = newton_.enclose(x);
+    const std::optional<Box> enclosure = newton_.certify(x);
     if (!enclosure) return false;
     if (!contains(n_, box, *enclosure) && !newton_.at_most_one_root(hull(n_, box, *enclosure))) return false;
     if (overlap(n_, box, *enclosure)) record(x, *enclosure);
@@ -135,9 +153,19 @@ bool FaceSearch::resolve_singular(const Box& box) {
         fail(Status::not_isolated);
         return true;
     }
-    if (newton_.enclose(root->x)) return false;
-    std::erase_if(found_.roots, [&](const Root& known) { return overlap(n_, known.enclosure, root->zone); });
-    found_.roots.push_back({root->x, root->zone, false});
+    return add_uncertified(*root);
+}
+
+// False if it is a simple root after all.
+bool FaceSearch::add_uncertified(const SingularRoot& root) {
+    Point x = root.x;
+    if (const std::optional<Box> enclosure = newton_.certify(x);
+        enclosure && overlap(n_, *enclosure, root.zone)) {
+        record(x, *enclosure);
+        return false;
+    }
+    std::erase_if(found_.roots, [&](const Root& known) { return overlap(n_, known.enclosure, root.zone); });
+    found_.roots.push_back({root.x, root.zone, false, singular_.is_smooth(root.zone)});
     found_.proved = false;
     return true;
 }
@@ -151,6 +179,7 @@ bool FaceSearch::is_small(const Box& box, double share) const {
 bool FaceSearch::belongs_to_face(Root& root) {
     StateSet vanishing = 0;
     bool at_edge = false;
+    if (root.simple) newton_.pin_zeros(root.enclosure, equations_->factored);
     for (int i = 0; i < n_; ++i) {
         at_edge |= !domain_[i].contains(root.enclosure[i]);
         root.x[i] = root.enclosure[i].contains(0.0) ? 0 : std::clamp(root.x[i], domain_[i].lo, domain_[i].hi);
@@ -159,7 +188,7 @@ bool FaceSearch::belongs_to_face(Root& root) {
     // The smaller face lists it. Where a per-capita rate vanishes with its species, two meet here.
     const bool inner = vanishing != 0 && system_->face_around(face_->present & ~vanishing) !=
                                              system_->face_with(face_->present);
-    if (!root.simple || (vanishing & face_->factored) != 0) {
+    if (root.smooth && (!root.simple || (vanishing & face_->factored) != 0)) {
         if (found_.status == Status::ok) found_.status = Status::on_bifurcation;
         found_.proved = false;
     }

@@ -11,7 +11,8 @@ namespace chemosweep {
 struct Root {
     Point x;
     Box enclosure;
-    bool simple;  // proved to be the only root in its enclosure
+    bool simple;         // proved to be the only root in its enclosure
+    bool smooth = true;  // false at a jump, or at the edge of a function's domain
 };
 
 struct FaceRoots {
@@ -30,12 +31,16 @@ public:
     FaceSearch(const System& system, int face);
 
     FaceRoots solve(std::span<const double> parameters, const Monitor& monitor);
+    // The certified root that Newton's method reaches from a guess, if it is plainly one of this face.
+    std::optional<Root> root_near(std::span<const double> parameters, Point guess);
 
 private:
+    bool prepare(std::span<const double> parameters);
     void examine(Box box);
     bool holds_exact_line(const Box& box);
     bool resolve_regular(const Box& box);
     bool resolve_singular(const Box& box);
+    bool add_uncertified(const SingularRoot& root);
     void record(const Point& x, const Box& enclosure);
     bool is_small(const Box& box, double share) const;
     bool belongs_to_face(Root& root);

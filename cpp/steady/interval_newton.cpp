@@ -1,6 +1,16 @@
 #include "steady/interval_newton.hpp"
 
 namespace chemosweep {
+namespace {
+
+constexpr int most_tightenings = 8;
+// A step this short is nothing, even beside the smallest value that is told from 0.
+constexpr double vanishing_step = 1e-46;
+
+// A sum of n rounded products errs by at most about n epsilon times the sum of their sizes.
+double rounding_of_sum(int n) { return (n + 2) * epsilon; }
+
+}  // namespace
 
 IntervalNewton::IntervalNewton(const FaceEquations& equations)
     : equations_(&equations),
@@ -22,27 +32,30 @@ void IntervalNewton::set_parameter_box(std::span<const Interval> ranges) {
 
 bool IntervalNewton::linearise(const Box& box) {
     over_box_.run(box.data());
+    enclosed_ = false;
     if (over_box_.hazards().discontinuous) return false;
-    Square middle;
-    Square spread;
-    // A sum of n rounded products errs by at most about n epsilon times the sum of their sizes.
-    const double rounding = (n_ + 2) * epsilon;
+    const double rounding = rounding_of_sum(n_);
     for (int i = 0; i < n_; ++i) {
         for (int j = 0; j < n_; ++j) {
             const Interval entry = slope(i, j);
             if (!entry.finite()) return false;
-            inverse_[i][j] = middle[i][j] = entry.mid();
-            spread[i][j] = radius_of(entry) + (rounding * std::fabs(middle[i][j]));
+            inverse_[i][j] = middle_[i][j] = entry.mid();
+            spread_[i][j] = radius_of(entry) + (rounding * std::fabs(middle_[i][j]));
         }
     }
-    if (!invert(n_, inverse_)) return false;
+    enclosed_ = true;
+    return invert(n_, inverse_) && precondition();
+}
+
+bool IntervalNewton::precondition() {
+    const double rounding = rounding_of_sum(n_);
     for (int i = 0; i < n_; ++i) {
         for (int j = 0; j < n_; ++j) {
             double sum = 0;
             double radius = underflow;
             for (int k = 0; k < n_; ++k) {
-                sum += inverse_[i][k] * middle[k][j];
-                radius += std::fabs(inverse_[i][k]) * spread[k][j];
+                sum += inverse_[i][k] * middle_[k][j];
+                radius += std::fabs(inverse_[i][k]) * spread_[k][j];
             }
             if (!std::isfinite(sum + radius)) return false;
             product_[i][j] = around(sum, radius * (1 + rounding));
@@ -87,6 +100,14 @@ bool IntervalNewton::contract(Box& box) {
         if (box[i].empty()) return false;
     }
     return true;
+}
+
+bool IntervalNewton::contract_by_elimination(Box& box) {
+    if (!enclosed_) return true;
+    Point widths{};
+    for (int i = 0; i < n_; ++i) widths[i] = box[i].width();
+    inverse_ = eliminating_combinations(n_, middle_, widths);
+    return !precondition() || contract(box);
 }
 
 // A box that x -> Y right + (I - Y J) x maps into its interior holds them all (Rump 1983).
@@ -145,11 +166,11 @@ std::optional<Box> IntervalNewton::enclose(const Point& x) {
         Box box;
         for (int i = 0; i < n_; ++i) box[i] = around(x[i], radius[i]);
         if (!linearise(box)) break;
-        const Box value = preconditioned_residual(x);
+        step_ = preconditioned_residual(x);
         Box image;
         bool inside = true;
         for (int i = 0; i < n_; ++i) {
-            Interval shift = -value[i];
+            Interval shift = -step_[i];
             for (int j = 0; j < n_; ++j)
                 shift = shift + ((Interval(i == j ? 1 : 0) - product_[i][j]) * (box[j] - x[j]));
             image[i] = shift + x[i];
@@ -159,6 +180,43 @@ std::optional<Box> IntervalNewton::enclose(const Point& x) {
         if (inside) return image;
     }
     return std::nullopt;
+}
+
+// Krawczyk's test can succeed about a point that is still far from the root, in a box as wide. A point
+// is kept only when its Newton step is within that step's own rounding error.
+std::optional<Box> IntervalNewton::certify(Point& x) {
+    converge(x);
+    for (int round = 0; round < most_tightenings; ++round) {
+        const std::optional<Box> enclosure = enclose(x);
+        if (!enclosure) break;
+        bool settled = true;
+        for (int i = 0; i < n_; ++i) {
+            settled &= step_[i].mignitude() <=
+                       (2 * step_[i].width()) + (4 * epsilon * std::fabs(x[i])) + vanishing_step;
+            if (!(*enclosure)[i].contains(x[i])) x[i] = (*enclosure)[i].mid();
+        }
+        if (settled) return enclosure;
+        x = centre(n_, *enclosure);
+    }
+    return std::nullopt;
+}
+
+// If some equations vanish wherever their own unknowns do, they read M x = 0 for a matrix M of their
+// slopes. M is a diagonal block of a regular Jacobian, so those unknowns are 0.
+StateSet IntervalNewton::pin_zeros(Box& enclosure, StateSet excluded) {
+    StateSet zeros = 0;
+    for (int i = 0; i < n_; ++i) zeros |= enclosure[i].contains(0.0) ? 1U << i : 0;
+    for (zeros &= ~excluded; zeros != 0;) {
+        Box pinned = enclosure;
+        for (int i = 0; i < n_; ++i) pinned[i] = contains(zeros, i) ? 0 : pinned[i];
+        residual_at_point_.run(pinned.data());
+        const StateSet before = zeros;
+        for (int i = 0; i < n_; ++i) zeros &= residual_at_point_[i].is_zero() ? ~0U : ~(1U << i);
+        if (zeros != before) continue;
+        enclosure = pinned;
+        break;
+    }
+    return zeros;
 }
 
 bool IntervalNewton::solves_exactly(const Box& x) {

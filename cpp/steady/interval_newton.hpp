@@ -29,6 +29,10 @@ public:
     // ...and a Hansen-Sengupta step, which returns false if it holds none.
     bool contract(Box& box);
 
+    // After linearise has found the equations continuous: a contraction that needs no inverse. It combines
+    // the equations by elimination, which cancels a fast exchange from the slow balances.
+    bool contract_by_elimination(Box& box);
+
     // Encloses the solutions of J x = right, for every Jacobian J over the box.
     std::optional<Box> solve(const Box& right) const;
 
@@ -38,10 +42,15 @@ public:
     bool converge(Point& x);
     // A small box about x that is proved, by Krawczyk's test, to hold exactly one root.
     std::optional<Box> enclose(const Point& x);
+    // Moves a guess to its root, to full precision, and returns the tightest such box. It holds x.
+    std::optional<Box> certify(Point& x);
+    // Narrows to exactly 0 each side of a certified box that is proved to be 0, and returns which.
+    StateSet pin_zeros(Box& enclosure, StateSet excluded);
     // Whether the equations are exactly zero throughout the box.
     bool solves_exactly(const Box& x);
 
 private:
+    bool precondition();
     Box preconditioned_residual(const Point& x);
 
     const FaceEquations* equations_;
@@ -49,6 +58,9 @@ private:
     Evaluator<double> at_point_;
     Evaluator<Interval> over_box_;
     Evaluator<Interval> residual_at_point_;
+    bool enclosed_ = false;  // the latest box has a finite Jacobian, with this midpoint and radius
+    Square middle_{}, spread_{};
+    Box step_{};  // Newton's, at the point that was last enclosed
     Square inverse_{};
     std::array<Box, max_states> product_{};  // inverse_ times the Jacobian
 };

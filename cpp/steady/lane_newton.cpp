@@ -143,7 +143,7 @@ const LaneNewton::Result& LaneNewton::quick(std::uint32_t wanted_lanes) {
     const Lanes* x = result_.x = classify_.inputs();
     Lanes depth = classify_.output((n * (n + 1)) + 1);
     for (const int i : species_) {
-        const double floor = equations_->floor[i];
+        const double floor = floor_[i];
         for (int lane = 0; lane < lane_count; ++lane)
             depth.at[lane] = std::min(depth.at[lane], x[i].at[lane] - (floor * norm_.at[lane]));
     }
@@ -174,7 +174,7 @@ void LaneNewton::iterate_carefully() {
     result_.settled = lanes_within(careful_tolerance);
     // Steps that shrank and yet never settled are those of a double root, or of a zero unknown.
     result_.doubtful = ~result_.settled & ~kernels_->above(shortest, 1e-4);
-    result_.inside = 0;
+    result_.inside = result_.unjudged = 0;
 }
 
 void LaneNewton::bound_errors() {
@@ -196,9 +196,10 @@ const LaneNewton::Result& LaneNewton::careful() {
     const Lanes* error = certify_.inputs() + n;
     for (int lane = 0; lane < lane_count; ++lane) {
         if (!contains(result_.settled, lane)) continue;
-        const auto floor = [&](int i) { return equations_->floor[i] * norm_.at[lane]; };
+        const auto floor = [&](int i) { return floor_[i] * norm_.at[lane]; };
         bool outside = !(certify_.output(1).at[lane] >= 0);
-        bool doubtful = !(certify_.output(2).at[lane] > 0);
+        bool doubtful = false;
+        if (!(certify_.output(2).at[lane] > 0)) result_.unjudged |= 1U << lane;
         for (const int i : species_) {
             const double zero = (4 * error[i].at[lane]) + floor(i);
             outside |= x[i].at[lane] < -zero;

@@ -9,6 +9,8 @@ namespace chemosweep {
 // none, whether it is unstable within its face. Zero means stable.
 using Trait = std::uint32_t;
 constexpr Trait unstable_within_face = 1U << max_states;
+// The lanes never give this one: see RootAudit.
+constexpr Trait without_jacobian = 2U << max_states;
 
 // The equations of one face, compiled for the lanes.
 class FacePrograms {
@@ -31,6 +33,7 @@ public:
         std::uint32_t settled;   // at a root
         std::uint32_t inside;    // at one within the search box, with every species positive
         std::uint32_t doubtful;  // too close to a bifurcation for the lanes to judge
+        std::uint32_t unjudged;  // inside, but rounding may have changed the trait
         std::uint32_t smooth;    // the guess was well within the root's reach
         std::array<Trait, lane_count> trait;
         const Lanes* x;
@@ -40,6 +43,8 @@ public:
     LaneNewton(const System& system, int face);
 
     void set_parameters(std::span<const double> values);
+    // For each unknown, the share of the largest below which it counts as zero.
+    void set_floor(const Point& floor) { floor_ = floor; }
 
     // Polishes good guesses as cheaply as possible. The trait is the bare sign of the tests.
     Lanes* quick_guess() { return classify_.inputs(); }
@@ -55,11 +60,12 @@ private:
     std::uint32_t lanes_within(double tolerance) const;
     void iterate_carefully();
     void bound_errors();
-    RelativeScale scale() const { return {equations_->size, equations_->floor.data()}; }
+    RelativeScale scale() const { return {equations_->size, floor_.data()}; }
 
     const FaceEquations* equations_;
     const Kernels* kernels_;
     int parameters_;
+    Point floor_{};
     std::vector<int> species_;  // among the unknowns
     LaneMachine newton_, classify_, residual_error_, certify_;
     Lanes length_{}, norm_{};

@@ -20,23 +20,27 @@ StabilityJudge::StabilityJudge(const System& system, int face)
     : linearisation_(&system.linearisation(face)),
       size_(linearisation_->tape.inputs),
       over_box_(linearisation_->tape),
-      at_point_(linearisation_->tape) {}
+      at_point_(linearisation_->tape),
+      smoothness_(system, face) {}
 
 void StabilityJudge::set_parameters(std::span<const double> values) {
     over_box_.set_parameters(values);
     at_point_.set_parameters(values);
+    smoothness_.set_parameters(values);
 }
 
 Verdict StabilityJudge::judge(const Box& enclosure) {
+    constexpr Verdict no_jacobian{std::nullopt, 0, false, false};
+    const Regularity regularity = smoothness_.regularity(enclosure);
+    if (regularity >= Regularity::kinked) return no_jacobian;
     over_box_.run(enclosure.data());
-    if (over_box_.hazards().kinked) return {};
     Verdict verdict{true, 0, true};
     bool undecided = false;
     bool unstable = false;
     bool proved_unstable = false;
     for (const Linearisation::Block& block : linearisation_->blocks) {
         for (int entry = block.first_entry; entry < block.first_test(); ++entry) {
-            if (!over_box_[entry].finite()) return {};
+            if (!over_box_[entry].finite()) return no_jacobian;
         }
         std::optional<bool> stable = by_hurwitz(block);
         verdict.proved &= stable.has_value();
@@ -47,7 +51,8 @@ Verdict StabilityJudge::judge(const Box& enclosure) {
         if (stable == false) verdict.invaders |= block.invaders;
     }
     verdict.stable = undecided && !unstable ? std::nullopt : std::optional(!unstable);
-    verdict.proved = (verdict.proved || proved_unstable) && !over_box_.hazards().discontinuous;
+    verdict.proved = (verdict.proved || proved_unstable) && regularity == Regularity::smooth &&
+                     !over_box_.hazards().discontinuous;
     return verdict;
 }
 
@@ -83,17 +88,34 @@ std::vector<Eigenvalue> StabilityJudge::eigenvalues_of(const Linearisation::Bloc
     return eigenvalues(matrix, uncertainty);
 }
 
-Spectrum StabilityJudge::spectrum(const Point& point, const Box& enclosure) {
+std::vector<std::vector<Eigenvalue>> StabilityJudge::block_spectra(const Point& point, const Box& enclosure) {
+    constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+    const bool singular = smoothness_.regularity(enclosure) == Regularity::singular;
     over_box_.run(enclosure.data());
     at_point_.run(point.data());
-    Spectrum result;
+    std::vector<std::vector<Eigenvalue>> spectra;
+    spectra.reserve(linearisation_->blocks.size());
     for (const Linearisation::Block& block : linearisation_->blocks) {
+        // The blocks of the absent states take 0/0 for 0.
+        spectra.push_back(singular && block.invaders != 0
+                              ? std::vector(block.order, Eigenvalue{{nan, nan}, nan})
+                              : eigenvalues_of(block));
+    }
+    return spectra;
+}
+
+Spectrum StabilityJudge::spectrum(const Point& point, const Box& enclosure) {
+    const std::vector<std::vector<Eigenvalue>> spectra = block_spectra(point, enclosure);
+    Spectrum result;
+    for (std::size_t k = 0; k < spectra.size(); ++k) {
         int unstable = 0;
-        for (const Eigenvalue& eigenvalue : eigenvalues_of(block)) {
+        for (const Eigenvalue& eigenvalue : spectra[k]) {
             result.eigenvalues.push_back(eigenvalue.value);
             unstable += eigenvalue.value.real() > eigenvalue.error ? 1 : 0;
         }
-        result.unstable += std::max(unstable, by_hurwitz(block) == false ? 1 : 0);
+        const bool known = !std::isnan(spectra[k].front().error);
+        result.unstable +=
+            std::max(unstable, known && by_hurwitz(linearisation_->blocks[k]) == false ? 1 : 0);
     }
     std::ranges::sort(result.eigenvalues, {}, [](Complex z) {
         return std::isnan(z.real()) ? std::pair(infinity, 0.0) : std::pair(-z.real(), -z.imag());

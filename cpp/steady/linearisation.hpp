@@ -3,8 +3,7 @@
 #include <optional>
 
 #include "linalg/dense.hpp"
-#include "steady/face_equations.hpp"
-#include "tape/evaluator.hpp"
+#include "steady/smoothness.hpp"
 
 namespace chemosweep {
 
@@ -30,6 +29,7 @@ struct Verdict {
     std::optional<bool> stable;  // nothing where linearisation cannot tell
     StateSet invaders = 0;       // the absent states that would grow if added
     bool proved = false;
+    bool has_jacobian = true;
 };
 
 struct Spectrum {
@@ -45,6 +45,9 @@ public:
     void set_parameters(std::span<const double> values);
     Verdict judge(const Box& enclosure);
     Spectrum spectrum(const Point& point, const Box& enclosure);
+    // The same, for each block of the Linearisation in turn.
+    std::vector<std::vector<Eigenvalue>> block_spectra(const Point& point, const Box& enclosure);
+    Smoothness& smoothness() { return smoothness_; }
 
 private:
     std::optional<bool> by_hurwitz(const Linearisation::Block& block) const;
@@ -55,6 +58,7 @@ private:
     int size_;
     Evaluator<Interval> over_box_;
     Evaluator<double> at_point_;
+    Smoothness smoothness_;
 };
 
 }  // namespace chemosweep

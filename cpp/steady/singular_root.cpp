@@ -1,20 +1,42 @@
 #include "steady/singular_root.hpp"
 
+#include <functional>
+
+#include "steady/bisection.hpp"
+#include "steady/limit.hpp"
+
 namespace chemosweep {
 namespace {
 
 // A root of multiplicity m is smeared by rounding over about epsilon^(1/m) of its size. A set of
 // solutions that stretches further than this share is a continuum, up to m = 6.
 constexpr double continuum_share = 0.02;
+// Within this share of a 0/0, rounding can make any equation pass for solved.
+constexpr double pole_reach = 1e-6;
+// A jump is far larger than this multiple of what the slopes account for across a box too small to cut.
+constexpr double jump_ratio = 100;
+
+// Where a user would put a switch: 0, or a number of a few digits. Otherwise the side as it is.
+Interval round_value_in(Interval side) {
+    if (side.contains(0.0) || side.magnitude() <= negligible) return 0;
+    const double scale = std::pow(10.0, 6 - std::floor(std::log10(side.magnitude())));
+    const double round = std::round(side.mid() * scale) / scale;
+    return around(round, 4 * epsilon * std::fabs(round)).contains(side) || side.contains(round) ? round
+                                                                                                : side;
+}
 
 }  // namespace
 
 SingularRootFinder::SingularRootFinder(const FaceEquations& equations)
-    : n_(equations.size), at_point_(equations.linear), enclosure_(equations.residual) {}
+    : n_(equations.size),
+      at_point_(equations.linear),
+      enclosure_(equations.residual),
+      over_box_(equations.linear) {}
 
 void SingularRootFinder::set_parameters(std::span<const double> values) {
     at_point_.set_parameters(values);
     enclosure_.set_parameters(values);
+    over_box_.set_parameters(values);
 }
 
 // Whether each equation is within `slack` times its own rounding error of zero.
@@ -82,7 +104,55 @@ bool SingularRootFinder::walk(SingularRoot& root, const Point& scale, const Vect
     return true;
 }
 
+bool SingularRootFinder::is_beside_pole(const Box& box) {
+    Box around_it;
+    for (int i = 0; i < n_; ++i) around_it[i] = box[i] * around(1, pole_reach);
+    enclosure_.run(around_it.data());
+    for (int i = 0; i < n_; ++i) {
+        if (!enclosure_[i].finite()) return true;
+    }
+    return false;
+}
+
+bool SingularRootFinder::is_smooth(const Box& zone) {
+    over_box_.run(zone.data());
+    return !over_box_.hazards().discontinuous;
+}
+
+// The equations are solved on the very switch, on both sides of it, or in the limit at 0.
+std::optional<SingularRoot> SingularRootFinder::examine_edge(const Box& box) {
+    Box point;
+    SingularRoot root{{}, {}, true};
+    for (int i = 0; i < n_; ++i) {
+        point[i] = round_value_in(box[i]);
+        root.x[i] = point[i].mid();
+        root.zone[i] = around(root.x[i], (4 * box[i].width()) + (1e-12 * std::fabs(root.x[i])) + negligible);
+    }
+    if (is_beside_pole(box)) {
+        const auto at_distance = [&](double distance) {
+            Box moved = point;
+            std::ranges::replace(moved, Interval(0), distance);
+            return moved;
+        };
+        const bool has_zero = std::any_of(point.begin(), point.begin() + n_, std::mem_fn(&Interval::is_zero));
+        return has_zero && tends_to_zero(enclosure_, n_, at_distance) ? std::optional(root) : std::nullopt;
+    }
+    enclosure_.run(point.data());
+    over_box_.run(box.data());
+    bool on_switch = !enclosure_.hazards().discontinuous;
+    bool on_both_sides = true;
+    for (int i = 0; i < n_; ++i) {
+        on_switch &= enclosure_[i].contains(0.0);
+        double spread = 0;
+        for (int j = 0; j < n_; ++j)
+            spread += over_box_[(n_ * (i + 1)) + j].magnitude() * root.zone[j].width();
+        on_both_sides &= std::isfinite(spread) && over_box_[i].magnitude() <= jump_ratio * spread;
+    }
+    return on_switch || on_both_sides ? std::optional(root) : std::nullopt;
+}
+
 std::optional<SingularRoot> SingularRootFinder::examine(const Box& box) {
+    if (is_beside_pole(box)) return std::nullopt;
     SingularRoot root{centre(n_, box), {}, true};
     Point scale{};
     for (int i = 0; i < n_; ++i) scale[i] = box[i].magnitude() + 1e-30;

@@ -22,8 +22,12 @@ public:
 
     void set_parameters(std::span<const double> values);
     std::optional<SingularRoot> examine(const Box& box);
+    // For a box too small to cut, which holds a pole, a jump or the edge of a function's domain.
+    std::optional<SingularRoot> examine_edge(const Box& box);
+    bool is_smooth(const Box& zone);
 
 private:
+    bool is_beside_pole(const Box& box);
     bool is_solution(const Point& x, double slack);
     Matrix scaled_jacobian(const Point& x, const Point& scale, Vector& residual, const Vector* normal);
     bool settle(Point& x, const Point& scale, const Vector* normal, double slack);
@@ -32,6 +36,7 @@ private:
     int n_;
     Evaluator<double> at_point_;
     Evaluator<Interval> enclosure_;
+    Evaluator<Interval> over_box_;
 };
 
 }  // namespace chemosweep

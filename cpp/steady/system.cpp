@@ -7,6 +7,7 @@
 #include "steady/face_equations.hpp"
 #include "steady/lane_newton.hpp"
 #include "steady/linearisation.hpp"
+#include "steady/smoothness.hpp"
 
 namespace chemosweep {
 namespace {
@@ -32,11 +33,13 @@ struct System::Derived {
     Lazy<FaceEquations> equations;
     Lazy<Linearisation> linearisation;
     Lazy<FacePrograms> programs;
+    Lazy<WrittenRates> written_rates;
 };
 
 System::System(const SystemDescription& source) : description_(source), derived_(source.faces.size()) {
     validate(source);
-    for (Exprs* list : {&description_.rates, &description_.lower, &description_.upper})
+    for (Exprs* list :
+         {&description_.rates, &description_.lower, &description_.upper, &description_.premises})
         *list = substitute(*list, graph_);
     for (Expr& rate : description_.per_capita) {
         if (rate.graph != nullptr) rate = substitute({rate}, graph_).front();
@@ -49,6 +52,8 @@ System::System(const SystemDescription& source) : description_(source), derived_
         const Node lower = description_.lower[state].node();
         if (lower.op != Op::constant || lower.value < 0) signed_ |= 1U << state;
     }
+    Workbench bench(*this, all_states());
+    premises_ = Tape(bench.import(description_.premises), {}, bench.parameters);
 }
 
 System::~System() = default;
@@ -72,6 +77,10 @@ const Linearisation& System::linearisation(int face) const {
 }
 
 const FacePrograms& System::programs(int face) const { return derived_[face].programs.get(*this, face); }
+
+const WrittenRates& System::written_rates(int face) const {
+    return derived_[face].written_rates.get(*this, face);
+}
 
 Workbench::Workbench(const System& system, StateSet present)
     : zeros_(system.states()), next_variable_(system.states() + system.parameters()) {

@@ -5,7 +5,7 @@
 
 #include "base/lazy.hpp"
 #include "base/limits.hpp"
-#include "tape/graph.hpp"
+#include "tape/tape.hpp"
 
 namespace chemosweep {
 
@@ -24,11 +24,13 @@ struct SystemDescription {
     Exprs per_capita;  // no graph where a state has none
     Exprs lower, upper;
     std::vector<FaceDescription> faces;  // by rising `present`, so each follows those inside it
+    Exprs premises{};                    // of the parameters: the faces hold only where all are positive
 };
 
 class FaceEquations;
 class FacePrograms;
 class Linearisation;
+struct WrittenRates;
 
 // A model, and what the solvers derive from it on demand. Safe to share between threads.
 class System {
@@ -58,12 +60,15 @@ public:
     const FaceEquations& equations(int face) const;
     const Linearisation& linearisation(int face) const;
     const FacePrograms& programs(int face) const;
+    const WrittenRates& written_rates(int face) const;
+    const Tape& premises() const { return premises_; }
 
 private:
     struct Derived;
 
     Graph graph_;
     SystemDescription description_;
+    Tape premises_;
     StateSet species_ = 0;
     StateSet signed_ = 0;
     std::vector<Derived> derived_;

@@ -17,7 +17,10 @@ void Census::fail(int cell, Status status) {
 
 Signature Census::signature(int of_class) const {
     Signature result;
-    for (const auto& [present, trait] : members_[of_class]) result.emplace_back(present, trait != 0);
+    for (const auto& [present, trait] : members_[of_class]) {
+        const Stability decided = trait == 0 ? Stability::stable : Stability::unstable;
+        result.emplace_back(present, trait == without_jacobian ? Stability::undecided : decided);
+    }
     std::ranges::sort(result);
     return result;
 }
@@ -63,8 +66,10 @@ bool Census::explains_absence(StateSet present) {
 
 void Census::correct(int cell, const Signature& signature) {
     Members members;
-    for (const auto& [present, unstable] : signature)
-        members.emplace_back(present, unstable ? unstable_within_face : 0);
+    for (const auto& [present, stability] : signature) {
+        const Trait decided = stability == Stability::stable ? 0 : unstable_within_face;
+        members.emplace_back(present, stability == Stability::undecided ? without_jacobian : decided);
+    }
     classes_[cell] = static_cast<std::int32_t>(std::ranges::find(members_, members) - members_.begin());
     if (classes_[cell] == class_count()) members_.push_back(members);
 }

@@ -5,13 +5,10 @@
 #include <set>
 #include <utility>
 
-#include "base/status.hpp"
+#include "steady/equilibria.hpp"
 #include "sweep/root_table.hpp"
 
 namespace chemosweep {
-
-// The steady states of a cell as (states present, unstable), in the order in which they are printed.
-using Signature = std::vector<std::pair<StateSet, bool>>;
 
 // What the faces solved so far hold at each cell of a tile. Cells that agree share one class, so the
 // work per cell does not grow with the number of steady states.

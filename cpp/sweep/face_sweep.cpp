@@ -9,6 +9,7 @@ namespace {
 constexpr double fold_pair_distance = 0.3;
 
 Trait trait_of(const Verdict& verdict) {
+    if (!verdict.has_jacobian) return without_jacobian;
     if (verdict.invaders != 0) return verdict.invaders;
     return verdict.stable == true ? 0 : unstable_within_face;
 }
@@ -22,7 +23,11 @@ double roughness(double before, double here, double after) {
 }  // namespace
 
 FaceSweep::FaceSweep(const System& system, const Monitor& monitor)
-    : system_(&system), monitor_(&monitor), solver_(system, monitor), newtons_(system.faces()) {}
+    : system_(&system),
+      monitor_(&monitor),
+      solver_(system, monitor),
+      newtons_(system.faces()),
+      audits_(system.faces()) {}
 
 LaneNewton& FaceSweep::newton() {
     if (!newtons_[face_]) newtons_[face_] = std::make_unique<LaneNewton>(*system_, face_);
@@ -34,6 +39,7 @@ const RootTable* FaceSweep::run(const Tile& tile, int face, Census& census) {
     census_ = &census;
     face_ = face;
     n_ = system_->equations(face).size;
+    if (face == 0) fail_where_premises_do();
     std::vector<int> cells = skeleton_cells();
     const std::size_t attempts = cells.size();
     std::size_t failures = census.failures().size();
@@ -58,6 +64,7 @@ const RootTable* FaceSweep::run(const Tile& tile, int face, Census& census) {
     sent_.assign(tile.cell_count(), 0);
     answers_.clear();
     newton().set_parameters(tile.parameters);
+    newton().set_floor(table_.floor());
     // One search often explains a whole boundary, so the first rounds make few.
     for (std::size_t limit = 2;; limit = std::min<std::size_t>(8 * limit, tile.cell_count())) {
         suspect_around_failures(failures);
@@ -70,8 +77,17 @@ const RootTable* FaceSweep::run(const Tile& tile, int face, Census& census) {
         failures = census.failures().size();
         found = search(cells);
     }
+    audit();
     census.add_face(system_->present_on(face), table_);
     return &table_;
+}
+
+void FaceSweep::fail_where_premises_do() {
+    if (premises_hold(*system_, tile_->parameters_over(tile_->whole()))) return;
+    tile_->whole().for_cells([&](int cell) {
+        if (!premises_hold(*system_, as_ranges(tile_->parameters_at(cell))))
+            census_->fail(cell, Status::unfinished);
+    });
 }
 
 // Where most searches of the skeleton ran out of work, nothing vouches for the cells between.
@@ -134,11 +150,45 @@ void FaceSweep::adopt(const std::vector<int>& cells, const std::vector<SteadySta
     }
     // The search has the last word, at these cells and at those it saw before.
     for (std::size_t k = 0; k < cells.size(); ++k) answers_.emplace_back(cells[k], found[k]);
+    for (const auto& [cell, answer] : answers_) enter(cell, answer, false);
+}
+
+// Until the `final` entry, a root with no Jacobian keeps what the lanes made of it. Otherwise it would
+// differ from each neighbour, and they from theirs, until every cell had been searched.
+void FaceSweep::enter(int cell, const SteadyStates& answer, bool final) {
+    std::vector<Trait> traits;
+    for (const SteadyState& state : answer.states) {
+        const int slot = final || state.verdict.has_jacobian ? -1 : table_.find(cell, state.root.x);
+        traits.push_back(slot < 0 ? trait_of(state.verdict) : table_.trait(cell, slot));
+    }
+    table_.clear(cell);
+    for (std::size_t k = 0; k < traits.size(); ++k) table_.add(cell, answer.states[k].root.x, traits[k]);
+    marks_[cell] |= searched;
+}
+
+// By intervals and eigenvalues, at a small share of the cost of a search.
+std::optional<Verdict> FaceSweep::verdict_on(int cell, const Point& x) {
+    const std::optional<SteadyState> state = solver_.confirm(face_, tile_->parameters_at(cell), x);
+    return state ? std::optional(state->verdict) : std::nullopt;
+}
+
+void FaceSweep::audit() {
+    if (!audits_[face_]) audits_[face_] = std::make_unique<RootAudit>(*system_, face_);
+    const RootAudit::Findings findings = audits_[face_]->run(*tile_, table_);
+    for (const auto [cell, slot] : findings.singular) table_.set_trait(cell, slot, without_jacobian);
+    for (const auto [cell, slot] : findings.suspect) {
+        monitor_->check();
+        if (!is_open(cell)) continue;
+        if (const std::optional<Verdict> verdict = verdict_on(cell, table_.root(cell, slot))) {
+            table_.set_trait(cell, slot, trait_of(*verdict));
+            continue;
+        }
+        std::vector<int> cells{cell};
+        for (const SteadyStates& answer : search(cells)) enter(cell, answer, true);
+    }
+    const auto has_jacobian = [](const SteadyState& state) { return state.verdict.has_jacobian; };
     for (const auto& [cell, answer] : answers_) {
-        table_.clear(cell);
-        for (const SteadyState& state : answer.states)
-            table_.add(cell, state.root.x, trait_of(state.verdict));
-        marks_[cell] |= searched;
+        if (!std::ranges::all_of(answer.states, has_jacobian)) enter(cell, answer, true);
     }
 }
 
@@ -254,12 +304,22 @@ void FaceSweep::carry(std::span<const Carry> batch, std::vector<int>& changed) {
         if (!contains(found.inside, lane)) continue;
         for (int i = 0; i < n_; ++i) x[i] = found.x[i].at[lane];
         const int slot = table_.find(job.to, x);
+        if (slot >= 0 && job.from != job.to) continue;
+        Trait trait = found.trait[lane];
+        if (contains(found.unjudged, lane)) {
+            const std::optional<Verdict> verdict = verdict_on(job.to, x);
+            if (!verdict) {
+                suspect_cell(job.to);
+                continue;
+            }
+            if (verdict->has_jacobian) trait = trait_of(*verdict);
+        }
         if (slot < 0) {
             const int before = table_.count(job.to);
-            table_.add(job.to, x, found.trait[lane]);
+            table_.add(job.to, x, trait);
             if (table_.count(job.to) > before) changed.push_back(job.to);
-        } else if (table_.trait(job.to, slot) != found.trait[lane] && job.from == job.to) {
-            table_.set_trait(job.to, slot, found.trait[lane]);
+        } else if (table_.trait(job.to, slot) != trait) {
+            table_.set_trait(job.to, slot, trait);
             changed.push_back(job.to);
         }
     }

@@ -3,6 +3,7 @@
 #include "steady/equilibria.hpp"
 #include "sweep/census.hpp"
 #include "sweep/marcher.hpp"
+#include "sweep/root_audit.hpp"
 
 namespace chemosweep {
 
@@ -11,6 +12,7 @@ namespace chemosweep {
 // The skeleton's roots are marched across the tile. Then each cell that differs from a neighbour
 // carries its roots to itself and to those around it, this time weighing rounding errors, until
 // nothing changes. Whatever that leaves unexplained gets a global search, and the cycle repeats.
+// Last, an audit in intervals finds the roots that have no Jacobian.
 class FaceSweep {
 public:
     FaceSweep(const System& system, const Monitor& monitor);
@@ -25,9 +27,13 @@ private:
         int from, slot, to;
     };
 
+    void fail_where_premises_do();
     std::vector<int> skeleton_cells() const;
     std::vector<SteadyStates> search(std::vector<int>& cells);
     void adopt(const std::vector<int>& cells, const std::vector<SteadyStates>& found);
+    void enter(int cell, const SteadyStates& answer, bool final);
+    std::optional<Verdict> verdict_on(int cell, const Point& x);
+    void audit();
     std::vector<int> unsettled_cells();
     bool exchange(std::vector<int> senders);
     void carry(std::span<const Carry> batch, std::vector<int>& changed);
@@ -43,6 +49,7 @@ private:
     const Monitor* monitor_;
     SteadySolver solver_;
     std::vector<std::unique_ptr<LaneNewton>> newtons_;
+    std::vector<std::unique_ptr<RootAudit>> audits_;
 
     const Tile* tile_ = nullptr;
     Census* census_ = nullptr;

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
+
+#include "tape/interval.hpp"
 
 namespace chemosweep {
 
@@ -25,9 +28,33 @@ inline std::int64_t lay_out(std::vector<Axis>& axes) {
     return size;
 }
 
+constexpr int tile_side = 128;
+
+// Some of the cells of a tile.
+struct Rectangle {
+    int row, rows, column, columns;
+
+    int cells() const { return rows * columns; }
+
+    std::array<Rectangle, 2> halves(bool between_rows) const {
+        if (between_rows)
+            return {
+                {{row, rows / 2, column, columns}, {row + (rows / 2), rows - (rows / 2), column, columns}}};
+        return {
+            {{row, rows, column, columns / 2}, {row, rows, column + (columns / 2), columns - (columns / 2)}}};
+    }
+
+    template <class Visit>
+    void for_cells(const Visit& visit) const {
+        for (int i = row; i < row + rows; ++i) {
+            for (int j = column; j < column + columns; ++j) visit((i * tile_side) + j);
+        }
+    }
+};
+
 // A rectangle of cells in a plane of two parameters.
 struct Tile {
-    static constexpr int side = 128;
+    static constexpr int side = tile_side;
 
     std::vector<double> parameters;  // for those that are not the two axes
     int row_parameter = -1;
@@ -48,6 +75,18 @@ struct Tile {
         if (row_parameter >= 0) values[row_parameter] = row_values[row_of(cell)];
         if (column_parameter >= 0) values[column_parameter] = column_values[column_of(cell)];
         return values;
+    }
+
+    Rectangle whole() const { return {0, rows(), 0, columns()}; }
+
+    std::vector<Interval> parameters_over(Rectangle area) const {
+        std::vector<Interval> ranges = as_ranges(parameters);
+        if (row_parameter >= 0)
+            ranges[row_parameter] = hull(row_values[area.row], row_values[area.row + area.rows - 1]);
+        if (column_parameter >= 0)
+            ranges[column_parameter] =
+                hull(column_values[area.column], column_values[area.column + area.columns - 1]);
+        return ranges;
     }
 
     // Calls visit(neighbour, is_diagonal) for up to eight cells.

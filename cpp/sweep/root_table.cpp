@@ -29,6 +29,11 @@ void RootTable::reset(const FaceEquations& equations, int cells) {
 void RootTable::set_scale(const Point& scale) {
     // Unequal factors, so that a conserved sum does not cancel the changes of its terms.
     for (int i = 0; i < n_; ++i) weights_[i] = std::sqrt(1.0 + (3 * i)) / (scale[i] > 1e-100 ? scale[i] : 1);
+    // A signed state in small units must not be taken for 0 beside one in large units.
+    floor_ = equations_->floor;
+    for (int i = 0; i < n_; ++i) {
+        if (scale[i] > 0) floor_[i] = std::min(floor_[i], signed_floor * scale[i] / max_norm(n_, scale));
+    }
 }
 
 RootTable::Layer& RootTable::layer(int slot) {
@@ -50,7 +55,7 @@ double RootTable::distance(int cell, int slot, const Point& x) const {
     double farthest = 0;
     for (int i = 0; i < n_; ++i) {
         const double stored = value(cell, slot, i);
-        const double size = std::max(std::fabs(x[i]), std::fabs(stored)) + (equations_->floor[i] * norm);
+        const double size = std::max(std::fabs(x[i]), std::fabs(stored)) + (floor_[i] * norm);
         farthest = std::max(farthest, std::fabs(stored - x[i]) / size);
     }
     return farthest;
@@ -86,7 +91,7 @@ std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& fou
     for (int other = 0; other < slot && plain; ++other) {
         const double* stored = &layers_[other].x[((n_ - 1) * plane) + first_cell];
         const Lanes& last = found.x[n_ - 1];
-        const double floor = equations_->floor[n_ - 1];
+        const double floor = floor_[n_ - 1];
         for (int lane = 0; lane < width; ++lane) {
             plain &= std::fabs(stored[lane] - last.at[lane]) >
                      2 * same_root * (std::fabs(last.at[lane]) + (floor * found.norm->at[lane]));

@@ -12,6 +12,11 @@ public:
     // Typical sizes of the unknowns, by which fingerprints weigh them.
     void set_scale(const Point& scale);
 
+    // For each unknown, the share of the largest below which it counts as zero.
+    const Point& floor() const { return floor_; }
+
+    // No cell holds more roots than this.
+    int slots() const { return static_cast<int>(layers_.size()); }
     int count(int cell) const { return counts_[cell]; }
     Trait trait(int cell, int slot) const { return layers_[slot].traits[cell]; }
     double value(int cell, int slot, int unknown) const { return layers_[slot].x[(unknown * plane) + cell]; }
@@ -46,7 +51,7 @@ private:
 
     const FaceEquations* equations_ = nullptr;
     int n_ = 0;
-    Point weights_{};
+    Point weights_{}, floor_{};
     std::vector<std::uint8_t> counts_;
     std::vector<std::uint64_t> patterns_;
     std::vector<double> fingerprints_;

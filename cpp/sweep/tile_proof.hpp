@@ -20,14 +20,8 @@ public:
     bool corrected(int cell) const { return corrections_.contains(cell); }
 
 private:
-    struct Rectangle {
-        int row, rows, column, columns;
-    };
-    struct Tally {
-        int stable = 0, unstable = 0;
+    using Tally = std::array<int, 3>;  // by Stability
 
-        bool operator==(const Tally&) const = default;
-    };
     struct Tools {
         Tools(const System& system, int face, std::array<int, 2> swept)
             : equations(system, face, swept), prover(system, face, equations, swept) {}
@@ -39,7 +33,6 @@ private:
     void prove(Rectangle area, const Knowledge& known);
     void prove_by_search(int cell);
     void accept(Rectangle area, Tally found);
-    std::vector<Interval> parameters_of(Rectangle area) const;
     int kind_of(int cell) const { return census_->failed(cell) ? -1 : kinds_[census_->classes()[cell]]; }
     bool is_uniform(Rectangle area) const;
 

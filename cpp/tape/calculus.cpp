@@ -51,7 +51,7 @@ Expr chain(Expr z, const Triple& d) {
 Expr inherited_error(Expr z, const Triple& e) {
     Graph& graph = *z.graph;
     const Op op = z.node().op;
-    if (op == Op::select || op == Op::branch) {
+    if (is_choice(op)) {
         const Expr either = abs(z.operand(1) - z.operand(2)) + e[1] + e[2];
         return apply(Op::select, e[0] - abs(z.operand(0)), either,
                      apply(Op::select, z.operand(0), e[1], e[2]));

@@ -31,6 +31,11 @@ inline double evaluate(Op op, double a, double b, double c) {
     }
 }
 
+constexpr bool has_hazards(Op op) {
+    return is_choice(op) || op == Op::div || op == Op::pow || op == Op::log || op == Op::sqrt ||
+           op == Op::saturate;
+}
+
 }  // namespace
 
 Interval evaluate(Op op, Interval a, Interval b, Interval c, Hazards& hazards) {
@@ -92,6 +97,51 @@ void Evaluator<Number>::execute(const std::vector<Instruction>& instructions) {
             slot[step.result] = evaluate(step.op, slot[step.a], slot[step.b], slot[step.c]);
         }
     }
+}
+
+template <class Number>
+Hazards Evaluator<Number>::hazards_of_first(int outputs) const {
+    Hazards met;
+    if (!hazards_.any()) return met;
+    std::vector<char> needed(slots_.size());
+    for (int k = 0; k < outputs; ++k) needed[tape_->outputs[k]] = 1;
+    for (const std::vector<Instruction>* part : {&tape_->body, &tape_->prologue}) {
+        for (auto step = part->rbegin(); step != part->rend(); ++step) {
+            if (needed[step->result] == 0) continue;
+            const Interval a = slots_[step->a];
+            if (has_hazards(step->op)) evaluate(step->op, a, slots_[step->b], slots_[step->c], met);
+            const bool choice = is_choice(step->op);
+            needed[step->a] = 1;
+            if (choice ? a.hi >= 0 : arity(step->op) > 1) needed[step->b] = 1;
+            if (choice ? a.lo < 0 || (a.lo == 0 && step->op == Op::branch) : arity(step->op) > 2)
+                needed[step->c] = 1;
+        }
+    }
+    return met;
+}
+
+template <class Number>
+bool Evaluator<Number>::undefined_by_parameters() const {
+    if (!prologue_hazards_.discontinuous) return false;
+    Hazards met;
+    for (const Instruction& step : tape_->prologue) {
+        if (tape_->guarded[step.result] == 0)
+            evaluate(step.op, slots_[step.a], slots_[step.b], slots_[step.c], met);
+    }
+    return met.discontinuous;
+}
+
+template <class Number>
+bool Evaluator<Number>::undefined_throughout() const {
+    const auto undefined = [&](const Instruction& step) {
+        const Interval a = slots_[step.a];
+        const Interval b = slots_[step.b];
+        return tape_->guarded[step.result] == 0 &&
+               ((step.op == Op::div && b.is_zero()) || (step.op == Op::log && a.hi <= 0) ||
+                (step.op == Op::pow && a.is_zero() && b.hi < 0) ||
+                (step.op == Op::saturate && a.is_zero() && Interval(slots_[step.c]).is_zero()));
+    };
+    return std::ranges::any_of(tape_->body, undefined) || std::ranges::any_of(tape_->prologue, undefined);
 }
 
 template class Evaluator<double>;

@@ -43,7 +43,16 @@ public:
     }
 
     Number operator[](int output) const { return slots_[tape_->outputs[output]]; }
-    Hazards hazards() const { return hazards_; }
+    // Only those on the way to an output count, so not those on the side of a choice that is not taken.
+    Hazards hazards() const {
+        return tape_->has_guards ? hazards_of_first(static_cast<int>(tape_->outputs.size())) : hazards_;
+    }
+    Hazards hazards_of_first(int outputs) const;
+    // After set_parameters: whether a term of the parameters alone, which no choice guards, may have no
+    // value.
+    bool undefined_by_parameters() const;
+    // After run: whether some term that no choice guards has a value nowhere in the box.
+    bool undefined_throughout() const;
     const std::vector<Number>& slots() const { return slots_; }
 
 private:

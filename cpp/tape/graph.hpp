@@ -53,6 +53,8 @@ constexpr int arity(Op op) {
     }
 }
 
+constexpr bool is_choice(Op op) { return op == Op::select || op == Op::branch; }
+
 struct Node {
     Op op = Op::constant;
     std::array<int, 3> operands{};

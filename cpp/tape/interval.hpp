@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
+#include <vector>
 
 namespace chemosweep {
 
@@ -99,5 +101,9 @@ Interval cos(Interval a);
 Interval saturate(Interval a, Interval weight, Interval rest);
 
 bool is_integer(Interval a);
+
+inline std::vector<Interval> as_ranges(std::span<const double> values) {
+    return {values.begin(), values.end()};
+}
 
 }  // namespace chemosweep

@@ -1,5 +1,7 @@
 #include "tape/narrower.hpp"
 
+#include <functional>
+
 namespace chemosweep {
 namespace {
 
@@ -41,7 +43,10 @@ bool Narrower::forward(bool first) {
         const Interval value = evaluate(step.op, range_[step.a], range_[step.b], range_[step.c], ignored);
         Interval& range = range_[step.result];
         range = first ? value : intersect(range, value);
-        if (range.empty()) return false;
+        if (range.empty()) {
+            if (tape_->guarded[step.result] == 0) return false;
+            range = Interval::entire();
+        }
         tightened_[step.result] = static_cast<char>(range != value || !value.finite());
     }
     return true;
@@ -51,8 +56,28 @@ bool Narrower::backward() {
     for (const int output : tape_->outputs) {
         if (!meet(output, 0)) return false;
     }
+    if (tape_->has_guards) return backward_past_guards();
     for (auto step = tape_->body.rbegin(); step != tape_->body.rend(); ++step) {
         if (tightened_[step->result] != 0 && !project(*step)) return false;
+    }
+    return true;
+}
+
+// In if(x > 1, log(x - 1), 0) the logarithm says nothing of x until the choice has fallen on it.
+bool Narrower::backward_past_guards() {
+    std::ranges::transform(tape_->guarded, needed_.begin(), std::logical_not());
+    Hazards ignored;
+    for (auto step = tape_->body.rbegin(); step != tape_->body.rend(); ++step) {
+        if (needed_[step->result] == 0) continue;
+        const Interval& a = range_[step->a];
+        if (tape_->guarded[step->result] != 0 &&
+            evaluate(step->op, a, range_[step->b], range_[step->c], ignored).empty())
+            return false;
+        if (tightened_[step->result] != 0 && !project(*step)) return false;
+        const bool choice = is_choice(step->op);
+        needed_[step->a] = 1;
+        if (choice ? a.lo >= 0 : arity(step->op) > 1) needed_[step->b] = 1;
+        if (choice ? a.hi < 0 : arity(step->op) > 2) needed_[step->c] = 1;
     }
     return true;
 }

@@ -9,7 +9,8 @@ namespace chemosweep {
 // about a term such as a growth rate also narrows the others that hold it.
 class Narrower {
 public:
-    explicit Narrower(const Tape& tape) : tape_(&tape), fixed_(tape), tightened_(tape.slots) {}
+    explicit Narrower(const Tape& tape)
+        : tape_(&tape), fixed_(tape), tightened_(tape.slots), needed_(tape.slots) {}
 
     template <class Value>
     void set_parameters(std::span<const Value> values) {
@@ -17,7 +18,7 @@ public:
     }
 
     // Whether a term that holds only parameters is undefined at them.
-    bool undefined() const { return fixed_.hazards().discontinuous; }
+    bool undefined() const { return fixed_.undefined_by_parameters(); }
 
     // False if the box holds no zero.
     bool narrow(Interval* box);
@@ -25,6 +26,7 @@ public:
 private:
     bool forward(bool first);
     bool backward();
+    bool backward_past_guards();
     bool project(const Instruction& step);
     bool project_saturation(const Instruction& step);
     bool meet(int slot, Interval range);
@@ -33,6 +35,7 @@ private:
     Evaluator<Interval> fixed_;
     std::vector<Interval> range_;
     std::vector<char> tightened_;  // the slot is narrower than its operands alone would make it
+    std::vector<char> needed_;     // the slot is read at every point of the box
 };
 
 }  // namespace chemosweep

@@ -32,6 +32,17 @@ Tape::Tape(const Exprs& results, const Exprs& input_variables, const Exprs& para
         return place;
     });
     for (const Place& place : places) outputs.push_back(place.slot);
+
+    guarded.assign(slots, 1);
+    for (const int output : outputs) guarded[output] = 0;
+    for (const std::vector<Instruction>* part : {&body, &prologue}) {
+        for (auto step = part->rbegin(); step != part->rend(); ++step) {
+            has_guards |= guarded[step->result] != 0;
+            if (guarded[step->result] != 0) continue;
+            const std::array operands{step->a, step->b, step->c};
+            for (int k = 0; k < (is_choice(step->op) ? 1 : arity(step->op)); ++k) guarded[operands[k]] = 0;
+        }
+    }
 }
 
 }  // namespace chemosweep

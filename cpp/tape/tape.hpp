@@ -33,6 +33,9 @@ struct Tape {
     std::vector<Instruction> prologue;  // reads no input, so it runs once per set of parameters
     std::vector<Instruction> body;
     std::vector<int> outputs;
+    // By slot: it is read only through one side of a choice, so it needs no value where the other is taken.
+    std::vector<char> guarded;
+    bool has_guards = false;
 };
 
 }  // namespace chemosweep

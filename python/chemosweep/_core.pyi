@@ -29,7 +29,7 @@ class System:
         lower: list[int],
         upper: list[int],
         faces: Sequence[tuple[int, int, int, list[int]]],
-        /,
+        premises: list[int] = ...,
     ) -> None: ...
 
 class Formulas:
@@ -56,9 +56,10 @@ class Equilibria:
     status: int
     proved: bool
     boxes: int
+    gaps: list[tuple[int, int, list[float] | None]]
 
 class Region:
-    signature: list[tuple[int, bool]]
+    signature: list[tuple[int, int]]
     cells: int
     sample: int
 
@@ -218,7 +219,7 @@ class Continuation:
     points: list[Point]
     unfollowed: list[Point]
     cycles: list[CycleBranch]
-    unfinished: bool
+    remarks: list[tuple[int, list[float], str]]
 
 def branches(
     system: System, parameters: list[float], range: _Range, cycles: bool, /
@@ -233,7 +234,7 @@ def regions_beside(
     ranges: list[_Range],
     curves: list[list[list[float]]],
     /,
-) -> list[tuple[list[tuple[int, bool]], list[float]]]: ...
+) -> list[tuple[list[tuple[int, int]], list[float]]]: ...
 def limit_cycles(flows: Flows, parameters: list[float], /) -> list[LimitCycle]: ...
 def motions(
     flows: Flows,

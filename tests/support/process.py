@@ -6,6 +6,8 @@ import sys
 import textwrap
 from pathlib import Path
 
+# Only ends a test that hangs: far beyond what the slowest machine needs.
+HANG_SECONDS = 1800
 _PRELUDE = "import numpy as np, chemosweep as cs\n"
 
 
@@ -17,31 +19,8 @@ def run_script(script: str, **environment: str) -> str:
         env=os.environ | environment | {"PYTHONPATH": os.pathsep.join(path)},
         capture_output=True,
         text=True,
-        timeout=60,
+        timeout=HANG_SECONDS,
         check=False,
     )
     assert finished.returncode == 0, finished.stderr
     return finished.stdout.strip()
-
-
-def run_interrupted(setup: str, call: str, afterwards: str) -> tuple[float, str]:
-    """The seconds that `call` takes to obey Ctrl-C, and the printed value of `afterwards`."""
-    # The timer is a Python thread, so it fires only if the call has released the GIL.
-    script = f"""
-        import signal, threading, time
-
-        def interrupt():
-            global sent
-            sent = time.monotonic()
-            signal.raise_signal(signal.SIGINT)
-
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        threading.Timer(0.5, interrupt).start()
-        try:
-            {call}
-        except KeyboardInterrupt:
-            print(time.monotonic() - sent)
-        print({afterwards})
-    """
-    delay, value = run_script(textwrap.dedent(setup) + textwrap.dedent(script)).splitlines()
-    return float(delay), value

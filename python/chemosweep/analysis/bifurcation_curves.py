@@ -21,6 +21,7 @@ from chemosweep.analysis.bifurcation_point import (
     label_between,
     point_of,
     point_table,
+    warn_of_remarks,
 )
 from chemosweep.analysis.region import Region, region_of
 from chemosweep.analysis.result import Result
@@ -100,7 +101,8 @@ def bifurcation_curves(
 ) -> BifurcationCurves:
     """Find each transcritical, fold and Hopf curve in a window, with no starting point.
 
-    Warns where a curve could not be followed to its end.
+    Warns where a curve could not be followed to its end, and where the steady states change
+    with no curve to account for it.
 
     Args:
         ranges: two parameters, each with `(low, high)`. Default: the model's window.
@@ -129,5 +131,6 @@ def bifurcation_curves(
         place = assignments({name: point.parameters[name] for name in checked})
         message = f"The {point.kind} curve of {point.label} through {place} could not be followed"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
+    warn_of_remarks(model, found, checked)
     points = tuple(point_of(model, point) for point in found.points)
     return BifurcationCurves(model, checked, tuple(curves), points)

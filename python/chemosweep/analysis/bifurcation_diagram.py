@@ -17,6 +17,7 @@ from chemosweep.analysis.bifurcation_point import (
     indexed_ranges,
     point_of,
     point_table,
+    warn_of_remarks,
 )
 from chemosweep.analysis.cycle_branch import CycleBranch, cycle_branch_of
 from chemosweep.analysis.result import Result
@@ -102,7 +103,8 @@ def bifurcation_diagram(
 ) -> BifurcationDiagram:
     """Follow every branch of steady states over one parameter, and locate its bifurcations.
 
-    Warns where a branch could not be followed to its end.
+    Each branch is checked against its eigenvalues. Warns where that check fails, and where a branch
+    could not be followed to its end.
 
     Args:
         ranges: the one parameter, with `(low, high)`.
@@ -123,13 +125,18 @@ def bifurcation_diagram(
         branches.append(Branch(model, label, {name: values}, state, np.array(path.stable)))
         if not path.complete:
             warnings.warn(f"{branches[-1]} could not be followed further", RuntimeWarning, 2)
-    if found.unfinished:
-        warnings.warn("Branches may be missing: a search was unfinished", RuntimeWarning, 2)
+    warn_of_remarks(model, found, checked)
+    cycle_branches = tuple(cycle_branch_of(model, name, branch) for branch in found.cycles)
+    for branch in cycle_branches:
+        if branch.end == "failed":
+            place = f"{name}={branch.parameters[name][-1]:.7g}"
+            message = f"The cycles of {branch.label} could not be followed beyond {place}"
+            warnings.warn(message, RuntimeWarning, 2)
     return BifurcationDiagram(
         model,
         checked,
         tuple(branches),
         tuple(point_of(model, point) for point in found.points),
-        tuple(cycle_branch_of(model, name, branch) for branch in found.cycles),
+        cycle_branches,
         {"cycles": bool(cycles)},
     )

@@ -1,6 +1,7 @@
 """Bifurcation points, and the ranges over which they are sought."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.analysis.text import aligned
+from chemosweep.analysis.text import aligned, assignments
 from chemosweep.model.model import Model, finite
 
 # Mirrors PointKind in cpp/continuation/special_point.hpp.
@@ -82,6 +83,20 @@ def point_of(model: Model, found: _core.Point) -> BifurcationPoint:
         frequency=None if math.isnan(found.frequency) else found.frequency,
         l1=None if math.isnan(found.l1) else found.l1,
     )
+
+
+def warn_of_remarks(model: Model, found: _core.Continuation, swept: Ranges) -> None:
+    """One warning for each thing that is said of each label, at the first place where it holds."""
+    places: dict[tuple[int, str], list[list[float]]] = {}
+    for present, values, text in found.remarks:
+        places.setdefault((present, text), []).append(values)
+    for (present, text), (first, *others) in places.items():
+        parameters = dict(zip(model.parameters, first, strict=True))
+        place = assignments({name: parameters[name] for name in swept})
+        further = len({f"{values}" for values in others} - {f"{first}"})
+        place += f" and {further} more" * bool(further)
+        subject = "states" if present < 0 else f"state {model._structure.label(present)}"
+        warnings.warn(f"At {place}, the steady {subject} {text}", RuntimeWarning, stacklevel=3)
 
 
 def point_table(points: Sequence[BifurcationPoint], swept: Sequence[str]) -> str:

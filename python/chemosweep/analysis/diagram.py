@@ -29,9 +29,8 @@ from chemosweep.analysis.region_table import RegionTable
 from chemosweep.analysis.result import Result
 from chemosweep.analysis.steady_map import SteadyMap, steady_map
 from chemosweep.analysis.stored import count_true
-from chemosweep.analysis.text import percent
+from chemosweep.analysis.text import percent, search_box
 from chemosweep.model.model import Model, require_model
-from chemosweep.model.structure import STATE_LIMIT
 from chemosweep.status import Status
 
 if TYPE_CHECKING:
@@ -164,15 +163,16 @@ class OperatingDiagram(Result):
             and self.region.size > 100
         ):
             notes.append(
-                "So many suggest a steady state that has no Jacobian, as at x/(x + y) = 0/0, or a "
-                "lasting zero eigenvalue; equilibria shows which. A small constant in the divisor "
-                "removes a 0/0."
+                "So many suggest a steady state with a lasting zero eigenvalue, or a centre; "
+                "equilibria shows which."
             )
         if self.proved is not None:
             count, size = count_true(self.proved), self.proved.size
             # Rounded down, so that 100 % means every cell.
             share = count * 100_000 // size / 1000
-            notes.append(f"Proved: {count} of {size} cells ({share:g} %), for {_box(self.model)}")
+            notes.append(
+                f"Proved: {count} of {size} cells ({share:g} %), for {search_box(self.model)}"
+            )
         if self.corrected:
             notes.append(f"The proof corrected {self.corrected} of the cells")
         return notes
@@ -259,11 +259,3 @@ def operating_diagram(
         summary.corrected,
         {"prove": bool(prove), "refine": bool(refine)},
     )
-
-
-def _box(model: Model) -> str:
-    def text(end: float | str) -> str:
-        return end if isinstance(end, str) else f"{end:g}"
-
-    ends = {state: model.bounds.get(state, (0, STATE_LIMIT)) for state in model.states}
-    return ", ".join(f"{text(low)} <= {s} <= {text(high)}" for s, (low, high) in ends.items())

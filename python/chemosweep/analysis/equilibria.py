@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from chemosweep import _core
 from chemosweep.analysis.result import Result
 from chemosweep.analysis.signature import signature_of
-from chemosweep.analysis.text import aligned
+from chemosweep.analysis.text import aligned, assignments, search_box
 from chemosweep.model.model import Model, require_model
 from chemosweep.status import Status
 
 if TYPE_CHECKING:
     import matplotlib.axes
+
+_MOST_NAMED = 4  # places in one warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Equilibria(Result, Sequence[Equilibrium]):
 
     Attributes:
         proved: interval arithmetic has shown that these exist, that `box` holds no others, and
-            that each has the label and the stability given.
+            that each has the label, the stability and the printed digits given.
         status: OK, or why the list is degenerate or incomplete.
         box: the range of each state that was searched.
     """
@@ -78,7 +80,7 @@ class Equilibria(Result, Sequence[Equilibrium]):
             values = (f"{value:.7g}" for value in found.state.values())
             rows.append([found.label, *values, stability, _leading(found.eigenvalues)])
         if self.proved:
-            verdict = "Proved: there are no other steady states in the search box."
+            verdict = f"Proved: there are no other steady states in the search box, {search_box(self.model)}."
         elif self.status is Status.OK:
             verdict = "Not proved to be all."
         else:
@@ -98,20 +100,42 @@ def equilibria(model: Model) -> Equilibria:
     Warns when the list cannot be complete: see `Equilibria.status`.
     """
     require_model(model)
-    found = search_steady_states(model)
-    if found.status in (Status.NOT_ISOLATED, Status.UNFINISHED):
-        message = f"The list is incomplete: {found.status.description}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    found, gaps = _search(model)
+    if gaps:
+        warnings.warn(f"The list is incomplete: {'; '.join(gaps)}", RuntimeWarning, stacklevel=2)
     return found
 
 
 def search_steady_states(model: Model) -> Equilibria:
+    return _search(model)[0]
+
+
+def _search(model: Model) -> tuple[Equilibria, list[str]]:
     structure = model._structure
     structure.require_isolated()
     found = _core.equilibria(structure.system, model._values())
     states = tuple(describe(model, steady) for steady in found.steady_states)
     box = dict(zip(model.states, found.box, strict=True))
-    return Equilibria(model, states, found.proved, Status(found.status), box)
+    return Equilibria(model, states, found.proved, Status(found.status), box), _gaps(model, found)
+
+
+def _gaps(model: Model, found: _core.Equilibria) -> list[str]:
+    labels: dict[Status, list[str]] = {}
+    rejections = []
+    for present, code, rejected in found.gaps:
+        if rejected is None:
+            labels.setdefault(Status(code), []).append(model._structure.label(present))
+            continue
+        place = assignments(dict(zip(model.states, rejected, strict=False)))
+        fault = "have no value" if code == Status.OK else "are not zero"
+        rejections.append(f"{place} is left out, as the equations {fault} there")
+    places = (f"{cause.description} for {_few(names, ', ')}" for cause, names in labels.items())
+    return [*places, *filter(None, [_few(rejections, "; ")])]
+
+
+def _few(items: list[str], separator: str) -> str:
+    more = len(items) - _MOST_NAMED
+    return separator.join(items[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
 
 
 def describe(model: Model, steady: _core.SteadyState) -> Equilibrium:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from chemosweep.analysis.signature import outcome_of, signature_of, stable_labels
+from chemosweep.analysis.signature import MARKS, entries_of, outcome_of, signature_of, stable_labels
 from chemosweep.model.model import Model
 
 
@@ -12,7 +12,7 @@ class Region:
     """The operating points that share one signature. They need not be connected.
 
     Attributes:
-        signature: every steady state, as label:S or label:U.
+        signature: every steady state, as label:S or label:U, or label:? if it has no Jacobian.
         outcome: what the reactor can settle to, in words.
         fraction: the share of a diagram's cells; 0 for a region known only from the curves.
         sample: the swept parameters at a point well inside the region.
@@ -25,9 +25,12 @@ class Region:
 
 
 def region_of(
-    model: Model, entries: Iterable[tuple[int, bool]], fraction: float, sample: dict[str, float]
+    model: Model, entries: Iterable[tuple[int, int]], fraction: float, sample: dict[str, float]
 ) -> Region:
-    """From the core's form of a signature: the states present, and whether unstable."""
-    label = model._structure.label
-    signature = signature_of((label(present), not unstable) for present, unstable in entries)
-    return Region(signature, outcome_of(model, stable_labels(signature)), fraction, sample)
+    """From the core's form of a signature: the states present, and the number of the stability."""
+    label, stability = model._structure.label, list(MARKS)
+    signature = signature_of((label(present), stability[code]) for present, code in entries)
+    undecided = [name for name, stable in entries_of(signature) if stable is None]
+    return Region(
+        signature, outcome_of(model, stable_labels(signature), undecided), fraction, sample
+    )

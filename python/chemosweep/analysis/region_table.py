@@ -14,7 +14,6 @@ from chemosweep.model.model import Model
 if TYPE_CHECKING:
     from chemosweep.analysis.region import Region
 
-_KEY = "S: stable, U: unstable, -: absent"
 _ABSENT = "-"
 
 # pdfLaTeX refuses Greek letters as text. Those that look Latin have no command of their own.
@@ -71,10 +70,12 @@ class RegionTable:
                 cells += marks + [_ABSENT] * (most[label] - len(marks))
             share = percent(region.fraction) if region.fraction else "thin"
             self._rows.append([name, *cells, region.outcome, share])
+        undecided = any(stable is None for found in entries for _, stable in found)
+        self._key = "S: stable, U: unstable" + ", ?: no Jacobian" * undecided
         self._alignment = ["right", *["center"] * len(columns), "left", "right"]
 
     def __repr__(self) -> str:
-        return f"{aligned([self._header, *self._rows])}\n{_KEY}"
+        return f"{aligned([self._header, *self._rows])}\n{self._key}, {_ABSENT}: absent"
 
     def to_html(self) -> str:
         """A `table` element."""
@@ -89,7 +90,7 @@ class RegionTable:
         return "\n".join(
             [
                 "<table>",
-                "<caption>S: stable, U: unstable, blank: absent</caption>",
+                f"<caption>{self._key}, blank: absent</caption>",
                 f"<thead>{row('th', self._header)}</thead>",
                 "<tbody>",
                 *(row("td", cells) for cells in self._rows),

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from chemosweep.model.model import Model
 
+# In the order of Stability in cpp/steady/equilibria.hpp.
 MARKS = {True: "S", False: "U", None: "?"}
 
 
@@ -11,17 +12,25 @@ def signature_of(steady_states: Iterable[tuple[str, bool | None]]) -> str:
     return " ".join(f"{label}:{MARKS[stable]}" for label, stable in steady_states)
 
 
-def entries_of(signature: str) -> list[tuple[str, bool]]:
+def entries_of(signature: str) -> list[tuple[str, bool | None]]:
     """The label and the stability of each steady state in a region's signature."""
-    return [(entry[:-2], entry.endswith(":S")) for entry in signature.split()]
+    stability = {mark: stable for stable, mark in MARKS.items()}
+    return [(entry[:-2], stability[entry[-1]]) for entry in signature.split()]
 
 
 def stable_labels(signature: str) -> tuple[str, ...]:
     return tuple(label for label, stable in entries_of(signature) if stable)
 
 
-def outcome_of(model: Model, stable: Sequence[str]) -> str:
-    """In words, what a reactor can settle to when steady states with these labels are stable."""
+def outcome_of(model: Model, stable: Sequence[str], undecided: Sequence[str] = ()) -> str:
+    """In words, what a reactor can settle to, given the labels that are stable and that may be."""
+    if not undecided:
+        return _settled_outcome(model, stable)
+    doubt = f"{', '.join(dict.fromkeys(undecided))} undecided"
+    return f"{_settled_outcome(model, stable)}; {doubt}" if stable else doubt
+
+
+def _settled_outcome(model: Model, stable: Sequence[str]) -> str:
     if not stable:
         return "no stable steady state"
     if len(stable) > 1:

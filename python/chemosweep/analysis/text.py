@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from chemosweep.model.model import Model
+from chemosweep.model.structure import STATE_LIMIT
+
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -11,6 +14,16 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 def assignments(values: Mapping[str, float]) -> str:
     return ", ".join(f"{name}={value:.6g}" for name, value in values.items())
+
+
+def search_box(model: Model) -> str:
+    """The box to which a proof applies."""
+
+    def text(end: float | str) -> str:
+        return end if isinstance(end, str) else f"{end:g}"
+
+    ends = {state: model.bounds.get(state, (0, STATE_LIMIT)) for state in model.states}
+    return ", ".join(f"{text(low)} <= {s} <= {text(high)}" for s, (low, high) in ends.items())
 
 
 def percent(fraction: float) -> str:

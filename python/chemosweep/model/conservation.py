@@ -8,7 +8,7 @@ from typing import NamedTuple
 from chemosweep.errors import ModelError
 from chemosweep.model.factor import quotient
 from chemosweep.model.graph import Graph, Op
-from chemosweep.model.identity import PRIME, as_fraction, random_residue, residues, vanishes
+from chemosweep.model.identity import as_fraction, prime_of, random_residue, residues, vanishes
 
 
 class Total(NamedTuple):
@@ -74,14 +74,15 @@ def undeclared_sum(
         ]
     except ZeroDivisionError:
         return None
-    weights = _null_vector(samples)
+    prime = prime_of(graph)
+    weights = _null_vector(samples, prime)
     if weights is None:
         return None
-    first = pow(next(weight for weight in weights if weight), -1, PRIME)
+    first = pow(next(weight for weight in weights if weight), -1, prime)
     text = ""
     for state, residue in zip(kept, weights, strict=True):
         if residue:
-            weight = as_fraction(residue * first % PRIME)
+            weight = as_fraction(residue * first % prime, prime)
             factor = (
                 "(a weight)*" if weight is None else "" if abs(weight) == 1 else f"{abs(weight)}*"
             )
@@ -102,17 +103,17 @@ def _dot(graph: Graph, left: Sequence[int], right: Sequence[int]) -> int:
     return reduce(partial(graph.apply, Op.ADD), products, graph.zero)
 
 
-def _null_vector(rows: list[list[int]]) -> list[int] | None:
-    """Gauss-Jordan elimination modulo PRIME, up to the first column that depends on those before."""
+def _null_vector(rows: list[list[int]], prime: int) -> list[int] | None:
+    """Gauss-Jordan elimination modulo prime, up to the first column that depends on those before."""
     for column in range(len(rows)):
         pivot = next((r for r in range(column, len(rows)) if rows[r][column]), None)
         if pivot is None:
-            head = [-rows[r][column] % PRIME for r in range(column)]
+            head = [-rows[r][column] % prime for r in range(column)]
             return [*head, 1, *[0] * (len(rows) - column - 1)]
         rows[column], rows[pivot] = rows[pivot], rows[column]
-        inverse = pow(rows[column][column], -1, PRIME)
-        lead = rows[column] = [entry * inverse % PRIME for entry in rows[column]]
+        inverse = pow(rows[column][column], -1, prime)
+        lead = rows[column] = [entry * inverse % prime for entry in rows[column]]
         for r, row in enumerate(rows):
             if r != column:
-                rows[r] = [(a - row[column] * b) % PRIME for a, b in zip(row, lead, strict=True)]
+                rows[r] = [(a - row[column] * b) % prime for a, b in zip(row, lead, strict=True)]
     return None

@@ -56,6 +56,11 @@ class Graph:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self.variables: list[int] = []  # per node, a bit for each variable that it reads
+        # For the test of identities: its modulus, the exponents that it may take to be positive, so
+        # that their powers of 0 are 0, and those of them on which it has relied.
+        self.prime: int | None = None
+        self.taken_as_positive: set[int] = set()
+        self.premises: set[int] = set()
         self._depths: list[int] = []
         self._index: dict[Node, int] = {}
         self.zero = self.constant(0)

@@ -1,11 +1,14 @@
 """Whether an expression is identically zero, by exact evaluation at a random point of a finite field.
 
-A rational function of degree d that is not zero vanishes at a random point with probability at most
-d / PRIME (Schwartz-Zippel), below 1e-30 for any model within the limits. Other functions count as
-opaque symbols, so an identity among them (sin^2 + cos^2 = 1) is missed but never invented.
+A rational function of degree d that is not zero vanishes at a random point with probability about
+d / prime (Schwartz-Zippel). The prime has 192 bits and is drawn from a hash of the graph, so that no
+constant is a multiple of it but by the same chance. Other functions count as opaque symbols, so an
+identity among them (sin^2 + cos^2 = 1) is missed but never invented.
 """
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from hashlib import blake2b
@@ -13,7 +16,10 @@ from hashlib import blake2b
 from chemosweep.model.evaluate import OPERATIONS
 from chemosweep.model.graph import Graph, Op
 
-PRIME = 2**521 - 1
+_PRIME_BYTES = 24
+_SMALL_ODD_PRIMES = math.lcm(*range(3, 300, 2))
+# Far enough below the root of the prime that a random residue passes for a fraction once in 1e17.
+_LONGEST_FRACTION = 10**20
 
 _KNOWN = {
     (Op.EXP, 0): 1,
@@ -23,88 +29,146 @@ _KNOWN = {
     (Op.SQRT, 1): 1,
     **{(op, 0): 0 for op in (Op.SQRT, Op.ABS, Op.TANH, Op.SIN)},
 }
+_CHOICES = (Op.MIN, Op.MAX, Op.SELECT)
+
+# A limit is 0 if the value is below this at the first distance, and falls by as much at the second.
+_DISTANCES, _FALL = (1e-50, 1e-100), 1e-5
+
+
+def prime_of(graph: Graph) -> int:
+    if graph.prime is None:
+        nodes = [
+            (op.value, operands, hex(v.numerator), hex(v.denominator))
+            for op, operands, v in graph.nodes
+        ]
+        graph.prime = _next_prime(blake2b(repr(nodes).encode(), digest_size=_PRIME_BYTES).digest())
+    return graph.prime
 
 
 @lru_cache(maxsize=4096)
 def random_residue(*key: int) -> int:
-    """A residue that depends on `key` alone, so that every run decides alike."""
-    return int.from_bytes(blake2b(repr(key).encode()).digest())
+    """A number that depends on `key` alone, so that every run decides alike. It is below any prime."""
+    return int.from_bytes(blake2b(repr(key).encode(), digest_size=_PRIME_BYTES).digest()) >> 1
 
 
 def residues(graph: Graph, roots: Sequence[int], point: Callable[[int], int]) -> list[int]:
     """`roots` where variable i is point(i). Raises ZeroDivisionError at a pole."""
     values: dict[int, int] = {}
     for index in graph.reachable(roots):
-        op, operands, value = graph.nodes[index]
-        if op is Op.CONSTANT:
-            values[index] = _divide(value.numerator, value.denominator)
-        elif op is Op.VARIABLE:
-            values[index] = point(int(value))
-        elif op is Op.POW and values[operands[0]] == 0:
-            # A power of an absent species is 0, unless the exponent is known to be negative.
-            exponent = graph.nodes[operands[1]]
-            if exponent.op is Op.NEG or (exponent.op is Op.CONSTANT and exponent.value < 0):
-                raise ZeroDivisionError
-            values[index] = 0
-        else:
-            values[index] = _apply(op, [values[operand] for operand in operands])
+        values[index] = _residue(graph, index, values, point)
     return [values[root] for root in roots]
 
 
-def vanishes(graph: Graph, root: int, zeros: int = 0) -> bool:
-    """Whether `root` is zero for all values of the variables, once those in the bit set are 0."""
+def vanishes(graph: Graph, root: int, zeros: int = 0, *, in_the_limit: bool = True) -> bool:
+    """Whether `root` is zero for all values of the variables, once those in the bit set are 0.
+
+    At 0/0 or 0*log(0) there is no value, so the limit counts: x*log(x) vanishes, x*(1/x) does not.
+    """
+
+    def point(variable: int) -> int:
+        return 0 if zeros >> variable & 1 else random_residue(variable)
+
     try:
-        return residues(graph, [root], lambda i: 0 if zeros >> i & 1 else random_residue(i)) == [0]
+        return residues(graph, [root], point) == [0]
     except ZeroDivisionError:
-        return _tends_to_zero(graph, root, zeros)
+        return in_the_limit and _tends_to_zero(graph, root, zeros, point)
 
 
-def as_fraction(residue: int) -> Fraction | None:
+def as_fraction(residue: int, prime: int) -> Fraction | None:
     """The short fraction with this residue, if there is one (Wang's rational reconstruction)."""
-    limit = 10**30
-    remainder, next_remainder, factor, next_factor = PRIME, residue, 0, 1
-    while next_remainder > limit:
+    remainder, next_remainder, factor, next_factor = prime, residue, 0, 1
+    while next_remainder > _LONGEST_FRACTION:
         quotient = remainder // next_remainder
         remainder, next_remainder = next_remainder, remainder - quotient * next_remainder
         factor, next_factor = next_factor, factor - quotient * next_factor
-    return Fraction(next_remainder, next_factor) if abs(next_factor) <= limit else None
+    return Fraction(next_remainder, next_factor) if abs(next_factor) <= _LONGEST_FRACTION else None
 
 
-def _divide(a: int, b: int) -> int:
-    if b % PRIME == 0:
+@lru_cache(maxsize=256)
+def _next_prime(digest: bytes) -> int:
+    """By Fermat's test, which a random composite of this size all but never passes."""
+    number = int.from_bytes(digest) | 1 << (8 * _PRIME_BYTES - 1) | 1
+    while math.gcd(number, _SMALL_ODD_PRIMES) != 1 or pow(2, number - 1, number) != 1:
+        number += 2
+    return number
+
+
+def _divide(a: int, b: int, prime: int) -> int:
+    if b % prime == 0:
         raise ZeroDivisionError
-    return a * pow(b, -1, PRIME) % PRIME
+    return a * pow(b, -1, prime) % prime
 
 
-def _apply(op: Op, values: list[int]) -> int:
+def _residue(graph: Graph, index: int, known: dict[int, int], point: Callable[[int], int]) -> int:
+    op, operands, value = graph.nodes[index]
+    prime = graph.prime or prime_of(graph)
+    if op is Op.CONSTANT:
+        return _divide(value.numerator, value.denominator, prime)
+    if op is Op.VARIABLE:
+        return point(int(value))
+    values = [known[operand] for operand in operands]
     if op in (Op.ADD, Op.SUB, Op.MUL, Op.NEG, Op.SQUARE):
-        return int(OPERATIONS[op](*values)) % PRIME
+        return int(OPERATIONS[op](*values)) % prime
     if op is Op.DIV:
-        return _divide(*values)
+        return _divide(values[0], values[1], prime)
     if op is Op.LOG and values[0] == 0:
         raise ZeroDivisionError
-    if op in (Op.MIN, Op.MAX, Op.SELECT) and values[-1] == values[-2]:
+    if op is Op.POW and values[0] == 0 and _is_positive(graph, operands[1]):
+        return 0
+    if op in _CHOICES and values[-1] == values[-2]:
         return values[-1]
-    known = _KNOWN.get((op, values[0]))
-    return random_residue(op, *values) if known is None else known
+    return _KNOWN[op, values[0]] if (op, values[0]) in _KNOWN else random_residue(op, *values)
 
 
-def _tends_to_zero(graph: Graph, root: int, zeros: int) -> bool:
-    """At 0/0 or 0*log(0) there is no value, so take the limit: x*log(x) vanishes, x*(1/x) does not."""
-    sizes = []
-    for small in (1e-50, 1e-100):
-        values: dict[int, float] = {}
-        for index in graph.reachable([root]):
-            op, operands, value = graph.nodes[index]
-            if op is Op.CONSTANT:
-                values[index] = float(value)
-            elif op is Op.VARIABLE:
-                generic = 0.5 + random_residue(int(value)) % 1000 / 1000
-                values[index] = generic * (small if zeros >> int(value) & 1 else 1)
-            else:
-                try:
-                    values[index] = OPERATIONS[op](*(values[operand] for operand in operands))
-                except (ArithmeticError, ValueError):
-                    return False
-        sizes.append(abs(values[root]))
-    return sizes[1] <= 1e-5 * sizes[0] and sizes[0] < 1e-5
+def _is_positive(graph: Graph, exponent: int) -> bool:
+    """Of the exponent of a power of 0. Raises ZeroDivisionError if it is negative."""
+    value = graph.value_of(exponent)
+    if value is not None and value < 0:
+        raise ZeroDivisionError
+    if exponent in graph.taken_as_positive:
+        graph.premises.add(exponent)
+        return True
+    return value is not None
+
+
+def _tends_to_zero(graph: Graph, root: int, zeros: int, point: Callable[[int], int]) -> bool:
+    """Only the terms that have no value are judged numerically, each as soon as it tends to 0.
+
+    The rest stays exact, so a term such as max(0, p - 2) beside them is not judged at some one p.
+    """
+    exact: dict[int, int] = {}
+    nearby: list[dict[int, float]] = [{} for _ in _DISTANCES]
+    for index in graph.reachable([root]):
+        with suppress(ZeroDivisionError, KeyError):
+            exact[index] = _residue(graph, index, exact, point)
+        for values, distance in zip(nearby, _DISTANCES, strict=True):
+            values[index] = _nearby(graph, index, values, zeros, distance, exact.get(index))
+        far, near = (abs(values[index]) for values in nearby)
+        if index not in exact and far < _FALL and near <= _FALL * far:
+            exact[index] = 0
+    return exact.get(root) == 0
+
+
+def _nearby(
+    graph: Graph,
+    index: int,
+    known: dict[int, float],
+    zeros: int,
+    distance: float,
+    exact: int | None,
+) -> float:
+    op, operands, value = graph.nodes[index]
+    if op is Op.CONSTANT:
+        return float(value)
+    if op is Op.VARIABLE:
+        generic = 0.5 + random_residue(int(value)) % 1000 / 1000
+        return generic * (distance if zeros >> int(value) & 1 else 1)
+    try:
+        result = OPERATIONS[op](*(known[operand] for operand in operands))
+    except (ArithmeticError, ValueError):
+        return math.nan
+    if result == 0 and op in _CHOICES and exact != 0:
+        return 1  # it is 0 for these parameters only
+    if result == 0 and op in (Op.ADD, Op.SUB, Op.LOG) and graph.variables[index] & zeros:
+        return distance  # rounding has cancelled it
+    return result

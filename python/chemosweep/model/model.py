@@ -75,9 +75,10 @@ class Model:
             for key, value in _items("initial", initial)
         }
         self._name, self._description = str(name), str(description)
-        self._structure = Structure(
+        self._general = Structure(
             self._equations, self._definitions, list(self._parameters), self._bounds, self._totals
         )
+        self._structure = self._general.at(self._values())
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -133,6 +134,7 @@ class Model:
             self._parameter(key): finite(f"parameter {key}", value)
             for key, value in [*_items("parameters", values), *named.items()]
         }
+        changed._structure = self._general.at(changed._values())
         return changed
 
     def with_definitions(

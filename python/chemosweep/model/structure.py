@@ -2,14 +2,16 @@
 
 import threading
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from chemosweep import _core
 from chemosweep.errors import ModelError, suggest
 from chemosweep.model.conditioning import conditioned
 from chemosweep.model.conservation import Total, declare_total, eliminate, undeclared_sum
+from chemosweep.model.evaluate import evaluate
 from chemosweep.model.faces import Faces, members
 from chemosweep.model.graph import Graph, Op
+from chemosweep.model.guards import without_idle_guards
 from chemosweep.model.removable import without_removable_zeros
 from chemosweep.model.scope import Scope, blame
 
@@ -27,7 +29,9 @@ class Structure:
         parameters: Sequence[str],
         bounds: Mapping[str, tuple[Bound, Bound]],
         totals: Mapping[str, str],
+        positive_exponents: bool = True,
     ) -> None:
+        self._remake = partial(Structure, equations, definitions, parameters, bounds, totals)
         self.states = tuple(equations)
         self.parameters = tuple(parameters)
         self._definitions = definitions
@@ -46,12 +50,25 @@ class Structure:
         from_zero = sum(1 << i for i, node in enumerate(self._lower) if node == scope.graph.zero)
         # Conserved sums are sought in the rates as written, where their terms still cancel.
         self._written_rates = self._rates
-        self._rates = without_removable_zeros(scope.graph, self._rates, from_zero)
+        for rewrite in (
+            without_idle_guards,
+            partial(without_removable_zeros, states=scope.state_bits),
+        ):
+            self._rates = rewrite(scope.graph, self._rates, from_zero)
+            if positive_exponents:
+                scope.graph.taken_as_positive |= self._exponents()
         self._faces = Faces(scope.graph, self._rates, from_zero)
         self._eliminations = self._feasible_faces()
         self.species_bits = 0
         for absent in self._eliminations:
             self.species_bits |= absent
+
+    def at(self, values: Sequence[float]) -> "Structure":
+        """The structure that holds for these parameters: x^n vanishes with x only if n is positive."""
+        graph, variables = self._scope.graph, [*[0.0] * len(self.states), *values]
+        if all(evaluate(graph, exponent, variables) > 0 for exponent in graph.taken_as_positive):
+            return self
+        return self._for_any_exponent
 
     def label(self, present: int) -> str:
         """The label of a steady state in which the states of this bit set are not held at 0."""
@@ -80,6 +97,8 @@ class Structure:
             *self._upper,
             *(g for g in per_capita if g is not None),
         ]
+        premises = sorted(graph.premises)
+        roots += premises
         for _, _, _, equations in faces:
             roots += equations
         core_graph, place = self._emit(graph, roots)
@@ -90,6 +109,7 @@ class Structure:
             [place[node] for node in self._lower],
             [place[node] for node in self._upper],
             [(*face[:3], [place[node] for node in face[3]]) for face in faces],
+            [place[node] for node in premises],
         )
 
     @cached_property
@@ -118,6 +138,22 @@ class Structure:
             for op, operands, value in target.nodes
         ]
         return _core.Graph(len(self.states) + len(self.parameters), nodes), place
+
+    def _exponents(self) -> set[int]:
+        """Those in the rates that depend on parameters alone, over a base that reads a state."""
+        graph, states = self._scope.graph, self._scope.state_bits
+        nodes = map(graph.nodes.__getitem__, graph.reachable(self._rates))
+        return {
+            exponent
+            for base, exponent in (node.operands for node in nodes if node.op is Op.POW)
+            if graph.variables[base] & states
+            and not graph.variables[exponent] & states
+            and graph.value_of(exponent) is None
+        }
+
+    @cached_property
+    def _for_any_exponent(self) -> "Structure":
+        return self._remake(positive_exponents=False)
 
     def _bound(self, state: str, end: Bound) -> int:
         with blame(f"the bounds of {state}"):

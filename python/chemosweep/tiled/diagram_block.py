@@ -15,7 +15,7 @@ from chemosweep.tiled.records import Arrays, packed
 from chemosweep.tiled.runs import census, encoded
 
 # The core's form: for each steady state, the states present and whether it is unstable.
-Signature = tuple[tuple[int, bool], ...]
+Signature = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)

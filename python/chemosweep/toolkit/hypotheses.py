@@ -114,8 +114,10 @@ def _verdict(expressions: Expressions, text: str, box: _Box) -> Verdict:
     parts = _RELATION.split(text)
     if len(parts) < 3:
         raise ModelError("it needs a comparison: <, <=, >, >= or =")
-    sides = [parse_with_derivatives(expressions, side) for side in parts[::2]]
-    all_proved = True
+    differentiated: list[int] = []
+    sides = [parse_with_derivatives(expressions, side, differentiated) for side in parts[::2]]
+    # The rules of differentiation give a slope also across a jump, and outside a function's domain.
+    all_proved = all(_continuous(expressions, function, box) for function in differentiated)
     for left, relation, right in zip(sides[:-1], parts[1::2], sides[1:], strict=True):
         orders = [] if relation[0] in "<≤" else [(left, right)]
         orders += [] if relation[0] in ">≥" else [(right, left)]
@@ -128,11 +130,31 @@ def _verdict(expressions: Expressions, text: str, box: _Box) -> Verdict:
     return Verdict(text, "proved" if all_proved else "undecided")
 
 
+def _ranges(expressions: Expressions, box: _Box) -> _Box:
+    return {name: (value, value) for name, value in expressions.model.parameters.items()} | box
+
+
+def _ends_for(expressions: Expressions, root: int, ranges: _Box) -> list[tuple[float, float]]:
+    """Splitting along a variable that the formula does not read would only use up the boxes."""
+    read = expressions.graph.variables[root]
+    return [
+        ranges[name] if read >> index & 1 else _plain(*ranges[name])
+        for index, name in enumerate(expressions.names)
+    ]
+
+
+def _continuous(expressions: Expressions, function: int, box: _Box) -> bool:
+    """A size is never negative, so only a jump or a missing value can keep that from a proof."""
+    size = expressions.graph.apply(Op.ABS, function)
+    ends = _ends_for(expressions, size, _ranges(expressions, box))
+    return _core.check_sign(expressions.formulas([size]), ends, False)[0]
+
+
 def _positive(
     expressions: Expressions, margin: int, box: _Box, strict: bool
 ) -> tuple[bool, dict[str, float] | None]:
     graph, names = expressions.graph, expressions.names
-    ranges = {name: (value, value) for name, value in expressions.model.parameters.items()} | box
+    ranges = _ranges(expressions, box)
 
     def pinned(node: Node) -> int | None:
         at_zero = node.op is Op.VARIABLE and ranges[names[int(node.value)]] == (0, 0)
@@ -142,11 +164,7 @@ def _positive(
     _, hazard = _core.enclose(expressions.formulas([margin]), [ranges[name] for name in names])
     simpler = expanded(graph, graph.rewrite([margin], pinned)[margin])
     for form in dict.fromkeys([simpler, margin]):
-        # Splitting along a variable that the form does not read would only use up the boxes.
-        ends = [
-            ranges[name] if graph.variables[form] >> index & 1 else _plain(*ranges[name])
-            for index, name in enumerate(names)
-        ]
+        ends = _ends_for(expressions, form, ranges)
         formula = expressions.formulas([form])
         proved, found = _core.check_sign(formula, ends, strict)
         if proved and (not hazard or form == margin or _defined(expressions, margin, ranges)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from chemosweep.errors import ModelError
 from chemosweep.model.graph import Graph, Op
-from chemosweep.model.identity import PRIME, random_residue, residues
+from chemosweep.model.identity import prime_of, random_residue, residues
 from chemosweep.toolkit.expansion import expanded
 from chemosweep.toolkit.expressions import Expressions
 
@@ -83,13 +83,14 @@ def _solve(expressions: Expressions, rows: Sequence[Sequence[int]]) -> list[int]
 
 def _vanish(expressions: Expressions, roots: Sequence[int], fixed: Collection[str]) -> bool:
     """Whether all are 0 with these parameters at their decimal values, whatever the others are."""
+    prime = prime_of(expressions.graph)
 
     def point(index: int) -> int:
         name = expressions.names[index]
         if name not in fixed:
             return random_residue(index)
         value = Fraction(repr(expressions.model.parameters[name]))
-        return value.numerator * pow(value.denominator, -1, PRIME) % PRIME
+        return value.numerator * pow(value.denominator, -1, prime) % prime
 
     try:
         return not any(residues(expressions.graph, roots, point))

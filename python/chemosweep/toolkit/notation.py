@@ -7,7 +7,10 @@ from chemosweep.toolkit.derivatives import derivative
 from chemosweep.toolkit.expressions import Expressions
 
 
-def parse_with_derivatives(expressions: Expressions, text: str) -> int:
+def parse_with_derivatives(
+    expressions: Expressions, text: str, differentiated: list[int] | None = None
+) -> int:
+    """Each function that is differentiated is appended to `differentiated`."""
     model, graph = expressions.model, expressions.graph
     known = {canonical(name) for name in (*expressions.names, *model.definitions)}
     # Each derivative is replaced by a name that is longer than any other.
@@ -36,7 +39,10 @@ def parse_with_derivatives(expressions: Expressions, text: str) -> int:
             node = expressions.rates[model._state("".join(inner))]
         else:
             variable = find_name(by, expressions.names, "state or parameter")
-            node = derivative(graph, node_of(inner), expressions.names.index(variable))
+            function = node_of(inner)
+            node = derivative(graph, function, expressions.names.index(variable))
+            if differentiated is not None:
+                differentiated.append(function)
         words[start:] = [f"{prefix}{len(found)}"]
         found[words[-1]] = node
     return node_of(words)
