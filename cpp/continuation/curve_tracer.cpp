@@ -53,7 +53,8 @@ CurveTracer::CurveTracer(const System& system, const CurveEquations& equations,
       monitor_(&monitor),
       n_(equations.size),
       floor_share_(equations.first_parameter(), 1e-3),
-      functions_(equations, parameters) {
+      functions_(equations, parameters),
+      system_(n_, n_ + 2) {
     for (int i = 0; i < equations.states; ++i) {
         if (system.is_signed(system.equations(equations.face).states[i])) floor_share_[i] = 0.1;
     }
@@ -69,8 +70,9 @@ Vector CurveTracer::units_at(const Vector& z) const {
 }
 
 // The scaled Jacobian over the normal, with right-hand sides for a Newton step and for the tangent.
-Matrix CurveTracer::bordered(const Vector& z, const Vector& normal, const Vector& unit) {
-    Matrix system(n_, n_ + 2);
+Matrix& CurveTracer::bordered(const Vector& z, const Vector& normal, const Vector& unit) {
+    Matrix& system = system_;
+    system.clear();
     functions_.linearise(z, unit, system);
     for (int i = 0; i + 1 < n_; ++i) {
         double size = underflow;
@@ -86,11 +88,10 @@ Matrix CurveTracer::bordered(const Vector& z, const Vector& normal, const Vector
 // Newton's method within the plane through z. Returns the iterations used, or 0.
 int CurveTracer::correct(Vector& z, const Vector& normal, const Vector& unit) {
     double previous = 0.2;
-    Vector before;
     for (int iteration = 1; iteration <= 8; ++iteration) {
-        Matrix system = bordered(z, normal, unit);
+        Matrix& system = bordered(z, normal, unit);
         solve_in_place(system);
-        before = z;
+        before_ = z;
         double length = 0;
         for (int i = 0; i < n_; ++i) {
             length += std::fabs(system(i, n_));
@@ -99,7 +100,7 @@ int CurveTracer::correct(Vector& z, const Vector& normal, const Vector& unit) {
         if (length < 1e-9) return iteration;
         // A step that rounding keeps from shrinking, unless it only hops to and fro across a kink.
         if (length < 1e-7 && length > 0.5 * previous)
-            return functions_.has_kink_between(before, z) ? 0 : iteration;
+            return functions_.has_kink_between(before_, z) ? 0 : iteration;
         if (!(length < 0.7 * previous)) break;
         previous = length;
     }
@@ -108,7 +109,7 @@ int CurveTracer::correct(Vector& z, const Vector& normal, const Vector& unit) {
 
 std::optional<CurvePoint> CurveTracer::describe(const Vector& z, const Vector& heading) {
     CurvePoint point{z, Vector(n_), units_at(z), {}, {}};
-    Matrix system = bordered(z, heading, point.unit);
+    Matrix& system = bordered(z, heading, point.unit);
     point.orientation = solve_in_place(system);
     for (int i = 0; i < n_; ++i) point.tangent[i] = system(i, n_ + 1) * point.unit[i];
     const double length = length_of(point.tangent, point.unit);
@@ -172,10 +173,10 @@ CurveTracer::Ending CurveTracer::follow(std::vector<CurvePoint>& points) {
         for (std::size_t i = 0; i < largest_.size(); ++i)
             largest_[i] = std::max(largest_[i], std::fabs(to->z[i]));
         if (may_close && points.size() > 4 && passes_through(from, *to, points.front().z)) {
-            add_events(points, CurvePoint(points.front()));
+            add_events(points, points.front());
             return Ending::closed;
         }
-        if (!add_events(points, *to)) return Ending::edge;
+        if (!add_events(points, std::move(*to))) return Ending::edge;
     }
     // The equations may be undefined just beyond an edge, so a curve that stalls there has arrived.
     for (std::size_t k = 0; k < equations_->tests.size(); ++k) {
@@ -190,7 +191,7 @@ std::optional<CurvePoint> CurveTracer::step_from(const CurvePoint& from, double&
     for (; length >= shortest_step; length /= 2.5) {
         Vector z = moved(from.z, length, from.tangent);
         const int iterations = correct(z, from.tangent, from.unit);
-        const std::optional<CurvePoint> to = iterations > 0 ? describe(z, from.tangent) : std::nullopt;
+        std::optional<CurvePoint> to = iterations > 0 ? describe(z, from.tangent) : std::nullopt;
         if (!to) continue;
         const Vector chord = moved(z, -1, from.z);
         const auto angle = [&](const Vector& other) {
@@ -245,10 +246,15 @@ Vector CurveTracer::any_heading(Vector unit) const {
 }
 
 // Appends the zeros on the way to a new point, and then that point. False if the curve ends first.
-bool CurveTracer::add_events(std::vector<CurvePoint>& points, const CurvePoint& to) {
-    const CurvePoint from = points.back();
+bool CurveTracer::add_events(std::vector<CurvePoint>& points, CurvePoint to) {
     std::vector<CurvePoint> zeros;
-    for (int test = 0; test < std::ssize(equations_->tests); ++test) find_zeros(from, to, test, zeros);
+    for (int test = 0; test < std::ssize(equations_->tests); ++test)
+        find_zeros(points.back(), to, test, zeros);
+    if (zeros.empty()) {
+        points.push_back(std::move(to));
+        return true;
+    }
+    const CurvePoint from = points.back();
     // Species with no per-capita rate die out by crossing the branch of the smaller face, which
     // reports that point itself.
     const auto dies_out = [&](const CurvePoint& zero) {
@@ -279,7 +285,7 @@ bool CurveTracer::add_events(std::vector<CurvePoint>& points, const CurvePoint& 
         points.push_back(zero);
         if (test.ends_curve()) return false;
     }
-    points.push_back(to);
+    points.push_back(std::move(to));
     return true;
 }
 
@@ -308,11 +314,11 @@ void CurveTracer::find_zeros(const CurvePoint& a, const CurvePoint& b, int test,
     }
     // Two zeros within one step show as a dip. The tangents at its ends meet below the least value.
     const double sign = value(a) > 0 ? 1 : -1;
+    if (crossing || !(sign * a.slopes[test] < 0 && sign * b.slopes[test] > 0)) return;
     const double step = length_of(moved(b.z, -1, a.z), a.unit);
     const double fall = -sign * a.slopes[test] * step;
     const double rise = sign * b.slopes[test] * step;
-    if (crossing || !(fall > 0 && rise > 0) || sign * value(a) > 2 * fall || sign * value(b) > 2 * rise)
-        return;
+    if (sign * value(a) > 2 * fall || sign * value(b) > 2 * rise) return;
     const CurvePoint bottom = locate(a, b, [&](const CurvePoint& point) { return point.slopes[test]; });
     if (!(sign * value(bottom) < 0) || is_noise(bottom, test)) return;
     add(a, bottom);

@@ -49,14 +49,14 @@ private:
     std::optional<CurvePoint> step_from(const CurvePoint& from, double& length);
     std::optional<CurvePoint> turn_corner(const CurvePoint& from);
     Vector any_heading(Vector unit) const;
-    bool add_events(std::vector<CurvePoint>& points, const CurvePoint& to);
+    bool add_events(std::vector<CurvePoint>& points, CurvePoint to);
     void find_zeros(const CurvePoint& a, const CurvePoint& b, int test, std::vector<CurvePoint>& zeros);
     bool is_noise(const CurvePoint& point, int test) {
         return functions_.is_noise(test, point.z, point.unit);
     }
     bool passes_through(const CurvePoint& a, const CurvePoint& b, const Vector& z);
 
-    Matrix bordered(const Vector& z, const Vector& normal, const Vector& unit);
+    Matrix& bordered(const Vector& z, const Vector& normal, const Vector& unit);
     int correct(Vector& z, const Vector& normal, const Vector& unit);
     std::optional<CurvePoint> describe(const Vector& z, const Vector& heading);
     Vector units_at(const Vector& z) const;
@@ -68,6 +68,9 @@ private:
     Vector floor_share_;  // of the largest value so far, below which an unknown counts as small
     Vector largest_;
     CurveFunctions functions_;
+    // Kept from call to call only to spare their allocation.
+    Matrix system_;
+    Vector before_;
 };
 
 }  // namespace chemosweep

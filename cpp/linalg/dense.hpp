@@ -20,6 +20,7 @@ public:
     int columns() const { return columns_; }
     double& operator()(int row, int column) { return entries_[(row * columns_) + column]; }
     double operator()(int row, int column) const { return entries_[(row * columns_) + column]; }
+    void clear() { entries_.assign(entries_.size(), 0); }
     const Vector& entries() const { return entries_; }
 
 private:

@@ -91,10 +91,16 @@ void Evaluator<Number>::execute(const std::vector<Instruction>& instructions) {
     Number* slot = slots_.data();
     for (const Instruction& step : instructions) {
         if constexpr (std::is_same_v<Number, Interval>) {
-            const Interval value = evaluate(step.op, slot[step.a], slot[step.b], slot[step.c], hazards_);
+            const Interval value = evaluate(step, slot, hazards_);
             slot[step.result] = value.empty() ? Interval::entire() : value;
         } else {
-            slot[step.result] = evaluate(step.op, slot[step.a], slot[step.b], slot[step.c]);
+            const double a = slot[step.a];
+            const double b = slot[step.b];
+            // Most of a tape, and cheaper to compute all three than to mispredict a jump to one.
+            const std::array<double, 3> arithmetic{a + b, a - b, a * b};
+            const unsigned kind = static_cast<unsigned>(step.op) - static_cast<unsigned>(Op::add);
+            slot[step.result] =
+                kind < arithmetic.size() ? arithmetic[kind] : evaluate(step.op, a, b, slot[step.c]);
         }
     }
 }

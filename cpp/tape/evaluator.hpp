@@ -18,6 +18,16 @@ struct Hazards {
 // One operation. The interval result may be empty, where it is defined nowhere.
 Interval evaluate(Op op, Interval a, Interval b, Interval c, Hazards& hazards);
 
+// The same, with the commonest operations inline.
+inline Interval evaluate(const Instruction& step, const Interval* slots, Hazards& hazards) {
+    const Interval a = slots[step.a];
+    const Interval b = slots[step.b];
+    if (step.op == Op::mul) return a * b;
+    if (step.op == Op::add) return a + b;
+    if (step.op == Op::sub) return a - b;
+    return evaluate(step.op, a, b, slots[step.c], hazards);
+}
+
 // Runs a tape at one point (double) or over one box (Interval). The tape must outlive it.
 template <class Number>
 class Evaluator {

@@ -40,7 +40,7 @@ bool Narrower::narrow(Interval* box) {
 bool Narrower::forward(bool first) {
     Hazards ignored;
     for (const Instruction& step : tape_->body) {
-        const Interval value = evaluate(step.op, range_[step.a], range_[step.b], range_[step.c], ignored);
+        const Interval value = evaluate(step, range_.data(), ignored);
         Interval& range = range_[step.result];
         range = first ? value : intersect(range, value);
         if (range.empty()) {
@@ -70,8 +70,7 @@ bool Narrower::backward_past_guards() {
     for (auto step = tape_->body.rbegin(); step != tape_->body.rend(); ++step) {
         if (needed_[step->result] == 0) continue;
         const Interval& a = range_[step->a];
-        if (tape_->guarded[step->result] != 0 &&
-            evaluate(step->op, a, range_[step->b], range_[step->c], ignored).empty())
+        if (tape_->guarded[step->result] != 0 && evaluate(*step, range_.data(), ignored).empty())
             return false;
         if (tightened_[step->result] != 0 && !project(*step)) return false;
         const bool choice = is_choice(step->op);

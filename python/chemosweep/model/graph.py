@@ -67,7 +67,9 @@ class Graph:
         self.one = self.constant(1)
 
     def constant(self, value: Fraction | int) -> int:
-        if value and not _SMALLEST <= abs(Fraction(value)) <= _LARGEST:
+        # A short fraction is plainly within range, and the exact comparison is slow.
+        short = (abs(value.numerator) | value.denominator).bit_length() < 1000
+        if not short and not _SMALLEST <= abs(Fraction(value)) <= _LARGEST:
             raise ModelError(OUT_OF_RANGE)
         return self._intern(Node(Op.CONSTANT, (), Fraction(value)), 0)
 
@@ -113,7 +115,7 @@ class Graph:
         new: dict[int, int] = {}
         for index in self.reachable(roots):
             op, operands, value = self.nodes[index]
-            operands = tuple(new[operand] for operand in operands)
+            operands = tuple(map(new.__getitem__, operands))
             replacement = rule(Node(op, operands, value))
             if replacement is not None:
                 new[index] = replacement
@@ -140,7 +142,7 @@ class Graph:
     def _intern(self, node: Node, variables: int) -> int:
         index = self._index.get(node)
         if index is None:
-            depth = 1 + max((self._depths[operand] for operand in node.operands), default=0)
+            depth = 1 + max(map(self._depths.__getitem__, node.operands), default=0)
             if depth > MAX_DEPTH or len(self.nodes) >= MAX_NODES:
                 raise ModelError(
                     f"the equations are too large: the limits are {MAX_NODES} operations in all "
@@ -153,7 +155,9 @@ class Graph:
         return index
 
     def _fold(self, op: Op, operands: tuple[int, ...]) -> int | None:
-        if op not in _EXACT or any(self.nodes[o].op is not Op.CONSTANT for o in operands):
+        if op not in _EXACT or self.variables[operands[0]] or self.variables[operands[-1]]:
+            return None
+        if any(self.nodes[operand].op is not Op.CONSTANT for operand in operands):
             return None
         if op is Op.DIV and operands[1] == self.zero:
             return None

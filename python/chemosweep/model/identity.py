@@ -96,7 +96,13 @@ def _next_prime(digest: bytes) -> int:
 def _divide(a: int, b: int, prime: int) -> int:
     if b % prime == 0:
         raise ZeroDivisionError
-    return a * pow(b, -1, prime) % prime
+    return a and a * _inverse(b, prime) % prime
+
+
+# Each face asks again for the same few divisors.
+@lru_cache(maxsize=1024)
+def _inverse(number: int, prime: int) -> int:
+    return pow(number, -1, prime)
 
 
 def _residue(graph: Graph, index: int, known: dict[int, int], point: Callable[[int], int]) -> int:
