@@ -123,6 +123,20 @@ def test_a_bogdanov_takens_point_in_a_large_block():
     assert sorted(curve.kind for curve in plane.curves) == ["fold", "hopf"]
 
 
+def test_a_branch_from_infinity_is_as_exact_where_it_is_small():
+    model = cs.Model({"x": "p*x*(1 - x) - 1"}, parameters={"p": 1})
+    [branch] = cs.bifurcation_diagram(model, {"p": (-0.7, 2.8)}, cycles=False).branches
+    p, x = branch.parameters["p"], branch.state["x"]
+    np.testing.assert_allclose(p * x * (1 - x), 1, rtol=1e-9)
+
+
+def test_folds_ten_orders_below_the_top_of_their_branch():
+    # In u = log(x) the branch is a = u^3/300 - u/100, with folds at u = -1 and 1.
+    model = cs.Model({"x": "a + u/100 - u^3/300"}, {"u": "log(x)"}, {"a": 0}, {"x": (1e-3, 1e15)})
+    line = cs.bifurcation_diagram(model, {"a": (-0.5, 60)}, cycles=False)
+    assert_points(line, [("fold", -1 / 150), ("fold", 1 / 150)])
+
+
 def test_two_eigenvalues_that_cross_together_are_listed():
     # By symmetry the determinant touches zero and keeps its sign.
     equations = {s: f"(a - 1)*{s} - (x + y + z)" for s in "xyz"}

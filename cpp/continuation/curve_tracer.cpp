@@ -2,6 +2,7 @@
 
 #include "linalg/cyclic.hpp"
 #include "linalg/roots.hpp"
+#include "steady/bisection.hpp"
 
 namespace chemosweep {
 namespace {
@@ -14,6 +15,11 @@ constexpr double crossing_step = 1e-5;
 constexpr double shortest_step = 1e-8;
 constexpr double least_corner = 0.014;  // radians
 constexpr double farthest_seed = 1e-3;
+// The floor of a scale is at most this multiple of the unknown and its change over one unit of the
+// parameters.
+constexpr double highest_floor = 3;
+// An unknown below this share of its scale may be 0 but for rounding, and says nothing of the scale.
+constexpr double rounding_share = 1e-9;
 constexpr std::size_t most_points = 20000;
 
 double inner(const Vector& a, const Vector& b, const Vector& unit) {
@@ -69,6 +75,21 @@ Vector CurveTracer::units_at(const Vector& z) const {
     return unit;
 }
 
+// An unknown needs a floor to its scale only so that it can pass through 0. One that falls by many orders
+// and slows as it does, as hydrogen may, takes its floor down with it and stays resolved.
+void CurveTracer::adapt_scales(const CurvePoint& at) {
+    double progress = 0;
+    for (int i = equations_->first_parameter(); i < n_; ++i)
+        progress += std::fabs(at.tangent[i]) / at.unit[i];
+    for (std::size_t i = 0; i < largest_.size(); ++i) {
+        const double size = std::fabs(at.z[i]);
+        const double reach = size + (std::fabs(at.tangent[i]) / progress) + negligible;
+        if (size > rounding_share * at.unit[i])
+            largest_[i] = std::min(largest_[i], highest_floor * reach / floor_share_[i]);
+        largest_[i] = std::max(largest_[i], size);
+    }
+}
+
 // The scaled Jacobian over the normal, with right-hand sides for a Newton step and for the tangent.
 Matrix& CurveTracer::bordered(const Vector& z, const Vector& normal, const Vector& unit) {
     Matrix& system = system_;
@@ -107,8 +128,8 @@ int CurveTracer::correct(Vector& z, const Vector& normal, const Vector& unit) {
     return 0;
 }
 
-std::optional<CurvePoint> CurveTracer::describe(const Vector& z, const Vector& heading) {
-    CurvePoint point{z, Vector(n_), units_at(z), {}, {}};
+std::optional<CurvePoint> CurveTracer::describe(const Vector& z, const Vector& heading, Vector unit) {
+    CurvePoint point{z, Vector(n_), unit.empty() ? units_at(z) : std::move(unit), {}, {}};
     Matrix& system = bordered(z, heading, point.unit);
     point.orientation = solve_in_place(system);
     for (int i = 0; i < n_; ++i) point.tangent[i] = system(i, n_ + 1) * point.unit[i];
@@ -147,7 +168,9 @@ std::optional<CurvePoint> CurveTracer::start_at(const Vector& seed, const Point&
 Curve CurveTracer::trace(const CurvePoint& start) {
     const int first = equations_->first_parameter();
     Curve curve{{start}};
+    const Vector at_start = largest_;
     const Ending ahead = follow(curve.points);
+    largest_ = at_start;
     if (ahead == Ending::closed) return curve;
     std::ranges::reverse(curve.points);
     std::ranges::for_each(curve.points, turn_round);
@@ -170,8 +193,7 @@ CurveTracer::Ending CurveTracer::follow(std::vector<CurvePoint>& points) {
             to = turn_corner(from);
         }
         if (!to) break;
-        for (std::size_t i = 0; i < largest_.size(); ++i)
-            largest_[i] = std::max(largest_[i], std::fabs(to->z[i]));
+        adapt_scales(*to);
         if (may_close && points.size() > 4 && passes_through(from, *to, points.front().z)) {
             add_events(points, points.front());
             return Ending::closed;
@@ -334,7 +356,9 @@ std::optional<CurvePoint> CurveTracer::between(const CurvePoint& a, const CurveP
               moved(moved(Vector(n_), span / inner(a.tangent, chord, a.unit), a.tangent), -1, chord));
     z = moved(z, -share * share * (1 - share),
               moved(moved(Vector(n_), span / inner(b.tangent, chord, a.unit), b.tangent), -1, chord));
-    return correct(z, chord, a.unit) > 0 ? describe(z, chord) : std::nullopt;
+    return correct(z, chord, a.unit) > 0
+               ? describe(z, chord, moved(a.unit, std::clamp(share, 0.0, 1.0), moved(b.unit, -1, a.unit)))
+               : std::nullopt;
 }
 
 CurvePoint CurveTracer::locate(const CurvePoint& a, const CurvePoint& b, const Function& function) {
@@ -362,10 +386,6 @@ bool CurveTracer::passes_through(const CurvePoint& a, const CurvePoint& b, const
 }
 
 bool CurveTracer::covers(const Curve& curve, const Vector& z) {
-    // Only the scale of the unknowns is needed, and a curve from another tracer brings its own.
-    if (largest_.empty())
-        largest_.assign(curve.points.front().unit.begin(),
-                        curve.points.front().unit.begin() + equations_->first_parameter());
     for (std::size_t k = 0; k < curve.points.size(); ++k) {
         if (passes_through(curve.points[k], curve.points[std::min(k + 1, curve.points.size() - 1)], z))
             return true;

@@ -58,8 +58,9 @@ private:
 
     Matrix& bordered(const Vector& z, const Vector& normal, const Vector& unit);
     int correct(Vector& z, const Vector& normal, const Vector& unit);
-    std::optional<CurvePoint> describe(const Vector& z, const Vector& heading);
+    std::optional<CurvePoint> describe(const Vector& z, const Vector& heading, Vector unit = {});
     Vector units_at(const Vector& z) const;
+    void adapt_scales(const CurvePoint& at);
 
     const CurveEquations* equations_;
     std::vector<ParameterRange> ranges_;

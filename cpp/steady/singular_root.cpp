@@ -128,15 +128,14 @@ std::optional<SingularRoot> SingularRootFinder::examine_edge(const Box& box) {
         root.x[i] = point[i].mid();
         root.zone[i] = around(root.x[i], (4 * box[i].width()) + (1e-12 * std::fabs(root.x[i])) + negligible);
     }
-    if (is_beside_pole(box)) {
-        const auto at_distance = [&](double distance) {
-            Box moved = point;
-            std::ranges::replace(moved, Interval(0), distance);
-            return moved;
-        };
-        const bool has_zero = std::any_of(point.begin(), point.begin() + n_, std::mem_fn(&Interval::is_zero));
-        return has_zero && tends_to_zero(enclosure_, n_, at_distance) ? std::optional(root) : std::nullopt;
-    }
+    const auto at_distance = [&](double distance) {
+        Box moved = point;
+        std::ranges::replace(moved, Interval(0), distance);
+        return moved;
+    };
+    const bool has_zero = std::any_of(point.begin(), point.begin() + n_, std::mem_fn(&Interval::is_zero));
+    if (has_zero && tends_to_zero(enclosure_, n_, at_distance)) return root;
+    if (is_beside_pole(box)) return std::nullopt;
     enclosure_.run(point.data());
     over_box_.run(box.data());
     bool on_switch = !enclosure_.hazards().discontinuous;
