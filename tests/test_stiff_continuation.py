@@ -159,6 +159,12 @@ def test_stability_that_is_lost_at_a_kink_is_warned_of():
     np.testing.assert_array_equal(branch.stable[clear], branch.parameters["a"][clear] < 0)
 
 
+def test_an_invasion_rate_that_changes_sign_at_a_pole_is_no_point():
+    model = cs.Model({"x": "p - x", "y": "1000*x/(x - 0.3)*y - 1000*y"}, parameters={"p": 6})
+    with pytest.warns(RuntimeWarning, match="At p=0.3"):
+        assert_points(cs.bifurcation_diagram(model, {"p": (0, 63)}, cycles=False), [])
+
+
 def test_a_branch_of_multiple_roots_is_warned_of():
     with pytest.warns(RuntimeWarning, match="could not be followed"):
         cs.bifurcation_diagram(cs.Model({"x": "(a - x)^3"}, None, {"a": 1}), {"a": (1, 2)})

@@ -53,6 +53,7 @@ def test_the_claim_names_its_box():
 def test_a_guard_does_not_hide_an_invasion(growth):
     model = chemostat(growth, Sin=2, D=0.5)
     assert_steady_states(cs.equilibria(model), [((2, 0), False), ((1, 1), True)])
+    assert cs.toolkit.invasion_rates(model, "washout") == pytest.approx({"x": 0.5})
     diagram = cs.operating_diagram(model, {"D": np.linspace(0.11, 2, 80)})
     expected = np.where(diagram.axes["D"] < 1, "washout:U x:S", "washout:S")
     np.testing.assert_array_equal(cell_signatures(diagram), expected)

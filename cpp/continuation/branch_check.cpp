@@ -22,6 +22,13 @@ double distance(const CurvePoint& a, const CurvePoint& b) {
     return farthest;
 }
 
+// The largest real part that counts as 0 between neighbours with these. A sign also changes through a
+// pole, where the value is larger than on at least one side.
+double critical_offset(double before, double after) {
+    const Interval sizes = hull(std::fabs(before), std::fabs(after));
+    return std::min(critical_share * sizes.hi, sizes.lo / 2);
+}
+
 const Eigenvalue& nearest_to_axis(const std::vector<Eigenvalue>& spectrum) {
     return *std::ranges::min_element(spectrum, {},
                                      [](const Eigenvalue& one) { return std::fabs(one.value.real()); });
@@ -174,13 +181,14 @@ void BranchCheck::check_listed(int station) {
     const bool changes = sides.front()->unstable[block] != sides.back()->unstable[block];
     // A branch can turn at a kink, where an eigenvalue jumps across 0.
     if (changes && stations_[station].listed->kind == PointKind::fold) return;
-    double nearby = 0;
-    for (const Reading* side : sides)
-        nearby = std::max(nearby, std::fabs(nearest_to_axis(side->spectra[block]).value.real()));
+    const auto offset = [&](const Reading* side) {
+        return std::fabs(nearest_to_axis(side->spectra[block]).value.real());
+    };
+    const double allowed = critical_offset(offset(sides.front()), offset(sides.back()));
     const Reading here = read(stations_[station].at);
     const Eigenvalue& critical = nearest_to_axis(here.spectra[block]);
     const double doubt = here.has_jacobian ? critical.error : 0;
-    if (!(std::fabs(critical.value.real()) > (critical_share * nearby) + doubt)) return;
+    if (!(std::fabs(critical.value.real()) > allowed + doubt)) return;
     // A change that is thus left without its point is taken up by account_for.
     if (!changes)
         remark(stations_[station].at,
@@ -222,8 +230,7 @@ void BranchCheck::recover(int block, int rank, int from, int to) {
         return;
     const Reading there = read(zero);
     const Eigenvalue& critical = there.spectra[block][rank];
-    const double nearby = std::max(std::fabs(real_part(a)), std::fabs(real_part(b)));
-    if (!(std::fabs(critical.value.real()) <= (1e-3 * critical_share * nearby) + critical.error) ||
+    if (!(std::fabs(critical.value.real()) <= critical_offset(real_part(a), real_part(b)) + critical.error) ||
         !there.has_jacobian)
         return remark(zero, "has eigenvalues that jump across the axis, as at a kink; no point is listed");
 

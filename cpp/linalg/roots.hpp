@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 namespace chemosweep {
@@ -11,11 +12,18 @@ double find_root(double at_low, double at_high, double tolerance, const Function
     double low = 0;
     double high = 1;
     double x = -1;
+    const double least_end = std::min(std::fabs(at_low), std::fabs(at_high));
+    bool halving = false;
     for (int iteration = 0, side = 0; iteration < 100; ++iteration) {
         const double previous = x;
-        x = ((low * at_high) - (high * at_low)) / (at_high - at_low);
+        x = halving ? (low + high) / 2 : ((low * at_high) - (high * at_low)) / (at_high - at_low);
         const double value = function(x);
-        if (value == 0 || std::isnan(value) || std::fabs(x - previous) < tolerance) break;
+        if (value == 0 || std::isnan(value)) break;
+        if (std::fabs(x - previous) < tolerance) {
+            // Beside an end that is huge, as near a pole, the steps are short long before the zero.
+            if (halving || std::fabs(value) < least_end / 2) break;
+            halving = true;
+        }
         const int now = (value > 0) == (at_high > 0) ? 1 : -1;
         (now > 0 ? high : low) = x;
         (now > 0 ? at_high : at_low) = value;

@@ -9,7 +9,7 @@ import numpy as np
 
 from soak import basins, branches, curves, diagrams, motion, steady
 from soak.generator import generate
-from soak.relations import AT_ONE_POINT, OVER_A_RANGE
+from soak.relations import AT_ONE_POINT, OVER_A_RANGE, fast_lag, with_own_paces
 from soak.skeletons import OSCILLATORS, SKELETONS
 from soak.verdict import Verdict, Wrong
 
@@ -19,15 +19,16 @@ class Analysis(NamedTuple):
     count: int
     relations: tuple
     skeletons: dict = SKELETONS
+    stiff_share: float = 0
 
 
 ANALYSES = {
-    "steady": Analysis(steady.judge, 100_000, AT_ONE_POINT),
-    "diagrams": Analysis(diagrams.judge, 5000, OVER_A_RANGE),
-    "proofs": Analysis(diagrams.judge_proofs, 5000, OVER_A_RANGE),
-    "branches": Analysis(branches.judge, 5000, OVER_A_RANGE),
+    "steady": Analysis(steady.judge, 100_000, AT_ONE_POINT, stiff_share=0.1),
+    "diagrams": Analysis(diagrams.judge, 5000, OVER_A_RANGE, stiff_share=0.15),
+    "proofs": Analysis(diagrams.judge_proofs, 5000, OVER_A_RANGE, stiff_share=0.15),
+    "branches": Analysis(branches.judge, 5000, OVER_A_RANGE, stiff_share=0.2),
     "basins": Analysis(basins.judge, 5000, AT_ONE_POINT),
-    "curves": Analysis(curves.judge, 500, OVER_A_RANGE),
+    "curves": Analysis(curves.judge, 500, OVER_A_RANGE, stiff_share=0.2),
     "simulate": Analysis(motion.judge_simulation, 2000, AT_ONE_POINT),
     "cycles": Analysis(motion.judge_cycles, 200, AT_ONE_POINT, OSCILLATORS),
 }
@@ -37,7 +38,11 @@ def draw(name, seed):
     """The case and the relation of a seed."""
     analysis = ANALYSES[name]
     case = generate(seed, analysis.skeletons)
-    return case, case.random("relation").choice(analysis.relations)
+    relation = case.random("relation").choice(analysis.relations)
+    # A lag must be far faster than the rest.
+    if relation is not fast_lag and case.random("stiff").random() < analysis.stiff_share:
+        case = with_own_paces(case)
+    return case, relation
 
 
 class _TooSlow(BaseException):

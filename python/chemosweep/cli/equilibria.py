@@ -38,6 +38,7 @@ def _document(found: Equilibria) -> dict[str, object]:
         "parameters": dict(found.model.parameters),
         "signature": found.signature,
         "proved": found.proved,
+        "box": found.box,
         "status": found.status.name.lower(),
         "equilibria": [
             {

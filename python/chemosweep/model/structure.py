@@ -50,13 +50,8 @@ class Structure:
         from_zero = sum(1 << i for i, node in enumerate(self._lower) if node == scope.graph.zero)
         # Conserved sums are sought in the rates as written, where their terms still cancel.
         self._written_rates = self._rates
-        for rewrite in (
-            without_idle_guards,
-            partial(without_removable_zeros, states=scope.state_bits),
-        ):
-            self._rates = rewrite(scope.graph, self._rates, from_zero)
-            if positive_exponents:
-                scope.graph.taken_as_positive |= self._exponents()
+        self._from_zero, self._positive_exponents = from_zero, positive_exponents
+        self._rates = self.regular_forms(scope, self._rates)
         self._faces = Faces(scope.graph, self._rates, from_zero)
         self._eliminations = self._feasible_faces()
         self.species_bits = 0
@@ -69,6 +64,16 @@ class Structure:
         if all(evaluate(graph, exponent, variables) > 0 for exponent in graph.taken_as_positive):
             return self
         return self._for_any_exponent
+
+    def regular_forms(self, scope: Scope, rates: Sequence[int]) -> list[int]:
+        """The model's rates in `scope`, rewritten to have a value where species are absent."""
+        graph, states = scope.graph, scope.state_bits
+        trusted = graph.taken_as_positive if self._positive_exponents else set()
+        trusted |= _exponents(graph, rates, states)
+        guardless = without_idle_guards(graph, rates, self._from_zero)
+        regular = without_removable_zeros(graph, guardless, self._from_zero, states)
+        trusted |= _exponents(graph, regular, states)
+        return regular
 
     def label(self, present: int) -> str:
         """The label of a steady state in which the states of this bit set are not held at 0."""
@@ -139,18 +144,6 @@ class Structure:
         ]
         return _core.Graph(len(self.states) + len(self.parameters), nodes), place
 
-    def _exponents(self) -> set[int]:
-        """Those in the rates that depend on parameters alone, over a base that reads a state."""
-        graph, states = self._scope.graph, self._scope.state_bits
-        nodes = map(graph.nodes.__getitem__, graph.reachable(self._rates))
-        return {
-            exponent
-            for base, exponent in (node.operands for node in nodes if node.op is Op.POW)
-            if graph.variables[base] & states
-            and not graph.variables[exponent] & states
-            and graph.value_of(exponent) is None
-        }
-
     @cached_property
     def _for_any_exponent(self) -> "Structure":
         return self._remake(positive_exponents=False)
@@ -206,3 +199,15 @@ class Structure:
         eliminated = list(self._eliminations[0])
         with self._growing:
             return undeclared_sum(self._scope.graph, self._written_rates, self.states, eliminated)
+
+
+def _exponents(graph: Graph, roots: Sequence[int], states: int) -> set[int]:
+    """Those that depend on parameters alone, over a base that reads a state."""
+    nodes = map(graph.nodes.__getitem__, graph.reachable(roots))
+    return {
+        exponent
+        for base, exponent in (node.operands for node in nodes if node.op is Op.POW)
+        if graph.variables[base] & states
+        and not graph.variables[exponent] & states
+        and graph.value_of(exponent) is None
+    }

@@ -1,6 +1,7 @@
 """A model's expressions in a graph of their own: their values, and their text."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,6 +32,12 @@ class Expressions:
         self.graph = self.scope.graph
         self.names = (*model.states, *model.parameters)
         self.rates = {state: self.scope.parse(text) for state, text in model.equations.items()}
+
+    @cached_property
+    def regular_rates(self) -> dict[str, int]:
+        """The rates as the solvers have them, with a value also where species are absent."""
+        rates = self.model._structure.regular_forms(self.scope, list(self.rates.values()))
+        return dict(zip(self.rates, rates, strict=True))
 
     def bits(self, names: Sequence[str]) -> int:
         return sum(1 << self.names.index(name) for name in names)

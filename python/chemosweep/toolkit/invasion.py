@@ -63,7 +63,9 @@ def invasion_rates(model: Model, equilibrium: Equilibrium | str) -> dict[str, fl
     entries = [
         _own_slope(expressions, row)
         if row == column
-        else derivative(expressions.graph, expressions.rates[row], model.states.index(column))
+        else derivative(
+            expressions.graph, expressions.regular_rates[row], model.states.index(column)
+        )
         for row in absent
         for column in absent
     ]
@@ -81,7 +83,7 @@ def invasion_rates(model: Model, equilibrium: Equilibrium | str) -> dict[str, fl
 
 def _own_slope(expressions: Expressions, species: str) -> int:
     """The derivative of a species' equation by the species, valid where that is 0."""
-    graph, rate = expressions.graph, expressions.rates[species]
+    graph, rate = expressions.graph, expressions.regular_rates[species]
     index = expressions.names.index(species)
     factor = quotient(graph, rate, index) if vanishes(graph, rate, 1 << index) else None
     return derivative(graph, rate, index) if factor is None else factor
