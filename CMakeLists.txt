@@ -27,7 +27,7 @@ endif()
 
 # The core, which needs no Python. Its interval arithmetic counts on one rounding per operation.
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
-list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/[^/]*$")
+list(FILTER core_sources EXCLUDE REGEX "/cpp/(bindings|kernels)/[^/]*$")
 add_library(chemosweep_core STATIC ${core_sources})
 target_compile_options(chemosweep_core PUBLIC -ffp-contract=off)
 # Outside the kernels, -O3 gains nothing over vectorised -O2 and builds far more slowly.
@@ -54,7 +54,7 @@ set_source_files_properties(cpp/linalg/dense.cpp PROPERTIES COMPILE_OPTIONS "$<$
 
 # The lane kernels, once per instruction set; cpp/lanes/dispatch.cpp chooses at run time.
 function(add_kernels name vector_bytes)
-  add_library(kernels_${name} OBJECT cpp/lanes/simd/kernels.cpp)
+  add_library(kernels_${name} OBJECT cpp/kernels/table.cpp)
   target_compile_definitions(kernels_${name} PRIVATE CHEMOSWEEP_ISA=${name}
     CHEMOSWEEP_ISA_NAME="${name}" CHEMOSWEEP_VECTOR_BYTES=${vector_bytes})
   target_compile_options(kernels_${name} PRIVATE -ffp-contract=fast -fno-trapping-math ${ARGN})

@@ -27,7 +27,7 @@ SYSTEM = _core.System(GRAPH, *PARTS.values())
 FLOWS = _core.Flows(SYSTEM)
 FORMULA = _core.Formulas(GRAPH, [1])
 MISFIT = _core.Formulas(_core.Graph(7, NODES), [1])
-SETTINGS = _core.IntegrationSettings(1e-6, 1e-9, 0, 0)
+SETTINGS = _core.IntegrationSettings(1e-6, 1e-9, 0, "auto")
 AXIS = np.array([1.0, 2.0, 3.0])
 
 BAD_NODES = {
@@ -155,7 +155,14 @@ def test_arguments_that_do_not_fit(name):
 
 
 @pytest.mark.parametrize(
-    "settings", [(0, 0, 0, 0), (nan, 0, 0, 0), (0.1, -1, 0, 0), (0.1, 0, nan, 0), (0.1, 0, 0, 3)]
+    "settings",
+    [
+        (0, 0, 0, "auto"),
+        (nan, 0, 0, "auto"),
+        (0.1, -1, 0, "auto"),
+        (0.1, 0, nan, "auto"),
+        (0.1, 0, 0, "euler"),
+    ],
 )
 def test_settings_out_of_range(settings):
     with pytest.raises(ValueError, match="out of range"):

@@ -4,11 +4,12 @@
 #include <optional>
 #include <vector>
 
+#include "base/named_enum.hpp"
 #include "cycle/periodic_orbit.hpp"
 
 namespace chemosweep {
 
-enum class AttractorKind : std::uint8_t { equilibrium, cycle, other };
+CHEMOSWEEP_NAMED_ENUM(AttractorKind, equilibrium, cycle, other)
 
 // Where trajectories end. All points are states of the whole model.
 struct Attractor {

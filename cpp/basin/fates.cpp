@@ -12,7 +12,7 @@ namespace {
 // keeps to itself, so the order in which threads take tasks cannot matter.
 constexpr std::int64_t starts_per_task = 4096;
 constexpr std::int64_t refined_starts_per_task = 512;
-constexpr std::int64_t sites_per_task = 128;
+constexpr std::int64_t most_sites_per_task = 128;
 // These find the cycles of a large site once, before its tasks each take a copy.
 constexpr std::int64_t pilot_starts = 64;
 // A box of a trapping region costs about as much as a start, and wider traps soon gain little.
@@ -56,8 +56,7 @@ public:
         piloted_.resize(per_site > starts_per_task ? grid_->sites() : 0);
         in_parallel(std::ssize(piloted_), [&](Worker& worker, std::int64_t site) { pilot(worker, site); });
         if (refines()) return refine();
-        const std::int64_t sites =
-            std::clamp<std::int64_t>(starts_per_task / 4 / per_site, 1, sites_per_task);
+        const std::int64_t sites = sites_per_task(per_site);
         std::vector<Task> tasks;
         for (std::int64_t site = 0; site < grid_->sites(); site += sites) {
             for (std::int64_t start = 0; start < per_site; start += starts_per_task) {
@@ -266,6 +265,11 @@ private:
 };
 
 }  // namespace
+
+std::int64_t sites_per_task(std::int64_t starts_per_site) {
+    return std::clamp<std::int64_t>(starts_per_task / 4 / std::max<std::int64_t>(starts_per_site, 1), 1,
+                                    most_sites_per_task);
+}
 
 Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOptions& options,
                        Monitor& monitor) {

@@ -25,6 +25,9 @@ struct FateOptions {
     std::span<float> time{};
 };
 
+// So many consecutive sites are integrated together; another grouping would take other steps.
+std::int64_t sites_per_task(std::int64_t starts_per_site);
+
 // Follows every start. The result is the same for any number of threads.
 Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOptions& options,
                        Monitor& monitor);

@@ -20,9 +20,9 @@ constexpr double strict_distance = 1e-7;
 }  // namespace
 
 struct Follower::Block {
-    Block(const Flow& flow, const IntegrationSettings& settings, bool stiff,
+    Block(const Flow& flow, const IntegrationSettings& settings, int integrator,
           std::span<const Interval> parameters)
-        : stepper(flow, settings, stiff, parameters),
+        : stepper(flow, settings, integrator, parameters),
           shape_size(flow.size + (flow.size * (flow.size + 1) / 2)),
           shapes(static_cast<std::size_t>(trap_slots) * shape_size) {}
 
@@ -52,14 +52,14 @@ struct Follower::Block {
 struct Follower::Pool {
     Pool(const Flow& of, const IntegrationSettings& settings, std::span<const Interval> parameters)
         : flow(&of),
-          launcher(of, settings, false, parameters),
-          gentle(of, settings, false, parameters),
-          stiff(of, settings, true, parameters) {}
+          launcher(of, settings, 0, parameters),
+          first(of, settings, settings.integrators()[0], parameters),
+          second(of, settings, settings.integrators()[1], parameters) {}
 
     const Flow* flow;
     Stepper launcher;
     std::array<const Site*, lane_count> launched{};
-    Block gentle, stiff;
+    Block first, second;  // one for each integrator
 };
 
 Follower::Follower(const Flows& flows, const IntegrationSettings& settings, std::vector<Interval> parameters,
@@ -100,21 +100,21 @@ WorkCounts Follower::follow(std::span<Start> starts) {
 void Follower::follow_face(Pool& pool, std::span<Start* const> starts) {
     // A site at an address seen in an earlier call may be another site.
     pool.launched = {};
-    pool.gentle.loaded = pool.stiff.loaded = {};
+    pool.first.loaded = pool.second.loaded = {};
     const Site* first = starts.front()->site;
-    pool.gentle.one_site = pool.stiff.one_site =
+    pool.first.one_site = pool.second.one_site =
         first->surveyed &&
         std::ranges::all_of(starts, [&](const Start* start) { return start->site == first; });
     while (true) {
         monitor_->check();
-        if (!starts.empty() && pool.gentle.load < lane_count && pool.stiff.load < lane_count) {
+        if (!starts.empty() && pool.first.load < lane_count && pool.second.load < lane_count) {
             const std::size_t count = std::min<std::size_t>(lane_count, starts.size());
             launch(pool, starts.first(count));
             starts = starts.subspan(count);
-        } else if (pool.stiff.load > pool.gentle.load) {
-            advance(pool.stiff, pool.gentle);
-        } else if (pool.gentle.load > 0) {
-            advance(pool.gentle, pool.stiff);
+        } else if (pool.second.load > pool.first.load) {
+            advance(pool.second, pool.first);
+        } else if (pool.first.load > 0) {
+            advance(pool.first, pool.second);
         } else {
             return;
         }
@@ -122,7 +122,6 @@ void Follower::follow_face(Pool& pool, std::span<Start* const> starts) {
 }
 
 void Follower::launch(Pool& pool, std::span<Start* const> starts) {
-    Block& block = settings_.method == Method::stiff_only ? pool.stiff : pool.gentle;
     std::array<Motion*, lane_count> motions{};
     for (int lane = 0; lane < std::ssize(starts); ++lane) {
         if (spare_.empty()) spare_.push_back(&jobs_.emplace_back());
@@ -137,7 +136,7 @@ void Follower::launch(Pool& pool, std::span<Start* const> starts) {
             pool.launcher.set_parameters(lane, job.start->site->parameters);
         }
         motions[lane] = &job.motion;
-        block.enqueue(job);
+        pool.first.enqueue(job);
     }
     pool.launcher.launch(std::span(motions).first(starts.size()));
 }

@@ -102,7 +102,7 @@ struct RecurrenceFinder::Track {
     std::vector<double> times;
     std::vector<Point> points;
     Motion end;
-    bool stiff;
+    int integrator;
 
     // The states that are not dying out.
     StateSet survivors(const Point& scale) const {
@@ -150,7 +150,7 @@ RecurrenceFinder::Track RecurrenceFinder::record(const Site& site, int face, con
     }
     if (tracer.steps() < steps) track.points.clear();
     track.end = tracer.motion();
-    track.stiff = settings_.method == Method::stiff_only || tracer.switches() > 0;
+    track.integrator = settings_.integrators()[tracer.switches() > 0 ? 1 : 0];
     return track;
 }
 
@@ -241,8 +241,8 @@ bool RecurrenceFinder::attracts(const Site& site, const Track& track, const Tube
             return false;
     }
     IntegrationSettings settings = settings_;
-    settings.method = track.stiff ? Method::stiff_only : Method::explicit_only;
-    Stepper stepper(*track.flow, settings, track.stiff, as_ranges(site.parameters));
+    settings.integrator = track.integrator;
+    Stepper stepper(*track.flow, settings, track.integrator, as_ranges(site.parameters));
     stepper.set_parameters(site.parameters);
     const auto radius_of_lane = [&](int lane) { return radius / (1 << std::max(0, (lane % 4) - 1)); };
     std::vector<Motion> probes(lane_count);

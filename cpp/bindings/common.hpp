@@ -14,6 +14,7 @@
 namespace chemosweep::bindings {
 
 namespace py = pybind11;
+using py::literals::operator""_a;
 
 using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using AxisList = std::vector<std::pair<int, Doubles>>;
@@ -37,7 +38,7 @@ void check_parameters(const System& system, const std::vector<double>& parameter
 // given.
 std::vector<Axis> to_axes(const AxisList& list, int variables, std::optional<py::ssize_t> cells);
 
-// With each Stability as its number.
+// With each Stability as its number, by which regions are ordered and stored.
 using NumberedSignature = std::vector<std::pair<StateSet, int>>;
 NumberedSignature numbered(const Signature& signature);
 

@@ -10,7 +10,7 @@ namespace {
 using RangeTuple = std::tuple<int, double, double>;
 
 struct PointReport {
-    int kind;
+    std::string kind;
     StateSet present, invaded;  // the face, and the one that the invaders lead to
     Vector parameters;
     Point state;
@@ -20,7 +20,7 @@ struct PointReport {
 
 // A branch of steady states, or a bifurcation curve.
 struct PathReport {
-    int kind = 0;
+    std::string kind;
     StateSet present = 0, invaded = 0;
     Matrix values;  // by point: the free parameters, then all the states
     std::vector<bool> stable;
@@ -64,7 +64,7 @@ std::vector<PointReport> point_reports(const System& system, SteadySolver& solve
     for (const SpecialPoint& point : points) {
         const StateSet present = system.present_on(point.face);
         const bool steady = point.kind < PointKind::cycle_fold;
-        reports.push_back({static_cast<int>(point.kind), present,
+        reports.push_back({name_of(point.kind), present,
                            system.present_on(system.face_around(present | point.invaders)), point.parameters,
                            point.states,
                            steady ? spectrum_at(system, solver, point.face, point.states, point.parameters)
@@ -129,7 +129,7 @@ ContinuationReport curves(const System& system, const Vector& parameters,
         for (const BifurcationCurve& found : sweep.curves) {
             PathReport& path =
                 report.paths.emplace_back(path_report(system, found.equations->face, found.curve, 2));
-            path.kind = static_cast<int>(found.kind);
+            path.kind = name_of(found.kind);
             path.invaded =
                 system.present_on(system.face_around(path.present | found.equations->defining->invaders));
             path.l1 = found.l1;
@@ -233,8 +233,7 @@ void register_continuation(py::module_& module) {
     py::class_<CycleBranch>(module, "CycleBranch")
         .def_readonly("present", &CycleBranch::present)
         .def_readonly("cycles", &CycleBranch::cycles)
-        .def_property_readonly("ending",
-                               [](const CycleBranch& branch) { return static_cast<int>(branch.ending); });
+        .def_property_readonly("ending", [](const CycleBranch& branch) { return name_of(branch.ending); });
     py::class_<LimitCycle>(module, "LimitCycle")
         .def_readonly("present", &LimitCycle::present)
         .def_readonly("summary", &LimitCycle::summary)
@@ -246,12 +245,13 @@ void register_continuation(py::module_& module) {
         .def_readonly("unfollowed", &ContinuationReport::unfollowed)
         .def_readonly("cycles", &ContinuationReport::cycles)
         .def_readonly("remarks", &ContinuationReport::remarks);
-    module.def("branches", &branches);
-    module.def("curves", &curves);
-    module.def("spectra", &spectra);
-    module.def("regions_beside", &beside);
-    module.def("limit_cycles", &cycles_at);
-    module.def("motions", &motions);
+    module.def("branches", &branches, "system"_a, "parameters"_a, "range"_a, "cycles"_a);
+    module.def("curves", &curves, "system"_a, "parameters"_a, "ranges"_a);
+    module.def("spectra", &spectra, "system"_a, "parameters"_a, "free"_a, "present"_a, "values"_a);
+    module.def("regions_beside", &beside, "system"_a, "parameters"_a, "ranges"_a, "curves"_a);
+    module.def("limit_cycles", &cycles_at, "flows"_a, "parameters"_a);
+    module.def("motions", &motions, "flows"_a, "parameters"_a, "axes"_a, "settings"_a, "kind"_a, "period"_a,
+               "extremes"_a, "stable_states"_a, "threads"_a, "progress"_a);
 }
 
 }  // namespace chemosweep::bindings

@@ -6,7 +6,7 @@
 namespace chemosweep::bindings {
 namespace {
 
-constexpr int status_count = 6;
+constexpr int status_count = status_names.size() - 1;
 
 struct FateReport {
     std::vector<Attractor> attractors;  // one example of each identity
@@ -28,10 +28,19 @@ enum Column : std::uint8_t {
     state_columns
 };
 
-IntegrationSettings make_settings(double rtol, double atol, double t_max, int method) {
-    require(rtol > 0 && rtol < 1 && atol >= 0 && t_max >= 0 && method >= 0 && method <= 2,
+std::vector<std::string> method_names() {
+    std::vector<std::string> names{"auto"};
+    const Kernels& kernels = active_kernels();
+    for (int k = 0; k < kernels.integrator_count; ++k) names.emplace_back(kernels.integrators[k].name);
+    return names;
+}
+
+IntegrationSettings make_settings(double rtol, double atol, double t_max, const std::string& method) {
+    const std::vector<std::string> names = method_names();
+    const auto place = static_cast<int>(std::ranges::find(names, method) - names.begin());
+    require(rtol > 0 && rtol < 1 && atol >= 0 && t_max >= 0 && place < std::ssize(names),
             "the settings are out of range");
-    return {rtol, atol, t_max, static_cast<Method>(method)};
+    return {rtol, atol, t_max, place == 0 ? std::nullopt : std::optional(place - 1)};
 }
 
 StartGrid make_grid(const System& system, const std::vector<double>& parameters,
@@ -215,8 +224,9 @@ auto shocks(const System& system, const std::vector<double>& parameters, const A
 }  // namespace
 
 void register_dynamics(py::module_& module) {
-    py::class_<Flows>(module, "Flows").def(py::init<const System&>(), py::keep_alive<1, 2>());
-    py::class_<IntegrationSettings>(module, "IntegrationSettings").def(py::init(&make_settings));
+    py::class_<Flows>(module, "Flows").def(py::init<const System&>(), "system"_a, py::keep_alive<1, 2>());
+    py::class_<IntegrationSettings>(module, "IntegrationSettings")
+        .def(py::init(&make_settings), "rtol"_a, "atol"_a, "t_max"_a, "method"_a);
     py::class_<SimulationReport>(module, "Simulation")
         .def_readonly("steps", &SimulationReport::steps)
         .def_readonly("switches", &SimulationReport::switches)
@@ -228,8 +238,7 @@ void register_dynamics(py::module_& module) {
         .def_readonly("maximum", &Attractor::Extent::maximum)
         .def_readonly("points", &Attractor::Extent::points);
     py::class_<Attractor>(module, "Attractor")
-        .def_property_readonly("kind",
-                               [](const Attractor& attractor) { return static_cast<int>(attractor.kind); })
+        .def_property_readonly("kind", [](const Attractor& attractor) { return name_of(attractor.kind); })
         .def_readonly("present", &Attractor::present)
         .def_readonly("stable", &Attractor::stable)
         .def_readonly("state", &Attractor::state)
@@ -243,12 +252,17 @@ void register_dynamics(py::module_& module) {
         .def_readonly("steps", &FateReport::steps)
         .def_readonly("switches", &FateReport::switches)
         .def_readonly("t_max", &FateReport::t_max);
-    module.def("start_at", &start_at);
-    module.def("simulate", &run_simulation);
-    module.def("basins", &basins);
-    module.def("sample_fates", &sample_fates);
-    module.def("identify_fates", &identify_fates);
-    module.def("shocks", &shocks);
+    module.attr("methods") = method_names();
+    module.def("sites_per_task", &sites_per_task, "starts_per_site"_a);
+    module.def("start_at", &start_at, "system"_a, "parameters"_a, "start"_a);
+    module.def("simulate", &run_simulation, "flows"_a, "parameters"_a, "start"_a, "times"_a, "settings"_a,
+               "states"_a);
+    module.def("basins", &basins, "flows"_a, "parameters"_a, "axes"_a, "starts"_a, "settings"_a, "refine"_a,
+               "fate"_a, "time"_a, "threads"_a, "progress"_a);
+    module.def("sample_fates", &sample_fates, "flows"_a, "parameters"_a, "axes"_a, "starts"_a, "samples"_a,
+               "settings"_a, "threads"_a, "progress"_a);
+    module.def("identify_fates", &identify_fates, "system"_a, "parameters"_a, "axes"_a, "starts"_a, "rows"_a);
+    module.def("shocks", &shocks, "system"_a, "parameters"_a, "axes"_a, "starts"_a, "fate"_a, "attractors"_a);
 }
 
 }  // namespace chemosweep::bindings

@@ -63,9 +63,9 @@ auto sign_over(const Formulas& formula, const Ends& ends, bool strict) {
 }  // namespace
 
 void register_formulas(py::module_& module) {
-    module.def("evaluate", &evaluate_rows);
-    module.def("enclose", &enclose);
-    module.def("check_sign", &sign_over);
+    module.def("evaluate", &evaluate_rows, "formulas"_a, "points"_a);
+    module.def("enclose", &enclose, "formulas"_a, "box"_a);
+    module.def("check_sign", &sign_over, "formula"_a, "box"_a, "strict"_a);
 }
 
 }  // namespace chemosweep::bindings

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "bindings/common.hpp"
+#include "tape/calculus.hpp"
 #include "tape/formulas.hpp"
 
 namespace chemosweep::bindings {
@@ -10,14 +11,32 @@ namespace {
 using NodeTuple = std::tuple<int, std::vector<int>, double, bool>;
 using FaceTuple = std::tuple<StateSet, StateSet, StateSet, std::vector<int>>;
 
+Op checked_op(int code) {
+    require(code >= 0 && code < static_cast<int>(Op::count), "unknown operation");
+    return static_cast<Op>(code);
+}
+
+// The toolkit differentiates twice at most, and the core adds three orders to that.
+constexpr double highest_order = 2;
+
+bool is_order(const Node& node) {
+    return node.op == Op::constant && node.value >= 0 && node.value <= highest_order &&
+           node.value == std::floor(node.value);
+}
+
+double value_of(int code, double a, double b, double c) {
+    const Op op = checked_op(code);
+    require(op != Op::moment || is_order({.value = b}), "a moment must be of a small whole order");
+    return operation(op).value(a, b, c);
+}
+
 // A graph from Python. Nothing in it is trusted.
 class ImportedGraph {
 public:
     ImportedGraph(int variables, const std::vector<NodeTuple>& nodes) : variables_(variables) {
         require(variables >= 0 && variables <= 100000, "the number of variables is out of range");
         for (const auto& [code, operands, value, exact] : nodes) {
-            require(code >= 0 && code <= static_cast<int>(Op::moment), "unknown operation");
-            const auto op = static_cast<Op>(code);
+            const Op op = checked_op(code);
             require(std::ssize(operands) == arity(op), "an operation has the wrong number of operands");
             require(std::isfinite(value), "a constant is not finite");
             if (op == Op::constant) {
@@ -27,7 +46,8 @@ public:
                 nodes_.push_back(graph_.variable(static_cast<int>(value)));
             } else {
                 Exprs arguments = at(operands);
-                require(op != Op::moment || arguments[1].is_zero(), "a moment must be of order 0");
+                require(op != Op::moment || is_order(arguments[1].node()),
+                        "a moment must be of a small whole order");
                 arguments.resize(3);
                 nodes_.push_back(graph_.apply(op, arguments[0], arguments[1], arguments[2]));
             }
@@ -50,6 +70,22 @@ public:
         Exprs inputs;
         for (int i = 0; i < variables_; ++i) inputs.push_back(graph_.variable(i));
         return {Tape(at(outputs), inputs, {})};
+    }
+
+    // The nodes of a partial derivative, the last being its value: operation, operands, value and tag.
+    auto derivative(int root, int variable) {
+        require(variable >= 0 && variable < variables_, "a variable is out of range");
+        std::vector<std::tuple<int, std::vector<int>, double, int>> nodes;
+        transform<int>(jacobian(at({root}), {graph_.variable(variable)}),
+                       [&](Expr expr, const std::array<int, 3>& operands) {
+                           const Node node = expr.node();
+                           nodes.emplace_back(
+                               static_cast<int>(node.op),
+                               std::vector(operands.begin(), operands.begin() + arity(node.op)), node.value,
+                               node.tag);
+                           return static_cast<int>(nodes.size()) - 1;
+                       });
+        return nodes;
     }
 
 private:
@@ -78,13 +114,27 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
 }  // namespace
 
 void register_model(py::module_& module) {
-    py::class_<ImportedGraph>(module, "Graph").def(py::init<int, const std::vector<NodeTuple>&>());
+    py::dict members;
+    py::dict functions;
+    for (const Operation& entry : operations) {
+        members[py::str(entry.name).attr("upper")()] = static_cast<int>(entry.op);
+        if (entry.callable) functions[entry.name] = entry.arity;
+    }
+    module.attr("Op") =
+        py::module_::import("enum").attr("IntEnum")("Op", members, "module"_a = module.attr("__name__"));
+    module.attr("functions") = functions;
+    module.def("value_of", &value_of, "op"_a, "a"_a, "b"_a = 0.0, "c"_a = 0.0);
+    py::class_<ImportedGraph>(module, "Graph")
+        .def(py::init<int, const std::vector<NodeTuple>&>(), "variables"_a, "nodes"_a)
+        .def("derivative", &ImportedGraph::derivative, "root"_a, "variable"_a);
     py::class_<System>(module, "System")
-        .def(py::init(&make_system), py::arg("graph"), py::arg("rates"), py::arg("per_capita"),
-             py::arg("lower"), py::arg("upper"), py::arg("faces"), py::arg("premises") = std::vector<int>());
+        .def(py::init(&make_system), "graph"_a, "rates"_a, "per_capita"_a, "lower"_a, "upper"_a, "faces"_a,
+             "premises"_a = std::vector<int>());
     py::class_<Formulas>(module, "Formulas")
-        .def(py::init(
-            [](ImportedGraph& graph, const std::vector<int>& outputs) { return graph.formulas(outputs); }));
+        .def(py::init([](ImportedGraph& graph, const std::vector<int>& outputs) {
+                 return graph.formulas(outputs);
+             }),
+             "graph"_a, "outputs"_a);
 }
 
 }  // namespace chemosweep::bindings

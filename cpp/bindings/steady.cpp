@@ -140,9 +140,16 @@ void register_steady(py::module_& module) {
         .def_readonly("regions", &DiagramSummary::regions)
         .def_readonly("corrected", &DiagramSummary::corrected)
         .def_readonly("unresolved", &DiagramSummary::unresolved);
-    module.def("equilibria", &equilibria);
-    module.def("diagram", &diagram);
-    module.def("steady_values", &steady_values);
+    module.def("equilibria", &equilibria, "system"_a, "parameters"_a);
+    module.def("diagram", &diagram, "system"_a, "parameters"_a, "axes"_a, "block"_a, "searches"_a, "refine"_a,
+               "region"_a, "proved"_a, "threads"_a, "progress"_a);
+    module.def("steady_values", &steady_values, "system"_a, "parameters"_a, "axes"_a, "formula"_a, "layers"_a,
+               "values"_a, "threads"_a, "progress"_a);
+    module.def("axis_roles", &axis_roles, "shape"_a);
+    std::vector<std::string> stabilities;
+    for (int k = 0; k <= static_cast<int>(Stability::undecided); ++k)
+        stabilities.push_back(name_of(static_cast<Stability>(k)));
+    module.attr("stabilities") = stabilities;
     module.attr("tile_pitch") = Tiling::pitch;
 }
 

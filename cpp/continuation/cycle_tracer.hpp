@@ -7,15 +7,7 @@
 
 namespace chemosweep {
 
-// Mirrors ENDINGS in python/chemosweep/analysis/cycle_branch.py.
-enum class CycleEnding : std::uint8_t {
-    hopf,
-    unbounded_period,
-    range,
-    extinction,
-    unbounded_amplitude,
-    failed
-};
+CHEMOSWEEP_NAMED_ENUM(CycleEnding, hopf, unbounded_period, range, extinction, unbounded_amplitude, failed)
 
 // Follows the cycles born at a Hopf point by pseudo-arclength continuation.
 class CycleTracer {

@@ -2,27 +2,14 @@
 
 #include <limits>
 
+#include "base/named_enum.hpp"
 #include "continuation/curve_tracer.hpp"
 
 namespace chemosweep {
 
-// Mirrors KINDS in python/chemosweep/analysis/bifurcation_point.py.
-enum class PointKind : std::uint8_t {
-    transcritical,
-    fold,
-    hopf,
-    branch,
-    cusp,
-    bogdanov_takens,
-    bautin,
-    zero_hopf,
-    double_hopf,
-    double_transcritical,
-    fold_transcritical,
-    cycle_fold,
-    period_doubling,
-    torus,
-};
+CHEMOSWEEP_NAMED_ENUM(PointKind, transcritical, fold, hopf, branch, cusp, bogdanov_takens, bautin, zero_hopf,
+                      double_hopf, double_transcritical, fold_transcritical, cycle_fold, period_doubling,
+                      torus)
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 

@@ -7,6 +7,8 @@
 
 #include <cstdint>
 
+#include "tape/lane_op.hpp"
+
 namespace chemosweep {
 
 // Independent problems that advance side by side. Wide enough to hide the interpreter's dispatch,
@@ -17,31 +19,6 @@ struct alignas(64) Lanes {
     double at[lane_count];
 };
 
-enum class LaneOp : std::uint8_t {
-    add,
-    sub,
-    mul,
-    div,
-    mul_add,           // a*b + c
-    mul_sub,           // a*b - c
-    sub_mul,           // c - a*b
-    sum_times,         // (a + b)*c
-    difference_times,  // (a - b)*c
-    neg,
-    abs,
-    min,  // b if either is NaN
-    max,
-    select,  // a >= 0 ? b : c
-    sqrt,
-    exp,
-    log,
-    pow,
-    moment,  // of a, of the order b
-    tanh,
-    sin,
-    cos,
-};
-
 // Which operand, if any, is the result of the instruction before.
 enum class Chained : std::uint8_t { none, a, b, c };
 
@@ -49,7 +26,11 @@ struct LaneInstruction {
     LaneOp op;
     std::int32_t result, a, b, c;  // byte offsets into the registers
     std::int32_t selector = 0;     // for the interpreter: 4 * op + Chained; -1 ends a passage
+    std::uint8_t operation = 0;    // for LaneOp::scalar: its place in the table of operations
 };
+
+using ScalarFunction = double (*)(double, double, double);
+ScalarFunction scalar_function(std::uint8_t operation);
 
 // Consecutive steps: either as machine code or for the interpreter.
 struct Passage {
@@ -104,6 +85,18 @@ struct LaneFlight {
 constexpr double runaway_state = 1e30;
 constexpr double stalled_step = 1e-80;
 
+// One method of integration: see ode/methods/.
+struct Integrator {
+    const char* name;
+    bool needs_jacobian;
+    // One attempted step in every lane, which returns a bit for each that asks for attention. The rates'
+    // code maps x to the slopes, and the Jacobian's takes u.
+    std::uint32_t (*step)(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight);
+    // Dense output. At the share theta of a step of length h that changed u by `change`, u lies
+    // theta (1 - theta) times this above the chord.
+    double (*bend)(const Coordinate& own, int lane, double h, double change, double theta);
+};
+
 struct Kernels {
     const char* name;
     int machine_code_bytes;  // the vectors for which arithmetic is translated; 0 to interpret it
@@ -125,10 +118,8 @@ struct Kernels {
     // With outputs as above: bound = |Jacobian^-1| g.
     void (*inverse_bound)(const LaneCode& code, int size, Lanes* bound);
 
-    // One attempted step in every lane. The rates' code maps x to the slopes, and the Jacobian's takes u.
-    // Both return a bit for each lane that asks for attention.
-    std::uint32_t (*runge_kutta)(const LaneCode& rates, LaneFlight& flight);
-    std::uint32_t (*rosenbrock)(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight);
+    const Integrator* integrators;
+    int integrator_count;
 
     // The lanes with |T (x - c)| < 1. `shape` holds c, then the lower triangle of T by rows. If it is
     // `shared`, only its first lane is read, which spares the cache.

@@ -22,8 +22,8 @@ Exprs with_common_divisors(const Exprs& roots) {
     transform<bool>(roots, [&](Expr expr, const std::array<bool, 3>& huge) {
         const Op op = expr.node().op;
         for (int k = 0; k < arity(op); ++k) ++readers[expr.operand(k).id];
-        const bool steep =
-            op == Op::pow || op == Op::moment || (op == Op::exp && expr.operand(0).node().op != Op::variable);
+        const bool steep = op == Op::pow || op == Op::moment || op == Op::expm1 ||
+                           (op == Op::exp && expr.operand(0).node().op != Op::variable);
         return may_be_huge[expr.id] = steep || huge[0] || huge[1] || huge[2];
     });
     return transform<Expr>(roots, [&](Expr old, const Triple& operands) {
@@ -64,29 +64,13 @@ Exprs with_few_divisions(const Exprs& roots, const Exprs& inputs) {
 
 // Operands are slots of the tape here, and byte offsets once registers are assigned.
 LaneInstruction translate(const Instruction& step) {
-    LaneInstruction lane{LaneOp::select, step.result, step.a, arity(step.op) > 1 ? step.b : step.a,
-                         arity(step.op) > 2 ? step.c : step.a};
-    switch (step.op) {
-        case Op::add: lane.op = LaneOp::add; break;
-        case Op::sub: lane.op = LaneOp::sub; break;
-        case Op::mul:
-        case Op::square: lane.op = LaneOp::mul; break;
-        case Op::div: lane.op = LaneOp::div; break;
-        case Op::neg: lane.op = LaneOp::neg; break;
-        case Op::pow: lane.op = LaneOp::pow; break;
-        case Op::moment: lane.op = LaneOp::moment; break;
-        case Op::exp: lane.op = LaneOp::exp; break;
-        case Op::log: lane.op = LaneOp::log; break;
-        case Op::sqrt: lane.op = LaneOp::sqrt; break;
-        case Op::abs: lane.op = LaneOp::abs; break;
-        case Op::min: lane.op = LaneOp::min; break;
-        case Op::max: lane.op = LaneOp::max; break;
-        case Op::tanh: lane.op = LaneOp::tanh; break;
-        case Op::sin: lane.op = LaneOp::sin; break;
-        case Op::cos: lane.op = LaneOp::cos; break;
-        default: break;
-    }
-    return lane;
+    return {operation(step.op).lanes,
+            step.result,
+            step.a,
+            arity(step.op) > 1 ? step.b : step.a,
+            arity(step.op) > 2 ? step.c : step.a,
+            0,
+            static_cast<std::uint8_t>(step.op)};
 }
 
 // A product that only sums read is folded into each of them.
@@ -170,6 +154,8 @@ std::vector<bool> marked(const std::vector<int>& members, int size) {
 
 }  // namespace
 
+ScalarFunction scalar_function(std::uint8_t operation) { return operations[operation].value; }
+
 LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
                          const Exprs& parameter_variables) {
     const Tape tape(with_few_divisions(results, input_variables), input_variables, parameter_variables);
@@ -180,7 +166,8 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
     for (int slot = 0; slot < registers; ++slot) register_of[slot] = slot;
     const auto placed = [&](const LaneInstruction& step) {
         const auto offset = [&](int slot) { return register_of[slot] * static_cast<int>(sizeof(Lanes)); };
-        return LaneInstruction{step.op, offset(step.result), offset(step.a), offset(step.b), offset(step.c)};
+        return LaneInstruction{step.op, offset(step.result), offset(step.a), offset(step.b), offset(step.c),
+                               0,       step.operation};
     };
     for (Tape::Constant constant : tape.constants) {
         constant.slot = register_of[constant.slot] = registers++;

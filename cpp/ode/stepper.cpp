@@ -11,30 +11,20 @@ constexpr double steps_before_switch = 15;
 // From here up, an error of 1e-10 in a rate is far below that of a step.
 constexpr double coarse_tolerance = 1e-6;
 
-// Dense output of order 4 and 3 (Tsitouras 2011; Hairer and Wanner 1996, VI.4). The first is the cubic
-// through the ends and their slopes, and a quartic term with these weights.
-constexpr std::array<double, 7> tsitouras_quartic{
-    -1.0530884977290216,   0.1017, 2.490627285651252793, -16.54810288924490272, 47.37952196281928122,
-    -34.87065786149660974, 2.5};
-constexpr std::array<double, 5> rodas_quadratic{10.12623508344586, -7.487995877610167, -34.80091861555747,
-                                                -7.992771707568823, 1.025137723295662};
-constexpr std::array<double, 5> rodas_cubic{-0.6762803392801253, 6.087714651680015, 16.43084320892478,
-                                            24.76722511418386, -6.594389125716872};
-
 }  // namespace
 
-Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff,
+Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, int integrator,
                  std::span<const Interval> parameters, const Kernels& kernels)
     : flow_(&flow),
       kernels_(&kernels),
       settings_(settings),
-      stiff_(stiff),
+      integrator_(&kernels.integrators[integrator]),
       per_coordinate_(1.0 / flow.size),
       first_step_share_(1.5 * std::pow(settings.rtol, 0.2)),
       rates_(flow.rates, *kernels_),
       jacobian_(flow.jacobian, *kernels_),
       coordinates_(flow.size),
-      work_(static_cast<std::size_t>(flow.size) * (stiff ? flow.size : 1)) {
+      work_(static_cast<std::size_t>(flow.size) * (integrator_->needs_jacobian ? flow.size : 1)) {
     const StateSet guarded = flow.never_negative(parameters);
     for (int i = 0; i < flow.size; ++i) {
         Coordinate& own = coordinates_[i];
@@ -44,7 +34,7 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool sti
     }
     flight_.size = flow.size;
     flight_.coarse = settings.rtol >= coarse_tolerance;
-    flight_.switch_after = settings.method == Method::automatic ? steps_before_switch : infinity;
+    flight_.switch_after = settings.integrator ? infinity : steps_before_switch;
     flight_.coordinates = coordinates_.data();
     flight_.work = work_.data();
     for (int lane = 0; lane < lane_count; ++lane) idle(lane);
@@ -52,14 +42,14 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, bool sti
 
 void Stepper::set_parameters(std::span<const double> values) {
     rates_.set_parameters(values);
-    if (stiff_) jacobian_.set_parameters(values);
+    if (integrator_->needs_jacobian) jacobian_.set_parameters(values);
     stale_ = false;
 }
 
 void Stepper::set_parameters(int lane, std::span<const double> values) {
     for (int i = 0; i < std::ssize(values); ++i) {
         rates_.parameter(i).at[lane] = values[i];
-        if (stiff_) jacobian_.parameter(i).at[lane] = values[i];
+        if (integrator_->needs_jacobian) jacobian_.parameter(i).at[lane] = values[i];
     }
     stale_ = true;
 }
@@ -67,7 +57,7 @@ void Stepper::set_parameters(int lane, std::span<const double> values) {
 void Stepper::prepare() {
     if (!std::exchange(stale_, false)) return;
     rates_.prepare();
-    if (stiff_) jacobian_.prepare();
+    if (integrator_->needs_jacobian) jacobian_.prepare();
 }
 
 void Stepper::launch(std::span<Motion* const> motions) {
@@ -153,8 +143,7 @@ void Stepper::idle(int lane) {
 
 std::uint32_t Stepper::step() {
     prepare();
-    return stiff_ ? kernels_->rosenbrock(rates_.body(), jacobian_.body(), flight_)
-                  : kernels_->runge_kutta(rates_.body(), flight_);
+    return integrator_->step(rates_.body(), jacobian_.body(), flight_);
 }
 
 Status Stepper::fault(int lane) const {
@@ -174,19 +163,8 @@ Point Stepper::interpolate(int lane, const Point& before, double theta) const {
     const double h = flight_.taken.at[lane];
     Point u{};
     for (int i = 0; i < n; ++i) {
-        const auto stage = [&](int s) {
-            return (s < 6 ? coordinates_[i].stages[s] : coordinates_[i].slope).at[lane];
-        };
         const double change = coordinates_[i].u.at[lane] - before[i];
-        double bend = 0;
-        if (stiff_) {
-            for (int s = 0; s < 5; ++s) bend += (rodas_quadratic[s] + (theta * rodas_cubic[s])) * stage(s);
-        } else {
-            double quartic = 0;
-            for (int s = 0; s < 7; ++s) quartic += h * tsitouras_quartic[s] * stage(s);
-            const double quadratic = (h * stage(0)) - change;
-            bend = quadratic + (theta * (change - (h * stage(6)) - quadratic + ((1 - theta) * quartic)));
-        }
+        const double bend = integrator_->bend(coordinates_[i], lane, h, change, theta);
         u[i] = std::max(before[i] + (theta * (change + ((1 - theta) * bend))), coordinates_[i].lowest);
     }
     return u;

@@ -1,17 +1,20 @@
 #pragma once
 
+#include <optional>
+
 #include "base/status.hpp"
 #include "ode/flow.hpp"
 
 namespace chemosweep {
 
-enum class Method : std::uint8_t { automatic, explicit_only, stiff_only };
-
 struct IntegrationSettings {
     double rtol = 1e-6;
     double atol = 1e-9;
-    double t_max = 0;  // 0: from the model's own time scales
-    Method method = Method::automatic;
+    double t_max = 0;                 // 0: from the model's own time scales
+    std::optional<int> integrator{};  // among those of the kernels; without one, the first two take turns
+
+    // A trajectory starts with the first of these, and changes over whenever it asks to.
+    std::array<int, 2> integrators() const { return {integrator.value_or(0), integrator.value_or(1)}; }
 };
 
 // All that is needed to take a trajectory out of a lane and continue it in another. Only the
@@ -27,7 +30,7 @@ struct Motion {
 class Stepper {
 public:
     // `parameters` spans every value that a lane will be given.
-    Stepper(const Flow& flow, const IntegrationSettings& settings, bool stiff,
+    Stepper(const Flow& flow, const IntegrationSettings& settings, int integrator,
             std::span<const Interval> parameters, const Kernels& kernels = active_kernels());
 
     void set_parameters(std::span<const double> values);
@@ -63,7 +66,7 @@ private:
     const Flow* flow_;
     const Kernels* kernels_;
     IntegrationSettings settings_;
-    bool stiff_;
+    const Integrator* integrator_;
     double per_coordinate_;  // errors are judged by their mean square
     double first_step_share_;
     bool stale_ = true;  // parameters have changed since the prologues ran

@@ -13,11 +13,10 @@ Tracer::Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<
                const Monitor& monitor)
     : flow_(&flow),
       monitor_(&monitor),
-      explicit_(flow, settings, false, as_ranges(parameters), single_lane_kernels()),
-      implicit_(flow, settings, true, as_ranges(parameters), single_lane_kernels()),
-      stiff_(settings.method == Method::stiff_only) {
-    explicit_.set_parameters(parameters);
-    implicit_.set_parameters(parameters);
+      first_(flow, settings, settings.integrators()[0], as_ranges(parameters), single_lane_kernels()),
+      second_(flow, settings, settings.integrators()[1], as_ranges(parameters), single_lane_kernels()) {
+    first_.set_parameters(parameters);
+    second_.set_parameters(parameters);
 }
 
 void Tracer::start(const Point& states, double t_end) {
@@ -39,7 +38,7 @@ void Tracer::resume(const Motion& motion, double t_end) {
 bool Tracer::advance() {
     if (status_ != Status::ok || now_.t >= now_.t_end) return false;
     if (active().wants_other_method(0)) {
-        stiff_ = !stiff_;
+        changed_ = !changed_;
         ++switches_;
         active().load(0, now_);
     }

@@ -29,13 +29,13 @@ public:
     Point within_step(double theta) const { return active().interpolate(0, before_, theta); }
 
 private:
-    Stepper& active() { return stiff_ ? implicit_ : explicit_; }
-    const Stepper& active() const { return stiff_ ? implicit_ : explicit_; }
+    Stepper& active() { return changed_ ? second_ : first_; }
+    const Stepper& active() const { return changed_ ? second_ : first_; }
 
     const Flow* flow_;
     const Monitor* monitor_;
-    Stepper explicit_, implicit_;
-    bool stiff_;
+    Stepper first_, second_;
+    bool changed_ = false;  // to the second
     Motion now_{};
     Point before_{};
     double last_step_ = 0;

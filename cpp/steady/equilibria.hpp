@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "base/named_enum.hpp"
 #include "steady/face_search.hpp"
 #include "steady/linearisation.hpp"
 
@@ -49,7 +50,7 @@ private:
     std::vector<std::unique_ptr<StabilityJudge>> judges_;
 };
 
-enum class Stability : std::uint8_t { stable, unstable, undecided };
+CHEMOSWEEP_NAMED_ENUM(Stability, stable, unstable, undecided)
 
 // The steady states of an operating point, as the states present in each and its stability. Sorted, they
 // are in the order in which they are printed.

@@ -56,7 +56,11 @@ Box Smoothness::with_absent(const Box& box, Interval absent) const {
 }
 
 Regularity Smoothness::regularity(const Box& enclosure) {
-    const Box all = with_absent(enclosure, barely_present);
+    Box all = with_absent(enclosure, barely_present);
+    // A state that is present and exactly 0 may still sit on a switch, such as that of if(x > 0, ...).
+    for (int state = 0; state < states_; ++state) {
+        if (all[state].is_zero()) all[state] = barely_present;
+    }
     terms_.run(all.data());
     const Hazards hazards = terms_.hazards();
     if (hazards.discontinuous) return Regularity::singular;

@@ -1,7 +1,7 @@
 #include "sweep/tiling.hpp"
 
-#include <array>
 #include <cmath>
+#include <numeric>
 
 namespace chemosweep {
 namespace {
@@ -32,6 +32,13 @@ std::vector<int> cropped(const std::vector<int>& indices, std::pair<int, int> pa
 
 }  // namespace
 
+std::vector<int> axis_roles(const std::vector<int>& shape) {
+    std::vector<int> roles(shape.size());
+    std::iota(roles.begin(), roles.end(), 0);
+    std::ranges::stable_sort(roles, {}, [&](int k) { return std::min(shape[k], Tile::side); });
+    return roles;
+}
+
 Tiling::Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int64_t skeleton_cells,
                const Block& block)
     : parameters_(std::move(parameters)) {
@@ -39,9 +46,7 @@ Tiling::Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int6
     for (std::size_t k = parts.size(); k < axes.size(); ++k) parts.emplace_back(0, axes[k].size());
     parts.insert(parts.begin(), 3 - axes.size(), {0, 1});
     axes.insert(axes.begin(), 3 - axes.size(), Axis{});
-    // The lanes run along the last axis that fills a tile, and the shortest axis gives the planes.
-    std::array<int, 3> role{0, 1, 2};
-    std::ranges::stable_sort(role, {}, [&](int k) { return std::min(axes[k].size(), Tile::side); });
+    const std::vector<int> role = axis_roles({axes[0].size(), axes[1].size(), axes[2].size()});
 
     // However many planes there are, each keeps a lattice of its own.
     const auto cells = static_cast<double>(skeleton_cells);

@@ -7,6 +7,10 @@ namespace chemosweep {
 // For each axis, the first index and the one past the last.
 using Block = std::vector<std::pair<int, int>>;
 
+// The axes in the order of planes, rows and columns. The lanes run along the last axis that fills a tile,
+// and the shortest axis gives the planes.
+std::vector<int> axis_roles(const std::vector<int>& shape);
+
 // Cuts a grid of one to three axes into tiles. Neighbouring tiles share a line of cells, so every
 // pair of neighbouring cells lies within one tile. A third axis is a stack of planes.
 class Tiling {

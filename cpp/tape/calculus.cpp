@@ -16,35 +16,7 @@ Expr seed_of(Expr variable, const Exprs& variables, const Exprs& seeds) {
 
 // The chain rule for one node z, given the derivatives d of its operands.
 Expr chain(Expr z, const Triple& d) {
-    Graph& graph = *z.graph;
-    const Expr a = z.operand(0);
-    const Expr b = z.operand(1);
-    const Expr c = z.operand(2);
-    switch (z.node().op) {
-        case Op::add: return d[0] + d[1];
-        case Op::sub: return d[0] - d[1];
-        case Op::mul: return (d[0] * b) + (a * d[1]);
-        case Op::div: return (d[0] - (z * d[1])) / b;
-        case Op::neg: return -d[0];
-        case Op::square: return (2 * a) * d[0];
-        case Op::pow: return (b * apply(Op::pow, a, b - graph.one()) * d[0]) + (z * apply(Op::log, a) * d[1]);
-        case Op::exp: return z * d[0];
-        case Op::moment: return apply(Op::moment, a, graph.constant(b.node().value + 1)) * d[0];
-        case Op::log: return d[0] / a;
-        case Op::sqrt: return d[0] / (2 * z);
-        case Op::abs: return apply(Op::branch, a, d[0], -d[0]);
-        case Op::min: return apply(Op::branch, b - a, d[0], d[1]);
-        case Op::max: return apply(Op::branch, a - b, d[0], d[1]);
-        case Op::tanh: return (graph.one() - (z * z)) * d[0];
-        case Op::sin: return apply(Op::cos, a) * d[0];
-        case Op::cos: return -(apply(Op::sin, a) * d[0]);
-        case Op::saturate: {
-            // Written so that nothing cancels when the ratio is close to its limit.
-            const Expr unsaturated = apply(Op::saturate, c, graph.one(), b * a);
-            return ((d[0] * unsaturated) - (z * (d[2] + (a * d[1])))) / ((b * a) + c);
-        }
-        default: return apply(z.node().op, a, d[1], d[2]);
-    }
+    return operation(z.node().op).derivative(z, {z.operand(0), z.operand(1), z.operand(2)}, d);
 }
 
 // The error that a node z inherits from the errors e of its operands.

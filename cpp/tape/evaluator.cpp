@@ -2,78 +2,7 @@
 
 #include <type_traits>
 
-#include "tape/moment.hpp"
-
 namespace chemosweep {
-namespace {
-
-inline double evaluate(Op op, double a, double b, double c) {
-    switch (op) {
-        case Op::add: return a + b;
-        case Op::sub: return a - b;
-        case Op::mul: return a * b;
-        case Op::div: return a / b;
-        case Op::neg: return -a;
-        case Op::square: return a * a;
-        case Op::pow: return std::pow(a, b);
-        case Op::exp: return std::exp(a);
-        case Op::moment: return moment(a, static_cast<int>(b));
-        case Op::log: return std::log(a);
-        case Op::sqrt: return std::sqrt(a);
-        case Op::abs: return std::fabs(a);
-        case Op::min: return std::min(a, b);
-        case Op::max: return std::max(a, b);
-        case Op::tanh: return std::tanh(a);
-        case Op::sin: return std::sin(a);
-        case Op::cos: return std::cos(a);
-        case Op::saturate: return a / ((b * a) + c);
-        default: return a >= 0 ? b : c;
-    }
-}
-
-constexpr bool has_hazards(Op op) {
-    return is_choice(op) || op == Op::div || op == Op::pow || op == Op::log || op == Op::sqrt ||
-           op == Op::saturate;
-}
-
-}  // namespace
-
-Interval evaluate(Op op, Interval a, Interval b, Interval c, Hazards& hazards) {
-    switch (op) {
-        case Op::add: return a + b;
-        case Op::sub: return a - b;
-        case Op::mul: return a * b;
-        case Op::div: hazards.discontinuous |= b.contains(0.0); return a / b;
-        case Op::neg: return -a;
-        case Op::square: return square(a);
-        case Op::pow:
-            hazards.discontinuous |=
-                (a.lo < 0 && !(b.width() < 1e-9 && std::ceil(b.lo) <= b.hi)) || (a.contains(0.0) && b.lo < 0);
-            return pow(a, b);
-        case Op::exp: return exp(a);
-        case Op::moment: return moment(a, static_cast<int>(b.lo));
-        case Op::log: hazards.discontinuous |= a.lo <= 0; return log(a);
-        case Op::sqrt: hazards.discontinuous |= a.lo < 0; return sqrt(a);
-        case Op::abs: return abs(a);
-        case Op::min: return min(a, b);
-        case Op::max: return max(a, b);
-        case Op::tanh: return tanh(a);
-        case Op::sin: return sin(a);
-        case Op::cos: return cos(a);
-        case Op::saturate:
-            if (!(a.lo >= 0 && b.lo >= 0 && c.lo > 0)) hazards.discontinuous |= ((b * a) + c).contains(0.0);
-            return saturate(a, b, c);
-        case Op::select:
-            if (a.lo >= 0 || a.hi < 0) return a.lo >= 0 ? b : c;
-            hazards.discontinuous = true;
-            return hull(b, c);
-        default:
-            // At a kink, the hull of the two slopes is the generalised derivative.
-            if (!a.contains(0.0)) return a.lo > 0 ? b : c;
-            hazards.kinked = true;
-            return hull(b, c);
-    }
-}
 
 template <class Number>
 Evaluator<Number>::Evaluator(const Tape& tape) : tape_(&tape), slots_(tape.slots) {
@@ -100,7 +29,7 @@ void Evaluator<Number>::execute(const std::vector<Instruction>& instructions) {
             const std::array<double, 3> arithmetic{a + b, a - b, a * b};
             const unsigned kind = static_cast<unsigned>(step.op) - static_cast<unsigned>(Op::add);
             slot[step.result] =
-                kind < arithmetic.size() ? arithmetic[kind] : evaluate(step.op, a, b, slot[step.c]);
+                kind < arithmetic.size() ? arithmetic[kind] : operation(step.op).value(a, b, slot[step.c]);
         }
     }
 }
@@ -115,7 +44,7 @@ Hazards Evaluator<Number>::hazards_of_first(int outputs) const {
         for (auto step = part->rbegin(); step != part->rend(); ++step) {
             if (needed[step->result] == 0) continue;
             const Interval a = slots_[step->a];
-            if (has_hazards(step->op)) evaluate(step->op, a, slots_[step->b], slots_[step->c], met);
+            operation(step->op).enclosure(a, slots_[step->b], slots_[step->c], met);
             const bool choice = is_choice(step->op);
             needed[step->a] = 1;
             if (choice ? a.hi >= 0 : arity(step->op) > 1) needed[step->b] = 1;
@@ -132,7 +61,7 @@ bool Evaluator<Number>::undefined_by_parameters() const {
     Hazards met;
     for (const Instruction& step : tape_->prologue) {
         if (tape_->guarded[step.result] == 0)
-            evaluate(step.op, slots_[step.a], slots_[step.b], slots_[step.c], met);
+            operation(step.op).enclosure(slots_[step.a], slots_[step.b], slots_[step.c], met);
     }
     return met.discontinuous;
 }

@@ -7,25 +7,14 @@
 
 namespace chemosweep {
 
-// What an evaluation over intervals may have met somewhere in its box.
-struct Hazards {
-    bool discontinuous = false;  // a pole, a jump, or the edge of a function's domain
-    bool kinked = false;
-
-    bool any() const { return discontinuous || kinked; }
-};
-
-// One operation. The interval result may be empty, where it is defined nowhere.
-Interval evaluate(Op op, Interval a, Interval b, Interval c, Hazards& hazards);
-
-// The same, with the commonest operations inline.
+// One operation, with the commonest inline. The result is empty where it is defined nowhere.
 inline Interval evaluate(const Instruction& step, const Interval* slots, Hazards& hazards) {
     const Interval a = slots[step.a];
     const Interval b = slots[step.b];
     if (step.op == Op::mul) return a * b;
     if (step.op == Op::add) return a + b;
     if (step.op == Op::sub) return a - b;
-    return evaluate(step.op, a, b, slots[step.c], hazards);
+    return operation(step.op).enclosure(a, b, slots[step.c], hazards);
 }
 
 // Runs a tape at one point (double) or over one box (Interval). The tape must outlive it.

@@ -6,54 +6,9 @@
 #include <unordered_map>
 #include <vector>
 
+#include "tape/operations.hpp"
+
 namespace chemosweep {
-
-// Up to `moment` this mirrors python/chemosweep/model/graph.py.
-enum class Op : std::uint8_t {
-    constant,
-    variable,
-    add,
-    sub,
-    mul,
-    div,
-    neg,
-    square,
-    pow,
-    exp,
-    log,
-    sqrt,
-    abs,
-    min,
-    max,
-    tanh,
-    sin,
-    cos,
-    select,    // a >= 0 ? b : c, a jump in the model itself
-    saturate,  // a / (b*a + c)
-    moment,    // of a, where the constant b is the order: see moment.hpp
-    branch,    // as select, but between the one-sided derivatives at a kink
-};
-
-constexpr int arity(Op op) {
-    switch (op) {
-        case Op::constant:
-        case Op::variable: return 0;
-        case Op::add:
-        case Op::sub:
-        case Op::mul:
-        case Op::div:
-        case Op::pow:
-        case Op::moment:
-        case Op::min:
-        case Op::max: return 2;
-        case Op::select:
-        case Op::saturate:
-        case Op::branch: return 3;
-        default: return 1;
-    }
-}
-
-constexpr bool is_choice(Op op) { return op == Op::select || op == Op::branch; }
 
 struct Node {
     Op op = Op::constant;

@@ -7,14 +7,6 @@ namespace {
 
 constexpr Interval nothing{infinity, -infinity};
 
-// The C library's functions are taken to be within 8 units in the last place. glibc documents at
-// most 2 for those used here, and the tests check the enclosures against mpmath.
-Interval library_result(double lo, double hi) {
-    constexpr double slack = 9 * epsilon;
-    return {std::min({lo * (1 - slack), lo * (1 + slack), largest}) - underflow,
-            std::max({hi * (1 - slack), hi * (1 + slack), -largest}) + underflow};
-}
-
 // The range of sin or cos, whose maxima lie at peak + 2*pi*k.
 Interval wave(Interval a, double (*function)(double), double peak) {
     constexpr double period = 2 * std::numbers::pi;
@@ -44,6 +36,26 @@ Interval nonnegative_power(Interval base, Interval exponent) {
 }
 
 }  // namespace
+
+// The C library's functions are taken to be within 8 units in the last place. glibc documents at
+// most 2 for those used here, and the tests check the enclosures against mpmath.
+Interval library_result(double lo, double hi) {
+    constexpr double slack = 9 * epsilon;
+    return {std::min({lo * (1 - slack), lo * (1 + slack), largest}) - underflow,
+            std::max({hi * (1 - slack), hi * (1 + slack), -largest}) + underflow};
+}
+
+Interval rising(double (*function)(double), Interval a) {
+    if (a.empty()) return nothing;
+    const Interval range = library_result(function(a.lo), function(a.hi));
+    // A function that is 0 at 0 keeps the sign of its argument, and with it an exact zero.
+    const bool odd_signed = (a.lo == 0 || a.hi == 0) && function(0) == 0;
+    return {odd_signed && a.lo == 0 ? 0 : range.lo, odd_signed && a.hi == 0 ? 0 : range.hi};
+}
+
+Interval falling(double (*function)(double), Interval a) {
+    return a.empty() ? nothing : library_result(function(a.hi), function(a.lo));
+}
 
 Interval signed_product(Interval a, Interval b) {
     if (a.is_zero() || b.is_zero()) return 0;
@@ -95,7 +107,11 @@ Interval log(Interval a) {
     return library_result(a.lo > 0 ? std::log(a.lo) : -infinity, std::log(a.hi));
 }
 
-bool is_integer(Interval a) { return a.lo == a.hi && a.lo == std::floor(a.lo); }
+bool pow_may_fail(Interval base, Interval exponent) {
+    constexpr double rounded = 1e-9;  // an exponent this narrow is taken for the whole number in it
+    const bool whole = exponent.width() < rounded && std::ceil(exponent.lo) <= exponent.hi;
+    return (base.lo < 0 && !whole) || (base.contains(0.0) && exponent.lo < 0);
+}
 
 Interval pow(Interval base, Interval exponent) {
     const Interval right = nonnegative_power(intersect(base, not_negative), exponent);

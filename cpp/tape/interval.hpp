@@ -100,7 +100,12 @@ Interval sin(Interval a);
 Interval cos(Interval a);
 Interval saturate(Interval a, Interval weight, Interval rest);
 
-bool is_integer(Interval a);
+bool pow_may_fail(Interval base, Interval exponent);
+
+// Results of the C library, widened by its error: two values, or a monotone function's range.
+Interval library_result(double lo, double hi);
+Interval rising(double (*function)(double), Interval a);
+Interval falling(double (*function)(double), Interval a);
 
 inline std::vector<Interval> as_ranges(std::span<const double> values) {
     return {values.begin(), values.end()};

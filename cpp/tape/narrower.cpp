@@ -12,14 +12,6 @@ bool much_narrower(Interval before, Interval after) {
     return after.width() < 0.7 * before.width() || after.mignitude() > 2 * before.mignitude();
 }
 
-// The values in `current` whose absolute value lies in `size`.
-Interval with_size(Interval current, Interval size) {
-    const Interval above = intersect(current, size);
-    const Interval below = intersect(current, -size);
-    if (above.empty() || below.empty()) return above.empty() ? below : above;
-    return hull(above, below);
-}
-
 }  // namespace
 
 bool Narrower::narrow(Interval* box) {
@@ -90,54 +82,11 @@ bool Narrower::meet(int slot, Interval range) {
 }
 
 bool Narrower::project(const Instruction& step) {
-    const Interval z = range_[step.result];
-    const Interval& a = range_[step.a];
-    const Interval& b = range_[step.b];
-    switch (step.op) {
-        case Op::add: return meet(step.a, z - b) && meet(step.b, z - a);
-        case Op::sub: return meet(step.a, z + b) && meet(step.b, a - z);
-        case Op::mul: return meet(step.a, solve_product(a, b, z)) && meet(step.b, solve_product(b, a, z));
-        case Op::div: return meet(step.a, z * b) && meet(step.b, solve_product(b, z, a));
-        case Op::neg: return meet(step.a, -z);
-        case Op::square: return meet(step.a, with_size(a, sqrt(z)));
-        case Op::pow:
-            return a.lo < 0 || b.contains(0.0) ||
-                   meet(step.a, pow(intersect(z, not_negative), Interval(1) / b));
-        case Op::exp: return meet(step.a, log(z));
-        case Op::log: return meet(step.a, exp(z));
-        case Op::sqrt: return meet(step.a, square(z));
-        case Op::abs: return meet(step.a, with_size(a, z));
-        case Op::min:
-            return meet(step.a, b.lo > z.hi ? z : Interval(z.lo, infinity)) &&
-                   meet(step.b, a.lo > z.hi ? z : Interval(z.lo, infinity));
-        case Op::max:
-            return meet(step.a, b.hi < z.lo ? z : Interval(-infinity, z.hi)) &&
-                   meet(step.b, a.hi < z.lo ? z : Interval(-infinity, z.hi));
-        case Op::tanh: return meet(step.a, atanh(z));
-        case Op::saturate: return project_saturation(step);
-        case Op::select: {
-            const bool first = a.hi >= 0 && !intersect(b, z).empty();
-            const bool second = a.lo < 0 && !intersect(range_[step.c], z).empty();
-            if (first == second) return first;
-            return meet(step.a, first ? not_negative : -not_negative) && meet(first ? step.b : step.c, z);
-        }
-        default: return true;
-    }
-}
-
-// z = a/(weight*a + rest), so rest/a = 1/z - weight wherever a is not zero.
-bool Narrower::project_saturation(const Instruction& step) {
-    const Interval z = range_[step.result];
-    const Interval& a = range_[step.a];
-    const Interval weight = range_[step.b];
-    const Interval& rest = range_[step.c];
-    if (z.is_zero()) return meet(step.a, 0);
-    if (a.lo < 0 || z.lo < 0) return meet(step.a, solve_product(a, Interval(1) - (weight * z), z * rest));
-    const Interval ratio = (Interval(1) / z) - weight;
-    const bool may_vanish = a.lo == 0 && z.lo == 0;
-    const Interval solved = solve_product(a, ratio, rest);
-    if (may_vanish) return meet(step.a, solved.empty() ? 0 : hull(solved, 0));
-    return meet(step.a, solved) && meet(step.c, a * ratio);
+    Interval a = range_[step.a];
+    Interval b = range_[step.b];
+    Interval c = range_[step.c];
+    operation(step.op).narrow(range_[step.result], a, b, c);
+    return !a.empty() && meet(step.a, a) && meet(step.b, b) && meet(step.c, c);
 }
 
 }  // namespace chemosweep

@@ -28,7 +28,6 @@ private:
     bool backward();
     bool backward_past_guards();
     bool project(const Instruction& step);
-    bool project_saturation(const Instruction& step);
     bool meet(int slot, Interval range);
 
     const Tape* tape_;

@@ -1,5 +1,6 @@
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from enum import IntEnum
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,15 +11,50 @@ _Progress: TypeAlias = Callable[[float], None] | None
 
 version: str
 tile_pitch: int
+status_codes: dict[str, int]
+methods: list[str]
+stabilities: list[str]
+functions: dict[str, int]  # those that a model can call, with the number of their arguments
 
+# The table of operations has more. These are the ones that the package names.
+class Op(IntEnum):
+    CONSTANT = ...
+    VARIABLE = ...
+    ADD = ...
+    SUB = ...
+    MUL = ...
+    DIV = ...
+    NEG = ...
+    SQUARE = ...
+    POW = ...
+    EXP = ...
+    LOG = ...
+    SQRT = ...
+    ABS = ...
+    MIN = ...
+    MAX = ...
+    TANH = ...
+    SIN = ...
+    COS = ...
+    SELECT = ...
+    SATURATE = ...
+    MOMENT = ...
+    BRANCH = ...
+    LOG1P = ...
+    EXPM1 = ...
+
+def value_of(op: int, a: float, b: float = ..., c: float = ...) -> float: ...
+def axis_roles(shape: Sequence[int]) -> list[int]: ...
+def sites_per_task(starts_per_site: int) -> int: ...
 def instruction_sets() -> list[str]: ...
 def instruction_set() -> str: ...
-def use_instruction_set(name: str, /) -> None: ...
+def use_instruction_set(name: str) -> None: ...
 
 class Graph:
     def __init__(
-        self, variables: int, nodes: Sequence[tuple[int, list[int], float, bool]], /
+        self, variables: int, nodes: Sequence[tuple[int, list[int], float, bool]]
     ) -> None: ...
+    def derivative(self, root: int, variable: int) -> list[tuple[int, list[int], float, int]]: ...
 
 class System:
     def __init__(
@@ -33,14 +69,14 @@ class System:
     ) -> None: ...
 
 class Formulas:
-    def __init__(self, graph: Graph, outputs: list[int], /) -> None: ...
+    def __init__(self, graph: Graph, outputs: list[int]) -> None: ...
 
-def evaluate(formulas: Formulas, points: _Floats, /) -> _Floats: ...
+def evaluate(formulas: Formulas, points: _Floats) -> _Floats: ...
 def check_sign(
-    formula: Formulas, box: list[tuple[float, float]], strict: bool, /
+    formula: Formulas, box: list[tuple[float, float]], strict: bool
 ) -> tuple[bool, list[float] | None]: ...
 def enclose(
-    formulas: Formulas, box: list[tuple[float, float]], /
+    formulas: Formulas, box: list[tuple[float, float]]
 ) -> tuple[list[tuple[float, float]], bool]: ...
 
 class SteadyState:
@@ -68,7 +104,7 @@ class Diagram:
     unresolved: dict[int, int]
     corrected: int
 
-def equilibria(system: System, parameters: list[float], /) -> Equilibria: ...
+def equilibria(system: System, parameters: list[float]) -> Equilibria: ...
 def diagram(
     system: System,
     parameters: list[float],
@@ -80,7 +116,6 @@ def diagram(
     proved: NDArray[np.bool_],
     threads: int,
     progress: _Progress,
-    /,
 ) -> Diagram: ...
 def steady_values(
     system: System,
@@ -91,14 +126,13 @@ def steady_values(
     values: _Floats,
     threads: int,
     progress: _Progress,
-    /,
 ) -> None: ...
 
 class Flows:
-    def __init__(self, system: System, /) -> None: ...
+    def __init__(self, system: System) -> None: ...
 
 class IntegrationSettings:
-    def __init__(self, rtol: float, atol: float, t_max: float, method: int, /) -> None: ...
+    def __init__(self, rtol: float, atol: float, t_max: float, method: str) -> None: ...
 
 class Simulation:
     steps: int
@@ -112,7 +146,7 @@ class Extent:
     points: list[list[float]]
 
 class Attractor:
-    kind: int
+    kind: Literal["equilibrium", "cycle", "other"]
     present: int
     stable: bool | None
     state: list[float]
@@ -126,7 +160,7 @@ class Fates:
     switches: int
     t_max: float
 
-def start_at(system: System, parameters: list[float], start: Formulas, /) -> list[float] | None: ...
+def start_at(system: System, parameters: list[float], start: Formulas) -> list[float] | None: ...
 def simulate(
     flows: Flows,
     parameters: list[float],
@@ -134,7 +168,6 @@ def simulate(
     times: _Floats,
     settings: IntegrationSettings,
     states: _Floats,
-    /,
 ) -> Simulation: ...
 def basins(
     flows: Flows,
@@ -147,7 +180,6 @@ def basins(
     time: NDArray[np.float32],
     threads: int,
     progress: _Progress,
-    /,
 ) -> Fates: ...
 def sample_fates(
     flows: Flows,
@@ -158,10 +190,9 @@ def sample_fates(
     settings: IntegrationSettings,
     threads: int,
     progress: _Progress,
-    /,
 ) -> tuple[_Floats, int, int, float]: ...
 def identify_fates(
-    system: System, parameters: list[float], axes: _Axes, starts: Formulas, rows: _Floats, /
+    system: System, parameters: list[float], axes: _Axes, starts: Formulas, rows: _Floats
 ) -> Fates: ...
 def shocks(
     system: System,
@@ -170,13 +201,12 @@ def shocks(
     starts: Formulas,
     fate: NDArray[np.int16],
     attractors: list[list[float]],
-    /,
 ) -> list[tuple[float, int]]: ...
 
 _Range: TypeAlias = tuple[int, float, float]
 
 class Point:
-    kind: int
+    kind: str
     present: int
     invaded: int
     parameters: list[float]
@@ -186,7 +216,7 @@ class Point:
     l1: float
 
 class Path:
-    kind: int
+    kind: str
     present: int
     invaded: int
     values: _Floats
@@ -206,7 +236,7 @@ class CycleSummary:
 class CycleBranch:
     present: int
     cycles: list[CycleSummary]
-    ending: int
+    ending: str
 
 class LimitCycle:
     present: int
@@ -222,20 +252,19 @@ class Continuation:
     remarks: list[tuple[int, list[float], str]]
 
 def branches(
-    system: System, parameters: list[float], range: _Range, cycles: bool, /
+    system: System, parameters: list[float], range: _Range, cycles: bool
 ) -> Continuation: ...
-def curves(system: System, parameters: list[float], ranges: list[_Range], /) -> Continuation: ...
+def curves(system: System, parameters: list[float], ranges: list[_Range]) -> Continuation: ...
 def spectra(
-    system: System, parameters: list[float], free: int, present: int, values: list[list[float]], /
+    system: System, parameters: list[float], free: int, present: int, values: list[list[float]]
 ) -> list[list[complex]]: ...
 def regions_beside(
     system: System,
     parameters: list[float],
     ranges: list[_Range],
     curves: list[list[list[float]]],
-    /,
 ) -> list[tuple[list[tuple[int, int]], list[float]]]: ...
-def limit_cycles(flows: Flows, parameters: list[float], /) -> list[LimitCycle]: ...
+def limit_cycles(flows: Flows, parameters: list[float]) -> list[LimitCycle]: ...
 def motions(
     flows: Flows,
     parameters: list[float],
@@ -247,5 +276,4 @@ def motions(
     stable_states: NDArray[np.int8],
     threads: int,
     progress: _Progress,
-    /,
 ) -> None: ...

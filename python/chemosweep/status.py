@@ -2,17 +2,19 @@
 
 from enum import IntEnum
 
+from chemosweep._core import status_codes
+
 
 class Status(IntEnum):
-    """The negative codes in `diagram.region` and `basins.attractor`; mirrors cpp/base/status.hpp."""
+    """The negative codes in `diagram.region` and `basins.attractor`."""
 
-    OK = 0
-    ON_BIFURCATION = -1
-    NOT_ISOLATED = -2
-    UNFINISHED = -3
-    UNDECIDED = -4
-    DIVERGED = -5
-    OUTSIDE_DOMAIN = -6
+    OK = status_codes["ok"]
+    ON_BIFURCATION = status_codes["on_bifurcation"]
+    NOT_ISOLATED = status_codes["not_isolated"]
+    UNFINISHED = status_codes["unfinished"]
+    UNDECIDED = status_codes["undecided"]
+    DIVERGED = status_codes["diverged"]
+    OUTSIDE_DOMAIN = status_codes["outside_domain"]
 
     @property
     def description(self) -> str:

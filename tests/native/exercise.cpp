@@ -92,8 +92,7 @@ void basins(const Problem& problem, const Flows& flows, Monitor& monitor) {
 
     const std::vector<double> times{0, 300};
     std::vector<double> states(4);
-    simulate(flows, std::vector{2.0, 0.5}, {3, 3}, times, {1e-7, 1e-9, 0, Method::stiff_only}, states,
-             monitor);
+    simulate(flows, std::vector{2.0, 0.5}, {3, 3}, times, {1e-7, 1e-9, 0, 1}, states, monitor);
     expect(std::fabs(states[1] - 1) < 1e-5, "the stiff method ends at the steady state");
 }
 

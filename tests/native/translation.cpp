@@ -7,6 +7,7 @@
 #include "checks.hpp"
 #include "lanes/dispatch.hpp"
 #include "lanes/routine.hpp"
+#include "tape/operations.hpp"
 
 namespace {
 
@@ -23,6 +24,7 @@ std::vector<LaneInstruction> random_steps(std::mt19937& random, int rows, LaneOp
     for (LaneInstruction& step : steps) {
         step = {static_cast<LaneOp>(random() % (static_cast<int>(last_op) + 1)), row(), row(), row(), row()};
         if (step.op == LaneOp::moment) step.op = LaneOp::pow;  // its order must be a small constant
+        step.operation = static_cast<std::uint8_t>(Op::sin);
         if (operands_of(step.op) < 2) step.b = step.a;
         if (operands_of(step.op) < 3) step.c = step.a;
     }
@@ -54,7 +56,7 @@ void check_translation() {
     std::mt19937 random(vector_bytes);
     for (int trial = 0; trial < 400 && vector_bytes > 0; ++trial) {
         const int rows = 1 + static_cast<int>(random() % (trial % 3 == 0 ? 200 : 24));
-        const auto steps = random_steps(random, rows, trial % 2 == 0 ? LaneOp::max : LaneOp::cos);
+        const auto steps = random_steps(random, rows, trial % 2 == 0 ? LaneOp::max : LaneOp::scalar);
         std::vector<bool> results(rows);
         for (int row = 0; row < rows; ++row) results[row] = random() % 2 == 0;
         const std::vector<Lanes> start = random_rows(random, rows);

@@ -113,12 +113,4 @@ inline Vec sqrt(Vec x) {
     return each_element(x, [](double a) { return __builtin_sqrt(a); });
 }
 
-inline Vec sin(Vec x) {
-    return each_element(x, [](double a) { return __builtin_sin(a); });
-}
-
-inline Vec cos(Vec x) {
-    return each_element(x, [](double a) { return __builtin_cos(a); });
-}
-
 }  // namespace chemosweep::CHEMOSWEEP_ISA

@@ -35,8 +35,13 @@ template <Chained From, class Function>
             case LaneOp::pow: result = pow(a, row(step.b)[v]); break;
             case LaneOp::moment: result = moment(a, static_cast<int>(row(step.b)[v][0])); break;
             case LaneOp::tanh: result = tanh(a); break;
-            case LaneOp::sin: result = sin(a); break;
-            default: result = cos(a); break;
+            default: {  // LaneOp::scalar: the others never come here
+                const ScalarFunction function = scalar_function(step.operation);
+                Vec values{};
+                for (int k = 0; k < width; ++k)
+                    values[k] = function(a[k], row(step.b)[v][k], row(step.c)[v][k]);
+                result = values;
+            }
         }
     }
 }
@@ -70,8 +75,8 @@ template <Chained From, class Function>
         CHEMOSWEEP_ROW_3(sum_times), CHEMOSWEEP_ROW_3(difference_times), CHEMOSWEEP_ROW_1(neg),
         CHEMOSWEEP_ROW_1(abs), CHEMOSWEEP_ROW_2(min), CHEMOSWEEP_ROW_2(max), CHEMOSWEEP_ROW_3(select),
         CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_1(exp), CHEMOSWEEP_ROW_0,
-        CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0};
-    static_assert(sizeof(handlers) / sizeof(handlers[0]) == 4 * static_cast<int>(LaneOp::cos) + 5);
+        CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0};
+    static_assert(sizeof(handlers) / sizeof(handlers[0]) == 4 * static_cast<int>(LaneOp::scalar) + 5);
 
     char* const registers = reinterpret_cast<char*>(rows);
     Carried last = {};

@@ -1,7 +1,7 @@
 """Attractors, as basin maps and basin stability report them."""
 
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,7 +52,7 @@ def attractors_of(model: Model, fates: _core.Fates, axes: Axes) -> tuple[Attract
 
     attractors = []
     for found, site in zip(fates.attractors, fates.example_sites, strict=True):
-        kind, extent = get_args(Kind)[found.kind], found.extent
+        kind, extent = found.kind, found.extent
         points = (extent and extent.points) or [found.state]
         attractors.append(
             Attractor(

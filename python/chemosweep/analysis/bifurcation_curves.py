@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from chemosweep import _core
 from chemosweep.analysis.axes import window_of
 from chemosweep.analysis.bifurcation_point import (
-    KINDS,
     BifurcationPoint,
     Ranges,
     checked_ranges,
@@ -115,7 +114,7 @@ def bifurcation_curves(
     found = _core.curves(model._structure.system, model._values(), indexed_ranges(model, checked))
     curves = []
     for path in found.paths:
-        columns, kind = path.values.T.copy(), KINDS[path.kind]
+        columns, kind = path.values.T.copy(), path.kind
         curves.append(
             Curve(
                 kind=kind,

@@ -12,24 +12,6 @@ from chemosweep import _core
 from chemosweep.analysis.text import aligned, assignments
 from chemosweep.model.model import Model, finite
 
-# Mirrors PointKind in cpp/continuation/special_point.hpp.
-KINDS = (
-    "transcritical",
-    "fold",
-    "hopf",
-    "branch",
-    "cusp",
-    "bogdanov_takens",
-    "bautin",
-    "zero_hopf",
-    "double_hopf",
-    "double_transcritical",
-    "fold_transcritical",
-    "cycle_fold",
-    "period_doubling",
-    "torus",
-)
-
 Ranges = dict[str, tuple[float, float]]
 
 
@@ -75,7 +57,7 @@ def label_between(model: Model, present: int, invaded: int) -> str:
 
 def point_of(model: Model, found: _core.Point) -> BifurcationPoint:
     return BifurcationPoint(
-        kind=KINDS[found.kind],
+        kind=found.kind,
         label=label_between(model, found.present, found.invaded),
         parameters=dict(zip(model.parameters, found.parameters, strict=True)),
         state=dict(zip(model.states, found.state, strict=False)),

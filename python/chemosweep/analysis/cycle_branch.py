@@ -8,9 +8,6 @@ from numpy.typing import NDArray
 from chemosweep import _core
 from chemosweep.model.model import Model
 
-# Mirrors CycleEnding in cpp/continuation/cycle_tracer.hpp.
-ENDINGS = ("hopf", "unbounded_period", "range", "extinction", "unbounded_amplitude", "failed")
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CycleBranch:
@@ -56,5 +53,5 @@ def cycle_branch_of(model: Model, parameter: str, found: _core.CycleBranch) -> C
         maximum=by_state([cycle.maximum for cycle in cycles]),
         multipliers=np.array([[1, *cycle.multipliers] for cycle in cycles], dtype=np.complex128),
         stable=np.array([cycle.stable is True for cycle in cycles]),
-        end=ENDINGS[found.ending],
+        end=found.ending,
     )

@@ -1,12 +1,13 @@
 """The options that every integration shares."""
 
 import sys
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple
 
 from chemosweep import _core
 from chemosweep.errors import suggest
 
-Method = Literal["auto", "rk45", "stiff"]
+# "auto", or the name of one of the core's integrators.
+Method = str
 
 
 class Integration(NamedTuple):
@@ -25,7 +26,6 @@ class Integration(NamedTuple):
             raise ValueError(f"atol must be finite and not negative, not {atol}")
         if t_max is not None and not 0 < t_max <= sys.float_info.max:
             raise ValueError(f"t_max must be positive and finite, not {t_max}")
-        methods = get_args(Method)
-        if method not in methods:
-            raise ValueError(f"There is no method {method!r}. {suggest(method, methods)}")
-        return _core.IntegrationSettings(rtol, atol, t_max or 0, methods.index(method))
+        if method not in _core.methods:
+            raise ValueError(f"There is no method {method!r}. {suggest(method, _core.methods)}")
+        return _core.IntegrationSettings(rtol, atol, t_max or 0, method)

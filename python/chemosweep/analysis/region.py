@@ -3,7 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from chemosweep.analysis.signature import MARKS, entries_of, outcome_of, signature_of, stable_labels
+from chemosweep import _core
+from chemosweep.analysis.signature import (
+    STABILITY,
+    entries_of,
+    outcome_of,
+    signature_of,
+    stable_labels,
+)
 from chemosweep.model.model import Model
 
 
@@ -28,7 +35,7 @@ def region_of(
     model: Model, entries: Iterable[tuple[int, int]], fraction: float, sample: dict[str, float]
 ) -> Region:
     """From the core's form of a signature: the states present, and the number of the stability."""
-    label, stability = model._structure.label, list(MARKS)
+    label, stability = model._structure.label, [STABILITY[name] for name in _core.stabilities]
     signature = signature_of((label(present), stability[code]) for present, code in entries)
     undecided = [name for name, stable in entries_of(signature) if stable is None]
     return Region(

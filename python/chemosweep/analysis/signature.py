@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from chemosweep.model.model import Model
 
-# In the order of Stability in cpp/steady/equilibria.hpp.
 MARKS = {True: "S", False: "U", None: "?"}
+STABILITY = {"stable": True, "unstable": False, "undecided": None}
 
 
 def signature_of(steady_states: Iterable[tuple[str, bool | None]]) -> str:

@@ -3,11 +3,11 @@
 import functools
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import click
 
-from chemosweep.analysis.integration import Method
+from chemosweep import _core
 from chemosweep.cli.output import check_output
 from chemosweep.cli.values import (
     Side,
@@ -149,7 +149,7 @@ box = _named(
 )
 method = click.option(
     "--method",
-    type=click.Choice(get_args(Method)),
+    type=click.Choice(_core.methods),
     help="Runge-Kutta (rk45), Rosenbrock (stiff), or each where it suits. Default: auto.",
 )
 threads = click.option(

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import NamedTuple, NoReturn
 
 from chemosweep.errors import ModelError, suggest
-from chemosweep.io import formula
-from chemosweep.io.formula import Budget, Formula
+from chemosweep.model import formula
+from chemosweep.model.formula import Budget, Formula
 from chemosweep.model.functions import COMPARISONS, FUNCTIONS, VARIADIC
 from chemosweep.model.parser import (
     MAX_NESTING,
@@ -23,23 +23,7 @@ _REFUSED = {
     **dict.fromkeys(("delay", "del_shft"), "is a delay"),
     **dict.fromkeys(("ran", "normal", "poisson"), "is noise"),
     **dict.fromkeys(
-        [
-            "asin",
-            "acos",
-            "atan",
-            "atan2",
-            "mod",
-            "flr",
-            "ceil",
-            "erf",
-            "erfc",
-            "lgamma",
-            "besselj",
-            "bessely",
-            "besseli",
-            "shift",
-            "sum",
-        ],
+        ("lgamma", "besselj", "bessely", "besseli", "shift", "sum"),
         "is a function that the solver lacks",
     ),
 }
@@ -189,7 +173,7 @@ class _Translator:
     def call(self, text: str) -> Formula:
         key = folded(text)
         function = self.names.functions.get(key)
-        if function is None and key not in (*FUNCTIONS, *VARIADIC, "if", "not"):
+        if function is None and key not in (*FUNCTIONS, *VARIADIC, "flr", "erfc", "if", "not"):
             if key in self.local or key in self.names.spellings:
                 raise ModelError(
                     f"'{text}' is not a function. Is a '*' missing? Write {text}*(...)"
@@ -204,8 +188,10 @@ class _Translator:
         self.expect(")")
         if function is not None:
             return self.expand(text, function, arguments)
+        if key == "erfc":
+            return formula.binary(Formula("1"), "-", formula.call("erf", *arguments))
         if key not in ("if", "not"):
-            return formula.call(key, *arguments)
+            return formula.call("floor" if key == "flr" else key, *arguments)
         if len(arguments) != 1:
             raise ModelError(f"{key}() takes one condition")
         if key == "not":

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from chemosweep.errors import ModelError
-from chemosweep.io.formula import Budget
 from chemosweep.io.model_file import at_line
+from chemosweep.model.formula import Budget
 from chemosweep.model.graph import Graph
 from chemosweep.model.parser import MAX_LENGTH, TYPOGRAPHY, parse
 

@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Iterator
 
 from chemosweep.errors import ModelError, suggest
-from chemosweep.io.formula import Budget, number
 from chemosweep.io.model_file import ModelFile, at_line, located, reject_decimal_comma
 from chemosweep.io.ode_expression import Function, Names, NotAnalysable, folded, translate
 from chemosweep.io.ode_lines import statements
 from chemosweep.io.search_box import signed_bounds
+from chemosweep.model.formula import Budget, number
 from chemosweep.model.model import MAX_NAMES, Model
 from chemosweep.model.parser import is_name, plain_number
 

@@ -7,12 +7,31 @@ from itertools import pairwise
 from typing import Any
 
 from chemosweep.errors import ModelError
-from chemosweep.io import formula
-from chemosweep.io.formula import Budget, Formula
 from chemosweep.io.sbml_document import library
+from chemosweep.model import formula
+from chemosweep.model.formula import Budget, Formula
 
 _MAX_DEPTH = 200
-_DIRECT = ("exp", "ln", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+_DIRECT = {
+    **{
+        name: name
+        for name in (
+            "exp",
+            "ln",
+            "abs",
+            "sin",
+            "cos",
+            "tan",
+            "sinh",
+            "cosh",
+            "tanh",
+            "floor",
+            "ceil",
+        )
+    },
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")},
+    "ceiling": "ceil",
+}
 _RECIPROCAL = {
     "sec": "cos",
     "csc": "sin",
@@ -81,6 +100,15 @@ def _apply(name: str, operands: list[Formula]) -> Formula:
             return formula.binary(value, "^", formula.binary(one, "/", degree))
         case "log", [base, value]:
             return formula.binary(formula.call("ln", value), "/", formula.call("ln", base))
+        case "rem", [top, bottom]:  # unlike mod, it has the sign of the dividend
+            size = formula.call("mod", formula.call("abs", top), formula.call("abs", bottom))
+            return formula.binary(formula.call("sign", top), "*", size)
+        case "quotient", [top, bottom]:  # rounded towards 0
+            ratio = formula.binary(top, "/", bottom)
+            positive = formula.compare(ratio, ">=", Formula("0"))
+            return formula.conditional(
+                positive, formula.call("floor", ratio), formula.call("ceil", ratio)
+            )
         case "min" | "max", [_, *_]:
             return reduce(lambda a, b: formula.call(name, a, b), operands)
         case "and" | "or" | "xor", _:
@@ -98,7 +126,7 @@ def _apply(name: str, operands: list[Formula]) -> Formula:
         case _, [] if name in _CONSTANTS:
             return Formula(_CONSTANTS[name])
         case _, [value] if name in _DIRECT:
-            return formula.call(name, value)
+            return formula.call(_DIRECT[name], value)
         case _, [value] if name in _RECIPROCAL:
             return formula.binary(one, "/", formula.call(_RECIPROCAL[name], value))
         case _, [_, _, *_] if name in _RELATIONS:

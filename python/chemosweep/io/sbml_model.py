@@ -10,14 +10,14 @@ from fractions import Fraction
 from typing import Any
 
 from chemosweep.errors import ModelError
-from chemosweep.io import formula
-from chemosweep.io.formula import Formula
 from chemosweep.io.model_file import ModelFile, at_line, located
 from chemosweep.io.sbml_document import read_document
 from chemosweep.io.sbml_math import Translator
 from chemosweep.io.sbml_totals import Weights, conserved_sums
 from chemosweep.io.search_box import signed_bounds
+from chemosweep.model import formula
 from chemosweep.model.evaluate import evaluate
+from chemosweep.model.formula import Formula
 from chemosweep.model.model import MAX_STATES, Model
 from chemosweep.model.parser import tokenize
 from chemosweep.model.scope import Scope

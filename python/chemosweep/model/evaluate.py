@@ -1,32 +1,16 @@
 """Values of graph nodes in floating point, for use before a model has its compiled form."""
 
 import math
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
+from chemosweep._core import value_of
 from chemosweep.model.graph import Graph, Op
 
-OPERATIONS: dict[Op, Callable[..., float]] = {
-    Op.ADD: operator.add,
-    Op.SUB: operator.sub,
-    Op.MUL: operator.mul,
-    Op.DIV: operator.truediv,
-    Op.NEG: operator.neg,
-    Op.SQUARE: lambda a: a * a,
-    Op.POW: math.pow,
-    Op.EXP: math.exp,
-    Op.LOG: math.log,
-    Op.SQRT: math.sqrt,
-    Op.ABS: abs,
-    Op.MIN: min,
-    Op.MAX: max,
-    Op.TANH: math.tanh,
-    Op.SIN: math.sin,
-    Op.COS: math.cos,
-    Op.SELECT: lambda a, b, c: b if a >= 0 else c if a < 0 else math.nan,
-    Op.SATURATE: lambda a, b, c: a / (b * a + c),
-    Op.MOMENT: lambda a, _: math.expm1(a) / a if a else 1.0,
-}
+
+def finite_value(op: Op, *operands: float) -> float:
+    """NaN at a pole, beyond floating point, and for a condition that has no value."""
+    value = value_of(op, *operands)
+    return math.nan if math.isinf(value) or math.isnan(operands[0]) else value
 
 
 def evaluate(graph: Graph, root: int, variables: Sequence[float]) -> float:
@@ -36,9 +20,6 @@ def evaluate(graph: Graph, root: int, variables: Sequence[float]) -> float:
         op, operands, value = graph.nodes[index]
         if op in (Op.CONSTANT, Op.VARIABLE):
             values[index] = float(value) if op is Op.CONSTANT else variables[int(value)]
-            continue
-        try:
-            values[index] = OPERATIONS[op](*(values[operand] for operand in operands))
-        except (ArithmeticError, ValueError):
-            values[index] = math.nan
+        else:
+            values[index] = finite_value(op, *(values[operand] for operand in operands))
     return values[root]

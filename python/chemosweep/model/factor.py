@@ -43,6 +43,10 @@ class _Division:
             return self.divide_ratio(index, *operands)
         if op in (Op.POW, Op.SQRT):
             return self.divide_power(operands)
+        if op is Op.EXPM1:  # differs from exp by a constant
+            return self.divide_function(Op.EXP, operands[0])
+        if op is Op.LOG1P and (part := self.quotients[operands[0]]) is not None:
+            return self.divide_logarithm(graph.apply(Op.ADD, graph.one, operands[0]), part)
         if op in (Op.EXP, Op.LOG, Op.TANH):
             return self.divide_function(op, operands[0])
         kept, divided = (operands[:1], operands[1:]) if op is Op.SELECT else ((), operands)
@@ -86,8 +90,7 @@ class _Division:
         multiple = self.is_multiple(a)
         start = graph.zero if multiple else graph.at_zero(a, self.bit)
         if op is Op.LOG and not multiple:
-            change = apply(Op.LOG, apply(Op.DIV, a, start))
-            return apply(Op.DIV, apply(Op.DIV, part, start), self.exprel(change))
+            return self.divide_logarithm(a, part)
         # Only exponentials that decay with x are brought in. Others would overflow within the search
         # box, and leave a ratio of infinities where the rate as written has a limit.
         trend = evaluate(graph, part, [1.1] * graph.variables[part].bit_length())
@@ -102,6 +105,11 @@ class _Division:
             bottom = apply(Op.ADD, graph.one, apply(Op.EXP, twice))
             return apply(Op.MUL, part, apply(Op.DIV, top, bottom))
         return None
+
+    def divide_logarithm(self, a: int, part: int) -> int:
+        apply, start = self.graph.apply, self.graph.at_zero(a, self.bit)
+        change = apply(Op.LOG, apply(Op.DIV, a, start))
+        return apply(Op.DIV, apply(Op.DIV, part, start), self.exprel(change))
 
     def exprel(self, y: int) -> int:
         """(exp(y) - 1)/y, which the core computes without cancellation."""

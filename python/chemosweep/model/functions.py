@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from chemosweep import _core
 from chemosweep.model.graph import Graph, Op
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
@@ -53,19 +54,12 @@ def _tan(graph: Graph, x: int) -> int:
 
 # The number of arguments, and what makes the node from the graph and those arguments.
 FUNCTIONS: dict[str, tuple[int, Callable[..., int]]] = {
-    "exp": (1, _direct(Op.EXP)),
-    "log": (1, _direct(Op.LOG)),
+    **{name: (count, _direct(Op[name.upper()])) for name, count in _core.functions.items()},
     "ln": (1, _direct(Op.LOG)),
     "log10": (1, _log10),
-    "sqrt": (1, _direct(Op.SQRT)),
-    "pow": (2, _direct(Op.POW)),
-    "abs": (1, _direct(Op.ABS)),
-    "sin": (1, _direct(Op.SIN)),
-    "cos": (1, _direct(Op.COS)),
     "tan": (1, _tan),
     "sinh": (1, _hyperbolic(Op.SUB)),
     "cosh": (1, _hyperbolic(Op.ADD)),
-    "tanh": (1, _direct(Op.TANH)),
     "heav": (1, _heav),
     "sign": (1, _sign),
 }

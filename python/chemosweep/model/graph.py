@@ -2,10 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterable
-from enum import IntEnum
 from fractions import Fraction
 from typing import NamedTuple
 
+from chemosweep._core import Op as Op
 from chemosweep.errors import ModelError
 
 MAX_NODES = 200_000
@@ -16,32 +16,6 @@ _MAX_CONSTANT_BITS = 8192
 # Larger whole powers go through pow() instead of repeated squaring.
 _MAX_EXPANDED_POWER = 64
 _LARGEST, _SMALLEST = Fraction(sys.float_info.max), Fraction(sys.float_info.min)
-
-
-class Op(IntEnum):
-    """Mirrors `Op` in cpp/tape/graph.hpp."""
-
-    CONSTANT = 0
-    VARIABLE = 1
-    ADD = 2
-    SUB = 3
-    MUL = 4
-    DIV = 5
-    NEG = 6
-    SQUARE = 7
-    POW = 8
-    EXP = 9
-    LOG = 10
-    SQRT = 11
-    ABS = 12
-    MIN = 13
-    MAX = 14
-    TANH = 15
-    SIN = 16
-    COS = 17
-    SELECT = 18  # a >= 0 ? b : c
-    SATURATE = 19  # a / (b*a + c)
-    MOMENT = 20  # with b = 0: (exp(a) - 1)/a, and 1 at a = 0
 
 
 class Node(NamedTuple):
@@ -155,13 +129,13 @@ class Graph:
         return index
 
     def _fold(self, op: Op, operands: tuple[int, ...]) -> int | None:
-        if op not in _EXACT or self.variables[operands[0]] or self.variables[operands[-1]]:
+        if op not in EXACT or self.variables[operands[0]] or self.variables[operands[-1]]:
             return None
         if any(self.nodes[operand].op is not Op.CONSTANT for operand in operands):
             return None
         if op is Op.DIV and operands[1] == self.zero:
             return None
-        value = _EXACT[op](*(self.nodes[operand].value for operand in operands))
+        value = EXACT[op](*(self.nodes[operand].value for operand in operands))
         bits = value.numerator.bit_length() + value.denominator.bit_length()
         return self.constant(value) if bits <= _MAX_CONSTANT_BITS else None
 
@@ -195,7 +169,8 @@ class Graph:
         return power if exponent >= 0 else self.apply(Op.DIV, self.one, power)
 
 
-_EXACT: dict[Op, Callable[..., Fraction]] = {
+# On whole numbers and fractions.
+EXACT: dict[Op, Callable[..., Fraction]] = {
     Op.ADD: lambda a, b: a + b,
     Op.SUB: lambda a, b: a - b,
     Op.MUL: lambda a, b: a * b,

@@ -13,22 +13,15 @@ from fractions import Fraction
 from functools import lru_cache
 from hashlib import blake2b
 
-from chemosweep.model.evaluate import OPERATIONS
-from chemosweep.model.graph import Graph, Op
+from chemosweep._core import value_of
+from chemosweep.model.evaluate import finite_value
+from chemosweep.model.graph import EXACT, Graph, Op
 
 _PRIME_BYTES = 24
 _SMALL_ODD_PRIMES = math.lcm(*range(3, 300, 2))
 # Far enough below the root of the prime that a random residue passes for a fraction once in 1e17.
 _LONGEST_FRACTION = 10**20
 
-_KNOWN = {
-    (Op.EXP, 0): 1,
-    (Op.COS, 0): 1,
-    (Op.MOMENT, 0): 1,
-    (Op.LOG, 1): 0,
-    (Op.SQRT, 1): 1,
-    **{(op, 0): 0 for op in (Op.SQRT, Op.ABS, Op.TANH, Op.SIN)},
-}
 _CHOICES = (Op.MIN, Op.MAX, Op.SELECT)
 
 # A limit is 0 if the value is below this at the first distance, and falls by as much at the second.
@@ -114,16 +107,21 @@ def _residue(graph: Graph, index: int, known: dict[int, int], point: Callable[[i
         return point(int(value))
     values = [known[operand] for operand in operands]
     if op in (Op.ADD, Op.SUB, Op.MUL, Op.NEG, Op.SQUARE):
-        return int(OPERATIONS[op](*values)) % prime
+        return int(EXACT[op](*values)) % prime
     if op is Op.DIV:
         return _divide(values[0], values[1], prime)
-    if op is Op.LOG and values[0] == 0:
-        raise ZeroDivisionError
+    if values in ([0], [1]) or (op is Op.MOMENT and values == [0, 0]):
+        # Where a function of the table takes 0 or 1 to 0 or 1 in floating point, it does so exactly.
+        image = value_of(op, *values)
+        if math.isinf(image):
+            raise ZeroDivisionError
+        if image in (0, 1):
+            return int(image)
     if op is Op.POW and values[0] == 0 and _is_positive(graph, operands[1]):
         return 0
     if op in _CHOICES and values[-1] == values[-2]:
         return values[-1]
-    return _KNOWN[op, values[0]] if (op, values[0]) in _KNOWN else random_residue(op, *values)
+    return random_residue(op, *values)
 
 
 def _is_positive(graph: Graph, exponent: int) -> bool:
@@ -169,10 +167,7 @@ def _nearby(
     if op is Op.VARIABLE:
         generic = 0.5 + random_residue(int(value)) % 1000 / 1000
         return generic * (distance if zeros >> int(value) & 1 else 1)
-    try:
-        result = OPERATIONS[op](*(known[operand] for operand in operands))
-    except (ArithmeticError, ValueError):
-        return math.nan
+    result = finite_value(op, *(known[operand] for operand in operands))
     if result == 0 and op in _CHOICES and exact != 0:
         return 1  # it is 0 for these parameters only
     if result == 0 and op in (Op.ADD, Op.SUB, Op.LOG) and graph.variables[index] & zeros:

@@ -6,15 +6,24 @@ from contextlib import contextmanager
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
+from chemosweep._core import value_of
 from chemosweep.errors import ModelError, suggest
-from chemosweep.model.evaluate import OPERATIONS
 from chemosweep.model.graph import OUT_OF_RANGE, Graph, Op
 from chemosweep.model.parser import PI, canonical, is_name, parse, tokenize
 
 # The operations that can take finite constants beyond floating point, or lead to those that do.
 _ROUNDED = {
-    op: OPERATIONS[op]
-    for op in (Op.ADD, Op.SUB, Op.MUL, Op.DIV, Op.NEG, Op.SQUARE, Op.POW, Op.EXP, Op.LOG, Op.SQRT)
+    Op.ADD,
+    Op.SUB,
+    Op.MUL,
+    Op.DIV,
+    Op.NEG,
+    Op.SQUARE,
+    Op.POW,
+    Op.EXP,
+    Op.EXPM1,
+    Op.LOG,
+    Op.SQRT,
 }
 
 
@@ -64,13 +73,12 @@ class Scope:
             if op is Op.CONSTANT:
                 known[index] = float(value)
             elif op in _ROUNDED and all(operand in known for operand in operands):
-                try:
-                    known[index] = _ROUNDED[op](*(known[operand] for operand in operands))
-                except OverflowError:
-                    known[index] = math.inf
-                except (ValueError, ZeroDivisionError):
-                    continue  # undefined, which a conditional may guard against
-                if math.isinf(known[index]):
+                values = [known[operand] for operand in operands]
+                if math.isfinite(result := value_of(op, *values)):
+                    known[index] = result
+                elif (
+                    math.isinf(result) and 0 not in values
+                ):  # a conditional may guard against a pole
                     raise ModelError(OUT_OF_RANGE)
 
     def resolve(self, name: str) -> int:

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 from chemosweep import _core
 from chemosweep.errors import ModelError, suggest
+from chemosweep.model.calculus import exported
 from chemosweep.model.conditioning import conditioned
 from chemosweep.model.conservation import Total, declare_total, eliminate, undeclared_sum
 from chemosweep.model.evaluate import evaluate
@@ -138,11 +139,7 @@ class Structure:
 
     def _emit(self, graph: Graph, roots: Sequence[int]) -> tuple[_core.Graph, dict[int, int]]:
         target, place = conditioned(graph, roots, self._scope.state_bits)
-        nodes = [
-            (int(op), list(operands), float(value), float(value) == value)
-            for op, operands, value in target.nodes
-        ]
-        return _core.Graph(len(self.states) + len(self.parameters), nodes), place
+        return exported(target, len(self.states) + len(self.parameters)), place
 
     @cached_property
     def _for_any_exponent(self) -> "Structure":

@@ -17,8 +17,6 @@ _WIDEST = 15 * PITCH
 _WIDEST_PROVED = 4 * PITCH
 _LEAST_PLANES = 8  # a block also solves one plane of its neighbour
 _MOST_STARTS = 1 << 20
-_STARTS_PER_TASK = 1024
-_CELLS_PER_TASK = 128
 
 
 @dataclass(frozen=True)
@@ -70,17 +68,12 @@ def extent(parts: Sequence[slice]) -> tuple[int, ...]:
     return tuple(part.stop - part.start for part in parts)
 
 
-def roles(shape: Sequence[int]) -> list[int]:
-    """The axes in the order of the core's planes, rows and columns; mirrors cpp/sweep/tiling.cpp."""
-    return sorted(range(len(shape)), key=lambda axis: min(shape[axis], PITCH + 1))
-
-
 def diagram_blocks(shape: tuple[int, ...], prove: bool, refine: bool) -> Blocks:
     """Blocks made of whole tiles of the core, which thus solves the tiles of a single process."""
     most = (_WIDEST_PROVED if prove else _WIDEST) ** 2
     # Refinement saves little in a small block.
     cells = most if refine and not prove else min(math.prod(shape) // _WANTED_BLOCKS, most)
-    steps, order = list(shape), roles(shape)
+    steps, order = list(shape), _core.axis_roles(shape)
     planes = min(_LEAST_PLANES, shape[order[0]]) if len(shape) == 3 else 1
     room, within_plane = max(1, cells // planes), order[-2:]
     for left, axis in zip(range(len(within_plane), 0, -1), within_plane, strict=True):
@@ -92,11 +85,8 @@ def diagram_blocks(shape: tuple[int, ...], prove: bool, refine: bool) -> Blocks:
 
 
 def sample_blocks(shape: tuple[int, ...], samples: int) -> Blocks:
-    """Runs of consecutive cells, made of whole tasks of the core; mirrors cpp/basin/fates.cpp.
-
-    The cells of a task are integrated together, so another grouping would take other steps.
-    """
-    task = min(max(_STARTS_PER_TASK // samples, 1), _CELLS_PER_TASK)
+    """Runs of consecutive cells, made of whole tasks of the core."""
+    task = _core.sites_per_task(samples)
     room = max(1, min(math.prod(shape) // _WANTED_BLOCKS, _MOST_STARTS // samples))
     steps = list(shape)
     for axis, size in enumerate(shape):

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.tiled.blocks import PITCH, extent, roles
+from chemosweep._core import axis_roles
+from chemosweep.tiled.blocks import PITCH, extent
 
 Integers = NDArray[np.int64]
 
 
 def encoded(cells: NDArray[Any], shape: Sequence[int]) -> tuple[NDArray[Any], Integers]:
     """The value and length of each run of `cells`, which are a block of a grid of `shape`."""
-    turned = cells.transpose(roles(shape))
+    turned = cells.transpose(axis_roles(shape))
     starts = np.empty(turned.shape, np.bool_)
     np.not_equal(turned[..., 1:], turned[..., :-1], out=starts[..., 1:])
     # The last tile of an axis also owns the line that would begin another.
@@ -26,7 +27,7 @@ def encoded(cells: NDArray[Any], shape: Sequence[int]) -> tuple[NDArray[Any], In
 def decoded(
     values: NDArray[Any], lengths: Integers, owned: Sequence[slice], shape: Sequence[int]
 ) -> NDArray[Any]:
-    order, sizes = roles(shape), extent(owned)
+    order, sizes = axis_roles(shape), extent(owned)
     turned = np.repeat(values, lengths).reshape([sizes[axis] for axis in order])
     return turned.transpose(np.argsort(order))
 
@@ -38,7 +39,7 @@ def census(
 
     The best sample of all blocks is the one that `RegionMap::summarise` picks in the whole grid.
     """
-    order, padding = roles(shape), 3 - len(shape)
+    order, padding = axis_roles(shape), 3 - len(shape)
     parts = [slice(0, 1)] * padding + [owned[axis] for axis in order]
     planes, rows, columns = [1] * padding + [shape[axis] for axis in order]
     within = np.unravel_index(np.cumsum(lengths) - lengths, extent(parts))

@@ -7,22 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from chemosweep import _core
-from chemosweep.errors import ModelError
-from chemosweep.model.graph import Op
+from chemosweep.model.formula import text_of
 from chemosweep.model.model import Model
-from chemosweep.model.parser import MAX_LENGTH
-
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
-# The form, how tightly it binds, and how tightly each operand must bind to go without brackets.
-_FORMS = {
-    Op.ADD: ("{} + {}", _SUM, (_SUM, _SUM)),
-    Op.SUB: ("{} - {}", _SUM, (_SUM, _PRODUCT)),
-    Op.MUL: ("{}*{}", _PRODUCT, (_PRODUCT, _PRODUCT)),
-    Op.DIV: ("{}/{}", _PRODUCT, (_PRODUCT, _POWER)),
-    Op.NEG: ("-{}", _SUM, (_PRODUCT,)),
-    Op.SQUARE: ("{}^2", _POWER, (_ATOM,)),
-    Op.POW: ("{}^{}", _POWER, (_ATOM, _ATOM)),
-}
 
 
 class Expressions:
@@ -60,24 +46,4 @@ class Expressions:
 
     def text(self, root: int) -> str:
         """Text that parses to the same value, with the definitions written out."""
-        written: dict[int, tuple[str, int]] = {}
-        for index in self.graph.reachable([root]):
-            op, operands, value = self.graph.nodes[index]
-            if op is Op.VARIABLE:
-                written[index] = self.names[int(value)], _ATOM
-            elif op is Op.CONSTANT:
-                binding = _SUM if value < 0 else _ATOM if value.denominator == 1 else _PRODUCT
-                written[index] = str(value), binding
-            else:
-                call = f"{op.name.lower()}({', '.join(['{}'] * len(operands))})"
-                form, binding, needs = _FORMS.get(op, (call, _ATOM, (_SUM,) * len(operands)))
-                parts = [
-                    text if binds >= need else f"({text})"
-                    for (text, binds), need in zip(
-                        map(written.__getitem__, operands), needs, strict=True
-                    )
-                ]
-                written[index] = form.format(*parts), binding
-            if len(written[index][0]) > MAX_LENGTH:
-                raise ModelError("The expression is too long once its definitions are written out")
-        return written[root][0]
+        return text_of(self.graph, root, self.names)

@@ -4,10 +4,10 @@ import numpy as np
 
 from chemosweep.analysis.equilibria import Equilibrium, equilibria
 from chemosweep.errors import ModelError
+from chemosweep.model.calculus import derivative
 from chemosweep.model.factor import quotient
 from chemosweep.model.identity import vanishes
 from chemosweep.model.model import Model, find_name
-from chemosweep.toolkit.derivatives import derivative
 from chemosweep.toolkit.expansion import expanded
 from chemosweep.toolkit.expressions import Expressions
 

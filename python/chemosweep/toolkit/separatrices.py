@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from chemosweep.analysis.equilibria import Equilibrium
 from chemosweep.analysis.simulate import simulate
+from chemosweep.model.calculus import derivative
 from chemosweep.model.model import Model
-from chemosweep.toolkit.derivatives import derivative
 from chemosweep.toolkit.expressions import Expressions
 
 # Distances are in units of the window.

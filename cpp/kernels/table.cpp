@@ -1,11 +1,14 @@
 // Compiled once for each instruction set.
 
 #include "lanes/simd/newton.hpp"
-#include "lanes/simd/rosenbrock.hpp"
 #include "lanes/simd/rows.hpp"
-#include "lanes/simd/runge_kutta.hpp"
+#include "ode/methods/rodas.hpp"
+#include "ode/methods/tsitouras.hpp"
 
 namespace chemosweep::CHEMOSWEEP_ISA {
+
+// "auto" starts with the first, and changes to the second while the equations are stiff.
+constexpr Integrator integrators[] = {tsitouras, rodas};
 
 extern const Kernels kernels;
 const Kernels kernels{CHEMOSWEEP_ISA_NAME,
@@ -16,8 +19,8 @@ const Kernels kernels{CHEMOSWEEP_ISA_NAME,
                       combine,
                       newton_step,
                       inverse_bound,
-                      runge_kutta,
-                      rosenbrock,
+                      integrators,
+                      sizeof(integrators) / sizeof(Integrator),
                       in_ellipsoid};
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA

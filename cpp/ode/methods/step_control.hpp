@@ -1,6 +1,6 @@
 #pragma once
 
-// What the two integrators share: stage sums, and the decision to accept a step.
+// What the integrators share: stage sums, and the decision to accept a step.
 
 #include "lanes/simd/interpreter.hpp"
 
@@ -8,6 +8,12 @@ namespace chemosweep::CHEMOSWEEP_ISA {
 
 // The usual safety factor of 0.9 on each new step size, as a binary logarithm.
 constexpr double safety = 0.15;
+// As binary logarithms: a step shrinks to a fifth at most and grows sixfold, as in Hairer's codes.
+constexpr double least_growth = -2.3;
+constexpr double most_growth = 2.6;
+// Keeps the logarithm of a squared error finite, and the memory of one above 1e-8.
+constexpr double largest_error = 1e30;
+constexpr double least_remembered = -26;
 // Stands for the squared error of a step that ends below a bound.
 constexpr double rejected_error = 1e5;
 
@@ -82,18 +88,19 @@ struct Verdicts {
     std::uint32_t attention = 0;
 #pragma GCC unroll 4
     for (int v = 0; v < vectors; ++v) {
-        const Vec error = min(errors[v], splat(1e30));
+        const Vec error = min(errors[v], splat(largest_error));
         const Vec tried = parts(flight.taken)[v];
         const Vec t_end = parts(flight.t_end)[v];
         const Vec remaining = t_end - parts(flight.t)[v];
         const Vec last_error = parts(flight.last_error)[v];
-        const Vec log_error = rough_log2(max(error, splat(1e-30)));
+        const Vec log_error = rough_log2(max(error, splat(1 / largest_error)));
         const Vec growth =
             (0.5 * memory) * (error <= 1 ? last_error : Vec{}) - (0.5 * gain) * log_error - safety;
         const Vec taken = error <= 1 ? tried : Vec{};
         // A step that was cut short by the end says nothing against the size before it.
-        const Vec h = taken >= remaining ? parts(flight.h)[v]
-                                         : tried * rough_exp2(min(max(growth, splat(-2.3)), splat(2.6)));
+        const Vec h = taken >= remaining
+                          ? parts(flight.h)[v]
+                          : tried * rough_exp2(min(max(growth, splat(least_growth)), splat(most_growth)));
         const Vec t = taken >= remaining ? t_end : parts(flight.t)[v] + taken;
         const Vec change = verdicts.unsuited[v] > 0 ? splat(1) : splat(-2);
         const Vec count = max(parts(flight.unsuited)[v] + (error <= 1 ? change : Vec{}), Vec{});
@@ -106,7 +113,7 @@ struct Verdicts {
         parts(flight.h)[v] = h;
         parts(flight.t)[v] = t;
         parts(flight.taken)[v] = taken;
-        parts(flight.last_error)[v] = error <= 1 ? max(log_error, splat(-26)) : last_error;
+        parts(flight.last_error)[v] = error <= 1 ? max(log_error, splat(least_remembered)) : last_error;
         parts(flight.unsuited)[v] = count;
         parts(flight.steps)[v] = steps;
     }

@@ -4,7 +4,7 @@
 // variables of Hairer and Wanner (1996, IV.7 and VI.4).
 
 #include "lanes/simd/linear.hpp"
-#include "lanes/simd/step_control.hpp"
+#include "ode/methods/step_control.hpp"
 
 namespace chemosweep::CHEMOSWEEP_ISA {
 
@@ -25,6 +25,12 @@ constexpr double rodas_c[6][5] = {
     {7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160},
     {8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054},
 };
+// Dense output of order 3.
+constexpr double rodas_quadratic[5] = {10.12623508344586, -7.487995877610167, -34.80091861555747,
+                                       -7.992771707568823, 1.025137723295662};
+constexpr double rodas_cubic[5] = {-0.6762803392801253, 6.087714651680015, 16.43084320892478,
+                                   24.76722511418386, -6.594389125716872};
+constexpr double rodas_gain = 0.25;  // one over the order of the error
 // Below this h*|lambda| the explicit method would take the same step for less.
 constexpr double mild_step = 1.5;
 
@@ -87,7 +93,7 @@ template <int Stage, int Fixed>
     run_at_proposed(rates, flight);
 }
 
-inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight) {
+inline std::uint32_t rodas_step(const LaneCode& rates, const LaneCode& jacobian, LaneFlight& flight) {
     clamp_steps(flight);
     for (int i = 0; i < flight.size; ++i) {
         for (int v = 0; v < vectors; ++v) parts(jacobian.registers[i])[v] = parts(flight.coordinates[i].u)[v];
@@ -117,7 +123,16 @@ inline std::uint32_t rosenbrock(const LaneCode& rates, const LaneCode& jacobian,
                                                                     : verdicts.error[v] + error * error;
         }
     }
-    return conclude_step(rates, flight, verdicts, 0.25, 0);
+    return conclude_step(rates, flight, verdicts, rodas_gain, 0);
 }
+
+inline double rodas_bend(const Coordinate& own, int lane, double /*h*/, double /*change*/, double theta) {
+    double bend = 0;
+    for (int s = 0; s < 5; ++s)
+        bend += (rodas_quadratic[s] + (theta * rodas_cubic[s])) * own.stages[s].at[lane];
+    return bend;
+}
+
+constexpr Integrator rodas{"stiff", true, rodas_step, rodas_bend};
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA

@@ -1,12 +1,15 @@
 """Building text in the package's expression language, with no more parentheses than it needs."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from chemosweep.errors import ModelError
+from chemosweep.model.graph import Graph, Op
 from chemosweep.model.parser import MAX_LENGTH
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 _MAX_STEPS = 200_000
+_SYMBOLS = {Op.ADD: "+", Op.SUB: "-", Op.MUL: "*", Op.DIV: "/", Op.POW: "^"}
 
 
 class Formula(NamedTuple):
@@ -70,6 +73,32 @@ def negation(value: Formula) -> Formula:
 def number(value: float) -> Formula:
     text = repr(float(value)).removesuffix(".0")
     return Formula(text, SUM if text.startswith("-") else ATOM)
+
+
+def text_of(graph: Graph, root: int, names: Sequence[str]) -> str:
+    """Text that parses to the value of `root`, given the name of each variable."""
+    written: dict[int, Formula] = {}
+    for index in graph.reachable([root]):
+        op, operands, value = graph.nodes[index]
+        parts = [written[operand] for operand in operands]
+        if op is Op.VARIABLE:
+            written[index] = Formula(names[int(value)])
+        elif op is Op.CONSTANT:
+            binding = SUM if value < 0 else ATOM if value.denominator == 1 else PRODUCT
+            written[index] = Formula(str(value), binding)
+        else:
+            written[index] = _operation(op, parts)
+    return written[root].text
+
+
+def _operation(op: Op, parts: Sequence[Formula]) -> Formula:
+    if op in _SYMBOLS:
+        return binary(parts[0], _SYMBOLS[op], parts[1])
+    if op is Op.SQUARE:
+        return binary(parts[0], "^", number(2))
+    if op is Op.SELECT:
+        return conditional(compare(parts[0], ">=", number(0)), *parts[1:])
+    return negative(parts[0]) if op is Op.NEG else call(op.name.lower(), *parts)
 
 
 def _checked(text: str, binding: int) -> Formula:

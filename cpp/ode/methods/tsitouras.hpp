@@ -3,7 +3,7 @@
 // The explicit pair of order 5(4) of Tsitouras (2011). It has the stages of Dormand and Prince's, and
 // reaches the same error in fewer steps. The last stage is the first of the next step.
 
-#include "lanes/simd/step_control.hpp"
+#include "ode/methods/step_control.hpp"
 
 namespace chemosweep::CHEMOSWEEP_ISA {
 
@@ -18,6 +18,14 @@ constexpr double tsitouras_a[6][6] = {
 constexpr double tsitouras_error[7] = {-0.00178001105222577714, -0.0008164344596567469, 0.007880878010261995,
                                        -0.1447110071732629,     0.5823571654525552,     -0.45808210592918697,
                                        0.015151515151515152};
+// Dense output of order 4 is the cubic through the ends and their slopes, and a quartic term with these
+// weights.
+constexpr double tsitouras_quartic[7] = {
+    -1.0530884977290216,   0.1017, 2.490627285651252793, -16.54810288924490272, 47.37952196281928122,
+    -34.87065786149660974, 2.5};
+// The exponents of the step controller, as in Hairer's DOPRI5.
+constexpr double tsitouras_gain = 0.17;
+constexpr double tsitouras_memory = 0.04;
 // The method is stable for h*lambda down to -3.5, and loses accuracy on stiff terms well before.
 constexpr double stiff_step = 2;
 
@@ -42,7 +50,7 @@ template <int Stage>
     run(rates);
 }
 
-inline std::uint32_t runge_kutta(const LaneCode& rates, LaneFlight& flight) {
+inline std::uint32_t tsitouras_step(const LaneCode& rates, const LaneCode& /*jacobian*/, LaneFlight& flight) {
     clamp_steps(flight);
     runge_kutta_stage<1>(rates, flight);
     runge_kutta_stage<2>(rates, flight);
@@ -68,7 +76,17 @@ inline std::uint32_t runge_kutta(const LaneCode& rates, LaneFlight& flight) {
             verdicts.unsuited[v] = (verdicts.unsuited[v] + slopes * slopes) - states * states;
         }
     }
-    return conclude_step(rates, flight, verdicts, 0.17, 0.04);
+    return conclude_step(rates, flight, verdicts, tsitouras_gain, tsitouras_memory);
 }
+
+inline double tsitouras_bend(const Coordinate& own, int lane, double h, double change, double theta) {
+    double quartic = 0;
+    for (int s = 0; s < 7; ++s)
+        quartic += h * tsitouras_quartic[s] * (s < 6 ? own.stages[s] : own.slope).at[lane];
+    const double quadratic = (h * own.stages[0].at[lane]) - change;
+    return quadratic + (theta * (change - (h * own.slope.at[lane]) - quadratic + ((1 - theta) * quartic)));
+}
+
+constexpr Integrator tsitouras{"rk45", false, tsitouras_step, tsitouras_bend};
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA
