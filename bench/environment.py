@@ -16,7 +16,7 @@ def pin_library_threads() -> None:
 
 def hardware() -> str:
     from chemosweep import __version__, _core
-    from chemosweep.analysis.execution import thread_count
+    from chemosweep.options.execution import thread_count
 
     return (
         f"Hardware: {_processor()}, {thread_count(None)} CPUs, {_core.instruction_set()} kernels. "

@@ -1,6 +1,12 @@
 #include "basin/attractor.hpp"
 
 namespace chemosweep {
+namespace {
+
+// A state below this share of the norm is rounding.
+constexpr double rounded_state = 1e-12;
+
+}  // namespace
 
 Point Attractor::point() const {
     Point x{};
@@ -19,7 +25,7 @@ double Attractor::distance(const Attractor& other, const Point& floor) const {
     for (int i = 0; i < n; ++i) {
         const Interval a = range(*this, i);
         const Interval b = range(other, i);
-        const double size = std::max({a.magnitude(), b.magnitude(), floor[i]}) + (1e-12 * norm);
+        const double size = std::max({a.magnitude(), b.magnitude(), floor[i]}) + (rounded_state * norm);
         farthest = std::max({farthest, std::fabs(a.lo - b.lo) / size, std::fabs(a.hi - b.hi) / size});
     }
     return farthest;

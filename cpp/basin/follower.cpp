@@ -16,6 +16,8 @@ constexpr double most_steps = 300000;
 // Where no trapping region is confirmed, or one narrower than the integration error, a trajectory must come
 // this close, as a share of each state's scale.
 constexpr double strict_distance = 1e-7;
+// A state not known to be stable attracts a start only if that has come this much closer.
+constexpr double least_approach = 1e-3;
 
 }  // namespace
 
@@ -292,7 +294,7 @@ bool Follower::has_converged(const Job& job, const Attractor& attractor) const {
         if (!contains(attractor.present, state) && job.motion.slope[i] > 0) return false;
     }
     const double reachable = std::max(strict_distance, 5 * settings_.rtol);
-    return now <= reachable && (attractor.stable == true || now <= 1e-3 * at_start);
+    return now <= reachable && (attractor.stable == true || now <= least_approach * at_start);
 }
 
 }  // namespace chemosweep

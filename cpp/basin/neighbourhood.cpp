@@ -7,6 +7,8 @@ namespace {
 
 constexpr double boxes_per_unit = 32;
 constexpr double most_nodes = 20000;
+// No coordinate is resolved below the default tolerance of integration, as a share of its scale.
+constexpr double least_size = 1e-6;
 
 double separation(int n, const Point& a, const Point& b) {
     double sum = 0;
@@ -41,7 +43,8 @@ Chart::Chart(const Flow& flow, StateSet present, const std::vector<Point>& coord
         if (contains(absent, i)) continue;
         Interval range = coordinates.front()[i];
         for (const Point& u : coordinates) range = hull(range, u[i]);
-        whole[i] = contains(logarithmic, i) ? 1 : std::max(range.magnitude(), 1e-6 * scale[flow.states[i]]);
+        whole[i] =
+            contains(logarithmic, i) ? 1 : std::max(range.magnitude(), least_size * scale[flow.states[i]]);
         unit[i] = std::min(range.width(), 4 * whole[i]);
         swing = std::max(swing, std::min(unit[i] / whole[i], 1.0));
     }

@@ -17,6 +17,18 @@ constexpr int cloud_track = 40000;
 constexpr std::size_t most_recurrent = 16;
 // The radius within which a cycle counts as reached even if no probes confirm it.
 constexpr double strict_radius = 3e-3;
+// Shares of a coordinate's size: 100 and 1000 times the default tolerance of integration. Below the first
+// a swing is error, and above the second it is motion.
+constexpr double swing_noise = 1e-4, least_swing = 1e-3;
+// The same for a coordinate at 0, by the default absolute tolerance.
+constexpr double absolute_noise = 1e-9, least_absolute_swing = 1e-8;
+// Lasting motion keeps its extremes to this share of its swing from one half of a track to the next.
+constexpr double steady_extremes = 0.15;
+// Returns that repeat to this share of the swing are a cycle that is still being approached.
+constexpr double repeating_returns = 5e-3;
+// A species fades if its peaks are below this share of its scale, and their logarithm falls by the second
+// or is below the third, which is close to underflow.
+constexpr double fading_share = 1e-3, fading_fall = 0.05, faded_logarithm = -600;
 
 // A passage of a track through the plane that is normal to it at its end.
 struct Return {
@@ -46,7 +58,7 @@ std::vector<Return> returns(const Coordinates& coordinates, const std::vector<Po
         Point z{};
         for (int i = 0; i < n; ++i) {
             const double whole = contains(coordinates.logarithmic, i) ? 1 : range[i].magnitude();
-            z[i] = (points[k][i] - points.back()[i]) / (range[i].width() + (1e-4 * whole) + 1e-12);
+            z[i] = (points[k][i] - points.back()[i]) / (range[i].width() + (swing_noise * whole) + 1e-12);
         }
         return z;
     };
@@ -76,11 +88,11 @@ bool is_irregular(const Coordinates& coordinates, const std::vector<Point>& poin
     bool moving = false;
     for (int i = 0; i < n; ++i) {
         const double whole = contains(coordinates.logarithmic, i) ? 1 : second[i].magnitude();
-        const double allowed = (0.15 * second[i].width()) + (1e-4 * whole) + 1e-9;
+        const double allowed = (steady_extremes * second[i].width()) + (swing_noise * whole) + absolute_noise;
         if (std::fabs(first[i].lo - second[i].lo) > allowed ||
             std::fabs(first[i].hi - second[i].hi) > allowed)
             return false;
-        moving |= second[i].width() > (1e-3 * whole) + 1e-8;
+        moving |= second[i].width() > (least_swing * whole) + least_absolute_swing;
     }
     const std::vector<Return> passes = returns(coordinates, points);
     if (!moving || passes.size() < 20) return false;
@@ -88,7 +100,7 @@ bool is_irregular(const Coordinates& coordinates, const std::vector<Point>& poin
         double widest = 0;
         for (std::size_t k = 0; k < passes.size() / 2; ++k)
             widest = std::max(widest, gap(n, passes[k].place, passes[k + period].place));
-        if (widest < 5e-3) return false;
+        if (widest < repeating_returns) return false;
     }
     return true;
 }
@@ -114,8 +126,8 @@ struct RecurrenceFinder::Track {
                 return contains(flow->logarithmic, i) ? u : std::log(u + underflow);
             };
             const double peak = logarithm(late[i].hi);
-            const bool fading = peak < std::log(1e-3 * scale[flow->states[i]]) &&
-                                (peak < logarithm(early[i].hi) - 0.05 || peak < -600);
+            const bool fading = peak < std::log(fading_share * scale[flow->states[i]]) &&
+                                (peak < logarithm(early[i].hi) - fading_fall || peak < faded_logarithm);
             if (!fading || !contains(flow->species, i)) kept |= 1U << flow->states[i];
         }
         return kept;

@@ -8,6 +8,12 @@ constexpr double default_horizon = 1000;
 constexpr double horizon_without_scale = 1e6;
 // Starts on a smaller face are few, so their traps are not worth much work.
 constexpr int face_trap_boxes = 100;
+// Eigenvalues carry a few hundred roundings of the largest, so a rate below this share of it is 0.
+constexpr double zero_rate = 1e-13;
+// Likewise a state, against the norm.
+constexpr double zero_component = 1e-12;
+// Two results of Newton's method this close are one root, even if it is nearly double.
+constexpr double same_root = 1e-6;
 
 }  // namespace
 
@@ -33,11 +39,11 @@ void Surveyor::survey(Site& site) {
         for (const Complex value : spectrum) fastest = std::max(fastest, std::abs(value));
         for (const Complex value : spectrum) {
             // A mode that neither grows nor decays sets a scale by its frequency, if it has one.
-            const double rate =
-                std::fabs(value.real()) > 1e-13 * fastest ? std::fabs(value.real()) : std::fabs(value.imag());
+            const double rate = std::fabs(value.real()) > zero_rate * fastest ? std::fabs(value.real())
+                                                                              : std::fabs(value.imag());
             if (value.real() < 0 && (verdict.stable != false || verdict.invaders != 0))
                 site.damping = std::min(site.damping, -value.real() / std::abs(value));
-            if (rate > 1e-13 * fastest) slowest = std::min(slowest, rate);
+            if (rate > zero_rate * fastest) slowest = std::min(slowest, rate);
         }
     }
     const double horizon = slowest < infinity ? default_horizon / slowest : horizon_without_scale;
@@ -123,13 +129,13 @@ bool Surveyor::connected(const Attractor& from, std::span<const double> here, co
         // Most of the way in one substep is a jump past a fold, not a steep branch.
         for (int i = 0; i < system_->states(); ++i) {
             const double size = std::max(std::fabs(from.state[i]), std::fabs(to.state[i])) +
-                                1e-12 * max_norm(equations.size, x);
+                                zero_component * max_norm(equations.size, x);
             if (std::fabs(moving.state[i] - before.state[i]) > 0.8 * gap * size) return false;
         }
     }
     Point floor{};
     for (int i = 0; i < system_->states(); ++i) floor[i] = std::fabs(from.state[i]);
-    return moving.distance(to, floor) < 1e-6;
+    return moving.distance(to, floor) < same_root;
 }
 
 }  // namespace chemosweep

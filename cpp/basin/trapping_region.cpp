@@ -11,6 +11,8 @@ namespace {
 constexpr double core_radius = 1e-8;
 constexpr double largest_radius = 4;
 constexpr double full_effort_stiffness = 4;
+// With less of the damping to spare than this, the region would be too small to catch anything.
+constexpr double least_spare_damping = 1e-6;
 
 }  // namespace
 
@@ -180,7 +182,7 @@ double TrapBuilder::curvature_bound(double radius, const IntervalMatrix& linear,
         for (int i = 0; i < n_; ++i)
             reduced[i][i] = reduced[i][i] + (Interval(share) * damping[i]) + (drift / core_radius * 2);
         if (negative_definite(n_, reduced)) break;
-        if (share < 1e-6) return 0;
+        if (share < least_spare_damping) return 0;
     }
     // Each monomial is charged to its two best damped factors.
     double norm = underflow;

@@ -36,11 +36,11 @@ const Eigenvalue& nearest_to_axis(const std::vector<Eigenvalue>& spectrum) {
 
 }  // namespace
 
-BranchCheck::BranchCheck(const System& system, const CurveEquations& equations, CurveTracer& tracer,
+BranchCheck::BranchCheck(const System& system, const CurveEquations& equations, CurveProblem& problem,
                          SteadySolver& solver, std::vector<double> parameters)
     : system_(&system),
       equations_(&equations),
-      tracer_(&tracer),
+      problem_(&problem),
       solver_(&solver),
       parameters_(std::move(parameters)) {}
 
@@ -127,7 +127,7 @@ void BranchCheck::separate_listed_points() {
     for (int k = 1; k < std::ssize(stations_); ++k) {
         if (is_plain(k - 1) || is_plain(k) || distance(stations_[k - 1].at, stations_[k].at) < point_error)
             continue;
-        const std::optional<CurvePoint> middle = tracer_->between(stations_[k - 1].at, stations_[k].at, 0.5);
+        const std::optional<CurvePoint> middle = problem_->between(stations_[k - 1].at, stations_[k].at, 0.5);
         if (!middle) continue;
         stations_.insert(stations_.begin() + k, {*middle, std::nullopt});
         readings_.emplace_back();
@@ -220,7 +220,7 @@ void BranchCheck::recover(int block, int rank, int from, int to) {
     while (from + 1 < to && real_part(stations_[from + 1].at) * first > 0) ++from;
     const CurvePoint& a = stations_[from].at;
     const CurvePoint& b = stations_[from + 1].at;
-    const CurvePoint zero = real_part(b) == 0 ? b : tracer_->locate(a, b, real_part);
+    const CurvePoint zero = real_part(b) == 0 ? b : problem_->locate(a, b, real_part);
     const auto is_same = [&](const Station& known) {
         return known.listed && known.listed->test.block == block &&
                distance(known.at, zero) < 10 * point_error;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "continuation/curve_tracer.hpp"
+#include "continuation/curve_problem.hpp"
 #include "continuation/special_point.hpp"
 #include "steady/equilibria.hpp"
 
@@ -18,7 +18,7 @@ public:
         std::optional<SpecialPoint> listed;
     };
 
-    BranchCheck(const System& system, const CurveEquations& equations, CurveTracer& tracer,
+    BranchCheck(const System& system, const CurveEquations& equations, CurveProblem& problem,
                 SteadySolver& solver, std::vector<double> parameters);
 
     // May add stations, and take a point off the list. Returns the stability of each station, where a
@@ -53,7 +53,7 @@ private:
 
     const System* system_;
     const CurveEquations* equations_;
-    CurveTracer* tracer_;
+    CurveProblem* problem_;
     SteadySolver* solver_;
     std::vector<double> parameters_;
 

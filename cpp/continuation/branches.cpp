@@ -11,6 +11,10 @@ namespace {
 constexpr int lasting_seeds = 3;
 // Seeds lie this far to each side of a crossing, in the units of the range.
 constexpr double crossing_offset = 1e-3;
+// Points are located far better than this share of the parameter's unit, so two within it are one.
+constexpr double same_parameter = 1e-6;
+// The scale of a state at 0, as a share of the largest that any root has.
+constexpr double borrowed_scale = 1e-2;
 
 void add_both_sides(Vector& values, double value, const ParameterRange& range) {
     for (const double side : {-crossing_offset, crossing_offset})
@@ -19,8 +23,8 @@ void add_both_sides(Vector& values, double value, const ParameterRange& range) {
 
 bool same_place(const SpecialPoint& a, const SpecialPoint& b, const ParameterRange& range) {
     const double value = a.parameters[range.parameter];
-    return std::fabs(value - b.parameters[range.parameter]) < 1e-6 * range.unit(value) && a.face == b.face &&
-           a.invaders == b.invaders && same_states(a, b);
+    return std::fabs(value - b.parameters[range.parameter]) < same_parameter * range.unit(value) &&
+           a.face == b.face && a.invaders == b.invaders && same_states(a, b);
 }
 
 }  // namespace
@@ -96,11 +100,11 @@ void BranchFinder::search_face(Branches& found, int face, const ParameterRange& 
     const CurveEquations& equations =
         equations_.try_emplace({face, range.parameter}, *system_, face, std::vector{range.parameter})
             .first->second;
-    CurveTracer tracer(*system_, equations, parameters_, {range}, *monitor_);
+    CurveProblem problem(*system_, equations, parameters_, {range}, *monitor_);
     const auto first_branch = std::ssize(found.branches);
     const auto is_covered = [&](const Seed& seed) {
         return std::any_of(found.branches.begin() + first_branch, found.branches.end(),
-                           [&](const Branch& branch) { return tracer.covers(branch.curve, seed.z); });
+                           [&](const Branch& branch) { return problem.covers(branch.curve, seed.z); });
     };
     Point largest_seen{};
     for (const Seed& seed : seeds) {
@@ -115,15 +119,15 @@ void BranchFinder::search_face(Branches& found, int face, const ParameterRange& 
         Point scale{};
         for (int i = 0; i < equations.states; ++i) {
             if (seed.z[i] == 0 || system_->is_signed(system_->equations(face).states[i]))
-                scale[i] = 1e-2 * largest_seen[i];
+                scale[i] = borrowed_scale * largest_seen[i];
         }
-        const std::optional<CurvePoint> start = seed.simple ? tracer.start_at(seed.z, scale) : std::nullopt;
+        const std::optional<CurvePoint> start = seed.simple ? problem.start_at(seed.z, scale) : std::nullopt;
         if (!start) {
             left_over.push_back(seed);
             continue;
         }
         const std::size_t known = found.points.size();
-        add_branch(found, equations, tracer, tracer.trace(*start));
+        add_branch(found, equations, problem, problem.trace(*start));
         // Another branch of this same face passes through a crossing.
         Vector beside;
         for (const SpecialPoint& point : std::span(found.points).subspan(known)) {
@@ -167,7 +171,7 @@ HopfAnalyser& BranchFinder::analyser(const SpecialPoint& point) {
     return found;
 }
 
-void BranchFinder::add_branch(Branches& found, const CurveEquations& equations, CurveTracer& tracer,
+void BranchFinder::add_branch(Branches& found, const CurveEquations& equations, CurveProblem& problem,
                               Curve curve) {
     std::vector<BranchCheck::Station> stations;
     stations.reserve(curve.points.size());
@@ -178,7 +182,7 @@ void BranchFinder::add_branch(Branches& found, const CurveEquations& equations, 
     Branch& branch = found.branches.emplace_back(Branch{equations.face, {{}, curve.complete}});
     if (checked_)
         branch.stable =
-            BranchCheck(*system_, equations, tracer, solver_, parameters_).run(stations, found.remarks);
+            BranchCheck(*system_, equations, problem, solver_, parameters_).run(stations, found.remarks);
     for (auto& [at, listed] : stations) {
         branch.curve.points.push_back(std::move(at));
         if (!listed) continue;

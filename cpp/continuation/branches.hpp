@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "continuation/curve_tracer.hpp"
+#include "continuation/curve_problem.hpp"
 #include "continuation/hopf.hpp"
 #include "continuation/special_point.hpp"
 #include "steady/equilibria.hpp"
@@ -53,7 +53,7 @@ private:
                                     Lattice lattice) const;
     void search_face(Branches& found, int face, const ParameterRange& range, Lattice lattice);
     std::vector<Seed> seeds_at(Branches& found, int face, const ParameterRange& range, const Vector& values);
-    void add_branch(Branches& found, const CurveEquations& equations, CurveTracer& tracer, Curve curve);
+    void add_branch(Branches& found, const CurveEquations& equations, CurveProblem& problem, Curve curve);
     std::optional<SpecialPoint> classify(const CurveEquations& equations, const CurvePoint& at);
     bool is_leading(const SpecialPoint& point);
 

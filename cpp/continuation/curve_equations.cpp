@@ -125,7 +125,7 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
     linear = Tape(joined(equations, jacobian(equations, unknowns)), unknowns, algebra.parameters);
     watch = Tape(joined(values, derivative(values, unknowns, tangent)), joined(unknowns, tangent),
                  algebra.parameters);
-    // The tracer works these out itself: the low and the high end of each free parameter.
+    // The problem works these out itself: the low and the high end of each free parameter.
     for (int k = 0; k < 2 * std::ssize(free); ++k) tests.push_back({TestFunction::window, k});
 }
 

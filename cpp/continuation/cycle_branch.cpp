@@ -5,7 +5,13 @@
 namespace chemosweep {
 namespace {
 
-using Station = CycleTracer::Station;
+constexpr std::array watched{PointKind::cycle_fold, PointKind::period_doubling, PointKind::torus};
+// A test that stays below the tolerance of the mesh changes sign by rounding.
+constexpr double least_test = 1e-7;
+// How close a multiplier must come. One at 1 is double with the trivial one, and so has half the digits.
+constexpr double on_circle = 1e-4, at_real_unit = 1e-2;
+// The relative miss in parameter and period within which a branch ends at a known Hopf point.
+constexpr double same_hopf = 0.1;
 
 // Changes sign where a multiplier passes 1 or -1, or a pair of them has the product 1.
 double cycle_test(PointKind kind, const std::vector<Complex>& multipliers) {
@@ -23,8 +29,8 @@ double cycle_test(PointKind kind, const std::vector<Complex>& multipliers) {
 bool is_critical(PointKind kind, const std::vector<Complex>& multipliers) {
     return std::ranges::any_of(multipliers, [&](Complex value) {
         if (kind == PointKind::torus)
-            return std::fabs(std::abs(value) - 1) < 1e-4 && std::fabs(value.imag()) > 1e-4;
-        return std::abs(value - (kind == PointKind::cycle_fold ? 1.0 : -1.0)) < 1e-2;
+            return std::fabs(std::abs(value) - 1) < on_circle && std::fabs(value.imag()) > on_circle;
+        return std::abs(value - (kind == PointKind::cycle_fold ? 1.0 : -1.0)) < at_real_unit;
     });
 }
 
@@ -35,72 +41,87 @@ CycleSummary at_hopf(const SpecialPoint& hopf, int parameter, CycleSummary neigh
             std::move(neighbour.multipliers), neighbour.stable};
 }
 
-class BranchOfCycles {
+class BranchOfCycles final : public CycleProblem {
 public:
-    BranchOfCycles(const System& system, const SpecialPoint& hopf, const ParameterRange& range,
-                   const Monitor& monitor)
-        : hopf_(hopf),
+    // Adds what it finds to `points`.
+    BranchOfCycles(Collocation& solver, SpecialPoint hopf, const ParameterRange& range,
+                   std::vector<SpecialPoint>& points)
+        : CycleProblem(solver, [range](double value) { return 2.5 * range.unit(value); }),
+          hopf_(std::move(hopf)),
           range_(range),
-          field_(system, hopf.face, range.parameter),
-          solver_(field_, hopf.parameters, monitor),
-          tracer_(solver_, [range](double value) { return 2.5 * range.unit(value); }) {}
+          points_(&points),
+          branch_{solver.field().present, {}, CycleEnding::failed} {}
 
-    CycleBranch follow(const ComplexVector& eigenvector, std::vector<SpecialPoint>& points) {
-        CycleBranch branch{field_.present, {}, CycleEnding::failed};
-        std::optional<Station> from =
-            tracer_.leave(field_.from_states(hopf_.states), in_coordinates(field_, hopf_.states, eigenvector),
-                          hopf_.frequency, hopf_.parameters[range_.parameter]);
-        if (!from) return branch;
-        Multipliers before = floquet_multipliers(solver_, from->orbit);
-        branch.cycles.assign(2, summarise(solver_, from->orbit, before));
-        branch.cycles[0] = at_hopf(hopf_, range_.parameter, branch.cycles[0]);
-        while (std::optional<Station> to = tracer_.advance(*from)) {
-            const double edge = std::clamp(to->orbit.parameter, range_.low, range_.high);
-            std::optional<CycleEnding> ending = tracer_.ending(*from, *to);
-            if (edge != to->orbit.parameter) {
-                ending = CycleEnding::range;
-                to = tracer_.locate(*from, *to, [&](const Station& at) { return at.orbit.parameter - edge; });
-                if (!to) return {branch.present, branch.cycles, *ending};
-                to->orbit.parameter = edge;
-            }
-            const Multipliers after = floquet_multipliers(solver_, to->orbit);
-            add_points(*from, before, *to, after, branch, points);
-            branch.cycles.push_back(summarise(solver_, to->orbit, after));
-            if (ending) return {branch.present, branch.cycles, *ending};
-            from = std::move(to);
-            before = after;
-        }
-        return branch;
+    CycleBranch trace(const ComplexVector& eigenvector) {
+        const auto& field = solver_->field();
+        const std::optional<double> length =
+            leave(field.from_states(hopf_.states), in_coordinates(field, hopf_.states, eigenvector),
+                  hopf_.frequency, hopf_.parameters[range_.parameter]);
+        if (!length) return branch_;
+        branch_.cycles.assign(2, summary_of(latest_));
+        branch_.cycles[0] = at_hopf(hopf_, range_.parameter, branch_.cycles[0]);
+        follow(*this, *length);
+        return branch_;
     }
 
 private:
-    void add_points(const Station& from, const Multipliers& before, const Station& to,
-                    const Multipliers& after, CycleBranch& branch, std::vector<SpecialPoint>& points) {
-        for (const PointKind kind : {PointKind::cycle_fold, PointKind::period_doubling, PointKind::torus}) {
-            const double first = cycle_test(kind, before.within);
-            const double second = cycle_test(kind, after.within);
-            if (!(first * second < 0) || std::max(std::fabs(first), std::fabs(second)) < 1e-7) continue;
-            if (kind == PointKind::cycle_fold && from.tangent.parameter * to.tangent.parameter > 0) continue;
-            const std::optional<Station> at = tracer_.locate(from, to, [&](const Station& station) {
-                return cycle_test(kind, floquet_multipliers(solver_, station.orbit).within);
-            });
-            if (!at) continue;
-            const Multipliers multipliers = floquet_multipliers(solver_, at->orbit);
-            if (!is_critical(kind, multipliers.within)) continue;
-            SpecialPoint point{kind, hopf_.face, hopf_.parameters, solver_.states(at->orbit.at(0))};
-            point.parameters[range_.parameter] = at->orbit.parameter;
-            point.frequency = 2 * std::numbers::pi / at->orbit.period;
-            points.push_back(point);
-            branch.cycles.push_back(summarise(solver_, at->orbit, multipliers));
-            branch.cycles.back().stable = before.stable() == true || after.stable() == true;
+    const Multipliers& multipliers_of(const CycleStation& at) {
+        if (!at.multipliers) at.multipliers = floquet_multipliers(*solver_, at.orbit);
+        return *at.multipliers;
+    }
+    CycleSummary summary_of(const CycleStation& at) {
+        return summarise(*solver_, at.orbit, multipliers_of(at));
+    }
+
+    int tests() const override { return watched.size(); }
+    double value(const CycleStation& at, int test) override {
+        return cycle_test(watched[test], multipliers_of(at).within);
+    }
+    bool counts(const CycleStation& a, const CycleStation& b, int test) override {
+        if (watched[test] == PointKind::cycle_fold && a.tangent.parameter * b.tangent.parameter > 0)
+            return false;
+        return value(a, test) * value(b, test) < 0 &&
+               std::max(std::fabs(value(a, test)), std::fabs(value(b, test))) >= least_test;
+    }
+    bool confirms(const CycleStation& zero, int test) override {
+        return is_critical(watched[test], multipliers_of(zero).within);
+    }
+
+    Arrival arrive(const CycleStation& from, CycleStation& to) override {
+        const double edge = std::clamp(to.orbit.parameter, range_.low, range_.high);
+        if (edge == to.orbit.parameter) {
+            const std::optional<CycleEnding> end = ending(from, to);
+            branch_.ending = end.value_or(CycleEnding::failed);
+            return end ? Arrival::last : Arrival::go_on;
         }
+        branch_.ending = CycleEnding::range;
+        auto at_edge =
+            locate(*this, from, to, [&](const CycleStation& at) { return at.orbit.parameter - edge; });
+        if (!at_edge) return Arrival::refused;
+        to = std::move(*at_edge);
+        to.orbit.parameter = edge;
+        return Arrival::last;
+    }
+
+    bool record(std::vector<Event> events, CycleStation to) override {
+        for (const auto& [at, test] : events) {
+            SpecialPoint point{watched[test], hopf_.face, hopf_.parameters, solver_->states(at.orbit.at(0))};
+            point.parameters[range_.parameter] = at.orbit.parameter;
+            point.frequency = 2 * std::numbers::pi / at.orbit.period;
+            points_->push_back(point);
+            branch_.cycles.push_back(summary_of(at));
+            branch_.cycles.back().stable =
+                multipliers_of(latest_).stable() == true || multipliers_of(to).stable() == true;
+        }
+        branch_.cycles.push_back(summary_of(to));
+        latest_ = std::move(to);
+        return true;
     }
 
     SpecialPoint hopf_;
     ParameterRange range_;
-    OrbitField field_;
-    Collocation solver_;
-    CycleTracer tracer_;
+    std::vector<SpecialPoint>* points_;
+    CycleBranch branch_;
 };
 
 }  // namespace
@@ -126,8 +147,10 @@ std::vector<CycleBranch> cycle_branches(const System& system, BranchFinder& find
         const SpecialPoint hopf = waiting.front();
         waiting.erase(waiting.begin());
         const ComplexVector eigenvector = finder.analyser(hopf).eigenvector({0, hopf.frequency});
+        const OrbitField field(system, hopf.face, range.parameter);
+        Collocation solver(field, hopf.parameters, monitor);
         CycleBranch& branch =
-            branches.emplace_back(BranchOfCycles(system, hopf, range, monitor).follow(eigenvector, points));
+            branches.emplace_back(BranchOfCycles(solver, hopf, range, points).trace(eigenvector));
         if (branch.cycles.empty()) branch.cycles.push_back(at_hopf(hopf, range.parameter, {}));
         // The multiplier that leaves 1 at a Hopf point is too close to it at first to be placed.
         for (std::size_t k = branch.cycles.size() - 1; k > 0; --k) {
@@ -143,7 +166,7 @@ std::vector<CycleBranch> cycle_branches(const System& system, BranchFinder& find
                        : away + std::fabs((other.frequency * last.period / (2 * std::numbers::pi)) - 1);
         };
         const auto end = std::ranges::min_element(waiting, {}, miss);
-        if (end == waiting.end() || miss(*end) > 0.1) continue;
+        if (end == waiting.end() || miss(*end) > same_hopf) continue;
         branch.cycles.push_back(at_hopf(*end, range.parameter, last));
         waiting.erase(end);
     }

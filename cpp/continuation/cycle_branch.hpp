@@ -1,7 +1,7 @@
 #pragma once
 
 #include "continuation/branches.hpp"
-#include "continuation/cycle_tracer.hpp"
+#include "continuation/cycle_problem.hpp"
 #include "cycle/floquet.hpp"
 
 namespace chemosweep {

@@ -9,6 +9,10 @@ namespace {
 
 // What is left when the terms of a coefficient cancel, as for a centre.
 constexpr double cancellation = 1e-14;
+// Real over imaginary part. Beside a point of codimension two, a critical pair has a third of the digits.
+constexpr double critical_damping = 1e-5;
+// Keeps inverse iteration from a singular matrix, and still gains nine digits in each round.
+constexpr double inverse_shift = 1e-9;
 
 Complex hermitian_product(const ComplexVector& a, const ComplexVector& b) {
     Complex sum;
@@ -58,7 +62,8 @@ std::vector<Complex> HopfAnalyser::spectrum() const {
 
 std::vector<double> HopfAnalyser::frequencies() const {
     std::vector<Complex> values = spectrum();
-    std::erase_if(values, [](Complex value) { return !(std::fabs(value.real()) < 1e-5 * value.imag()); });
+    std::erase_if(values,
+                  [](Complex value) { return !(std::fabs(value.real()) < critical_damping * value.imag()); });
     std::ranges::sort(values, {}, [](Complex value) { return std::fabs(value.real()) / value.imag(); });
     std::vector<double> result;
     result.reserve(values.size());
@@ -90,7 +95,7 @@ ComplexVector HopfAnalyser::eigenvector(Complex eigenvalue, bool transposed) con
     ComplexVector vector(n_);
     for (int i = 0; i < n_; ++i) vector[i] = {1, 0.3 + i};
     for (int iteration = 0; iteration < 2; ++iteration) {
-        vector = solve(eigenvalue + (1e-9 * std::abs(eigenvalue)), vector, transposed);
+        vector = solve(eigenvalue + (inverse_shift * std::abs(eigenvalue)), vector, transposed);
         const double length = std::sqrt(hermitian_product(vector, vector).real());
         for (Complex& component : vector) component /= length;
     }

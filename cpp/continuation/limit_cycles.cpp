@@ -5,7 +5,55 @@
 namespace chemosweep {
 namespace {
 
+// Limits of effort: beyond them the cycles of a homotopy hardly ever come back to the model.
 constexpr int most_homotopy_steps = 150;
+constexpr int most_homotopy_intervals = 400;
+constexpr double strongest_damping = 10;  // times the modulus of the focus's eigenvalue
+// Two cycles are one if they agree to a hundred times the tolerance of a mesh.
+constexpr double same_cycle = 1e-5;
+// About a centre the damping stays 0 but for Newton's tolerance, and changes sign by chance.
+constexpr double least_damping_step = 1e-9;
+
+// Damping makes a focus a Hopf point. The cycles born there are the model's own wherever the damping is 0.
+class Homotopy final : public CycleProblem {
+public:
+    Homotopy(Collocation& solver, Complex eigenvalue)
+        : CycleProblem(
+              solver,
+              [eigenvalue](double damping) { return std::fabs(damping) + (0.2 * std::abs(eigenvalue)); }),
+          eigenvalue_(eigenvalue) {
+        rule.most_steps = most_homotopy_steps;
+    }
+
+    std::vector<PeriodicOrbit> undamped_cycles(const Point& centre, const ComplexVector& eigenvector) {
+        const std::optional<double> length =
+            leave(centre, eigenvector, eigenvalue_.imag(), eigenvalue_.real());
+        if (!length) return {};
+        if (latest_.orbit.parameter * eigenvalue_.real() <= 0) found_.push_back(latest_.orbit);
+        follow(*this, *length);
+        return found_;
+    }
+
+private:
+    int tests() const override { return 1; }
+    double value(const CycleStation& at, int /*test*/) override { return at.orbit.parameter; }
+    bool counts(const CycleStation& a, const CycleStation& b, int /*test*/) override {
+        return std::fabs(a.orbit.parameter - b.orbit.parameter) > least_damping_step * std::abs(eigenvalue_);
+    }
+    Arrival arrive(const CycleStation& from, CycleStation& to) override {
+        const bool astray = std::fabs(to.orbit.parameter) > strongest_damping * std::abs(eigenvalue_) ||
+                            to.orbit.intervals() > most_homotopy_intervals;
+        return astray || ending(from, to) ? Arrival::refused : Arrival::go_on;
+    }
+    bool record(std::vector<Event> events, CycleStation to) override {
+        for (const Event& event : events) found_.push_back(event.station.orbit);
+        latest_ = std::move(to);
+        return true;
+    }
+
+    Complex eigenvalue_;
+    std::vector<PeriodicOrbit> found_;
+};
 
 class CycleSearch {
 public:
@@ -28,11 +76,11 @@ public:
         }
         const auto same = [&](const LimitCycle& known) {
             bool equal = known.present == field.present &&
-                         std::fabs(known.summary.period - orbit.period) < 1e-5 * orbit.period;
+                         std::fabs(known.summary.period - orbit.period) < same_cycle * orbit.period;
             for (int i = 0; i < system_->states(); ++i) {
                 const double size =
                     std::max(std::fabs(summary.minimum[i]), std::fabs(summary.maximum[i])) + 1e-12;
-                equal &= std::fabs(known.summary.maximum[i] - summary.maximum[i]) <= 1e-5 * size;
+                equal &= std::fabs(known.summary.maximum[i] - summary.maximum[i]) <= same_cycle * size;
             }
             return equal;
         };
@@ -51,25 +99,10 @@ public:
             std::vector<double> extended = parameters_;
             extended.insert(extended.end(), centre.begin(), centre.begin() + field.size);
             Collocation solver(field, extended, *monitor_);
-            const double rate = std::abs(eigenvalue);
-            CycleTracer tracer(solver, [&](double mu) { return std::fabs(mu) + (0.2 * rate); });
-            auto from = tracer.leave(centre, in_coordinates(field, states, analyser.eigenvector(eigenvalue)),
-                                     eigenvalue.imag(), eigenvalue.real());
-            if (from && from->orbit.parameter * eigenvalue.real() <= 0) add(steady.face, from->orbit);
-            for (int step = 0; from && step < most_homotopy_steps; ++step) {
-                auto to = tracer.advance(*from);
-                if (!to || tracer.ending(*from, *to) || std::fabs(to->orbit.parameter) > 10 * rate ||
-                    to->orbit.intervals() > 400)
-                    break;
-                if (from->orbit.parameter * to->orbit.parameter < 0 &&
-                    std::fabs(from->orbit.parameter - to->orbit.parameter) > 1e-9 * rate) {
-                    const auto at = tracer.locate(*from, *to, [](const CycleTracer::Station& station) {
-                        return station.orbit.parameter;
-                    });
-                    if (at) add(steady.face, at->orbit);
-                }
-                from = std::move(to);
-            }
+            const ComplexVector eigenvector = in_coordinates(field, states, analyser.eigenvector(eigenvalue));
+            for (const PeriodicOrbit& orbit :
+                 Homotopy(solver, eigenvalue).undamped_cycles(centre, eigenvector))
+                add(steady.face, orbit);
         }
     }
 

@@ -6,17 +6,21 @@
 
 namespace chemosweep {
 
+// Shares of a range. Steps follow the size of the parameter down to the first, about a pixel of a figure.
+// An end that is avoided is left by the second, and seeds crowd towards it down to the third.
+constexpr double range_floor = 1e-3, range_inset = 1e-6, nearest_seed = 1e-4;
+
 // The range of a free parameter, and the resolution wanted within it.
 struct ParameterRange {
     ParameterRange(int index, double from, double to)
-        : parameter(index), low(from), high(to), floor(1e-3 * (to - from)), cap((to - from) / 25) {
+        : parameter(index), low(from), high(to), floor(range_floor * (to - from)), cap((to - from) / 25) {
         if (from > 0) floor = std::min(floor, from);
     }
 
     // Moves an end at which the steady states are not isolated, such as D = 0, just inside. Curves
     // then approach it by ratios, so that they never step onto it.
     void avoid_end(bool upper) {
-        const double inset = 1e-6 * (high - low);
+        const double inset = range_inset * (high - low);
         origin = upper ? high : low;
         floor = 0;
         (upper ? high : low) += upper ? -inset : inset;
@@ -37,7 +41,7 @@ struct ParameterRange {
     std::vector<double> lattice(int even, int crowded) const {
         std::vector<double> values{low, high};
         for (int k = 0; k < even; ++k) values.push_back(std::lerp(low, high, (k + 0.4721) / even));
-        const double nearest = std::max(low - origin, 1e-4 * (high - origin));
+        const double nearest = std::max(low - origin, nearest_seed * (high - origin));
         const double farthest = (high - origin) / std::max(even, 1);
         for (int k = 0; k < crowded && low >= origin && nearest < farthest; ++k) {
             values.push_back(origin + (nearest * std::pow(farthest / nearest, (k + 0.5) / crowded)));

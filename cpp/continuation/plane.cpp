@@ -12,6 +12,12 @@ constexpr int most_checks = 300;
 // In the units of the curve: how far to each side of it the steady states are counted.
 constexpr double side_offset = 1e-3;
 constexpr std::size_t most_curves = 20000;
+// Two slopes whose product is below the precision of a double are rounding errors.
+constexpr double least_turn = 1e-16;
+// At a zero, unlike a pole, l1 falls to this share of its neighbours, which must be clear of rounding.
+constexpr double bautin_depth = 1e-5, least_l1 = 1e-13;
+// A point of codimension two may have only a third of the digits, as a cusp does.
+constexpr double same_point = 1e-5;
 
 // Marks the gaps between lattice values along one axis through which a polyline crosses the lattice
 // lines of the other. Keys are (line, gap).
@@ -35,13 +41,13 @@ void mark_crossings(const Curve& curve, int along, const std::array<Vector, 2>& 
 }
 
 // A vertex wherever a parameter is at an extreme, so that the range of a curve can be read from it.
-void add_turns(std::vector<CurvePoint>& path, CurveTracer& tracer) {
+void add_turns(std::vector<CurvePoint>& path, CurveProblem& problem) {
     for (std::size_t i = path.front().z.size() - 2; i < path.front().z.size(); ++i) {
         const auto slope = [i](const CurvePoint& at) { return at.tangent[i] / at.unit[i]; };
         for (std::ptrdiff_t k = 1; k < std::ssize(path); ++k) {
             // On a line along an axis, the slope's sign is that of rounding errors.
-            if (!(slope(path[k - 1]) * slope(path[k]) < -1e-16)) continue;
-            path.insert(path.begin() + k, tracer.locate(path[k - 1], path[k], slope));
+            if (!(slope(path[k - 1]) * slope(path[k]) < -least_turn)) continue;
+            path.insert(path.begin() + k, problem.locate(path[k - 1], path[k], slope));
             ++k;
         }
     }
@@ -51,8 +57,8 @@ void add_turns(std::vector<CurvePoint>& path, CurveTracer& tracer) {
 
 PlaneSweep::Family::Family(const PlaneSweep& sweep, int face, TestFunction held)
     : equations(*sweep.system_, face, {sweep.ranges_[0].parameter, sweep.ranges_[1].parameter}, held),
-      tracer(*sweep.system_, equations, sweep.parameters_, {sweep.ranges_.begin(), sweep.ranges_.end()},
-             *sweep.monitor_) {}
+      problem(*sweep.system_, equations, sweep.parameters_, {sweep.ranges_.begin(), sweep.ranges_.end()},
+              *sweep.monitor_) {}
 
 PlaneSweep::PlaneSweep(const System& system, std::vector<double> parameters,
                        const std::array<ParameterRange, 2>& ranges, Monitor& monitor)
@@ -117,7 +123,7 @@ void PlaneSweep::sweep_gap(int along, double across, const ParameterRange& gap) 
 void PlaneSweep::start_curve(const SpecialPoint& seed) {
     const auto key = std::tuple<int, int, int>(seed.face, seed.test.kind, seed.test.block);
     Family& family = families_.try_emplace(key, *this, seed.face, seed.test).first->second;
-    CurveTracer& tracer = family.tracer;
+    CurveProblem& problem = family.problem;
     const FaceEquations& face = system_->equations(seed.face);
     const Point unknowns = face.to_unknowns(seed.states);
     Vector z(unknowns.begin(), unknowns.begin() + face.size);
@@ -125,27 +131,27 @@ void PlaneSweep::start_curve(const SpecialPoint& seed) {
     for (const ParameterRange& range : ranges_) z.push_back(seed.parameters[range.parameter]);
     const auto is_known = [&](const Vector& at) {
         for (const BifurcationCurve& known : curves) {
-            if (known.equations == &family.equations && tracer.covers(known.curve, at)) return true;
+            if (known.equations == &family.equations && problem.covers(known.curve, at)) return true;
         }
-        return std::ranges::any_of(family.idle, [&](const Curve& idle) { return tracer.covers(idle, at); });
+        return std::ranges::any_of(family.idle, [&](const Curve& idle) { return problem.covers(idle, at); });
     };
     if (is_known(z)) return;
     // Where branches cross within a face, these equations are singular all along the curve.
     const std::optional<CurvePoint> start = seed.kind != PointKind::branch && curves.size() < most_curves
-                                                ? tracer.start_at(z, face.to_unknowns(seed.scale))
+                                                ? problem.start_at(z, face.to_unknowns(seed.scale))
                                                 : std::nullopt;
     if (!start) return unfollowed.push_back(seed);
     // The seed itself may have been too rough to recognise.
     if (is_known(start->z)) return;
-    Curve curve = tracer.trace(*start);
+    Curve curve = problem.trace(*start);
     if (!curve.complete) unfollowed.push_back(seed);
     if (curve.points.size() < 2) return;
     for (Curve& stretch : separating_stretches(family, std::move(curve))) {
         BifurcationCurve& found =
             curves.emplace_back(BifurcationCurve{seed.kind, &family.equations, std::move(stretch), {}});
-        if (seed.kind == PointKind::fold) add_cusps(found, tracer);
-        if (seed.kind != PointKind::fold) add_turns(found.curve.points, tracer);
-        if (seed.kind == PointKind::hopf) add_bautin_points(found, tracer);
+        if (seed.kind == PointKind::fold) add_cusps(found, problem);
+        if (seed.kind != PointKind::fold) add_turns(found.curve.points, problem);
+        if (seed.kind == PointKind::hopf) add_bautin_points(found, problem);
         add_test_points(found);
     }
 }
@@ -161,7 +167,7 @@ std::vector<Curve> PlaneSweep::separating_stretches(Family& family, Curve curve)
     for (auto from = curve.points.begin(), to = from; from != last; from = to) {
         to = std::find_if(from + 1, last, [](const CurvePoint& at) { return at.event >= 0; });
         const std::optional<CurvePoint> middle =
-            to - from > 1 ? from[(to - from) / 2] : family.tracer.between(*from, *to, 0.5);
+            to - from > 1 ? from[(to - from) / 2] : family.problem.between(*from, *to, 0.5);
         const bool wanted = middle ? separates(equations, *middle) : continues;
         if (wanted && continues) {
             kept.back().points.insert(kept.back().points.end(), from + 1, to + 1);
@@ -227,7 +233,7 @@ void PlaneSweep::add_test_points(const BifurcationCurve& found) {
 }
 
 // At a cusp the curve stands still in the plane of the parameters, and turns back.
-void PlaneSweep::add_cusps(BifurcationCurve& found, CurveTracer& tracer) {
+void PlaneSweep::add_cusps(BifurcationCurve& found, CurveProblem& problem) {
     std::vector<CurvePoint>& path = found.curve.points;
     for (std::size_t k = 1; k < path.size(); ++k) {
         const CurvePoint from = path[k - 1];
@@ -238,7 +244,7 @@ void PlaneSweep::add_cusps(BifurcationCurve& found, CurveTracer& tracer) {
             return sum;
         };
         if (!(onward(path[k]) < 0)) continue;
-        const CurvePoint cusp = tracer.locate(from, path[k], onward);
+        const CurvePoint cusp = problem.locate(from, path[k], onward);
         path.insert(path.begin() + static_cast<std::ptrdiff_t>(k++), cusp);
         ++k;
         // A sharp bend also turns the direction round, but without a halt.
@@ -250,7 +256,7 @@ void PlaneSweep::add_cusps(BifurcationCurve& found, CurveTracer& tracer) {
     }
 }
 
-void PlaneSweep::add_bautin_points(BifurcationCurve& found, CurveTracer& tracer) {
+void PlaneSweep::add_bautin_points(BifurcationCurve& found, CurveProblem& problem) {
     const auto l1 = [&](const CurvePoint& at) {
         const SpecialPoint point = point_on(*system_, *found.equations, at, parameters_);
         // It has no value where the frequency or a further eigenvalue is zero.
@@ -264,8 +270,9 @@ void PlaneSweep::add_bautin_points(BifurcationCurve& found, CurveTracer& tracer)
         if (!(found.l1[k - 1] * found.l1[k] < 0)) continue;
         // For a centre the coefficient is zero all along, and its sign is that of rounding errors.
         const double size = std::max(std::fabs(found.l1[k - 1]), std::fabs(found.l1[k]));
-        const CurvePoint zero = tracer.locate(path[k - 1], path[k], l1);
-        if (!(std::fabs(l1(zero)) < 1e-5 * size) || size * path[k].unit[0] * path[k].unit[0] < 1e-13)
+        const CurvePoint zero = problem.locate(path[k - 1], path[k], l1);
+        if (!(std::fabs(l1(zero)) < bautin_depth * size) ||
+            size * path[k].unit[0] * path[k].unit[0] < least_l1)
             continue;
         path.insert(path.begin() + k, zero);
         found.l1.insert(found.l1.begin() + k, 0);
@@ -280,7 +287,7 @@ void PlaneSweep::add_point(SpecialPoint point, PointKind kind) {
     const auto same = [&](const SpecialPoint& known) {
         const auto near = [&](const ParameterRange& range) {
             const double value = point.parameters[range.parameter];
-            return std::fabs(value - known.parameters[range.parameter]) < 1e-5 * range.unit(value);
+            return std::fabs(value - known.parameters[range.parameter]) < same_point * range.unit(value);
         };
         return known.kind == kind && std::ranges::all_of(ranges_, near) && same_states(point, known);
     };

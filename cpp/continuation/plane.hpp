@@ -33,7 +33,7 @@ private:
         Family(const PlaneSweep& sweep, int face, TestFunction held);
 
         CurveEquations equations;
-        CurveTracer tracer;
+        CurveProblem problem;
         std::vector<Curve> idle;  // the stretches that separate nothing
     };
 
@@ -44,8 +44,8 @@ private:
     std::vector<Curve> separating_stretches(Family& family, Curve curve);
     bool separates(const CurveEquations& equations, const CurvePoint& at);
     void add_test_points(const BifurcationCurve& found);
-    void add_cusps(BifurcationCurve& found, CurveTracer& tracer);
-    void add_bautin_points(BifurcationCurve& found, CurveTracer& tracer);
+    void add_cusps(BifurcationCurve& found, CurveProblem& problem);
+    void add_bautin_points(BifurcationCurve& found, CurveProblem& problem);
     void add_point(SpecialPoint point, PointKind kind);
     void surround_new_points();
     void check_against_grid();

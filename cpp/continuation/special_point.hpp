@@ -3,7 +3,7 @@
 #include <limits>
 
 #include "base/named_enum.hpp"
-#include "continuation/curve_tracer.hpp"
+#include "continuation/curve_problem.hpp"
 
 namespace chemosweep {
 

@@ -12,6 +12,8 @@ constexpr double mesh_tolerance = 1e-9;
 // Newton's method converges quadratically, so the error after such a step is near its square.
 constexpr double step_tolerance = 1e-7;
 constexpr double least_amplitude = 1e-7;
+// Floors for a state that stays at 0: as a share of the largest state, and of the least amplitude.
+constexpr double least_unit = 1e-9, least_swing_unit = 1e-6;
 
 // Sets up I - h (A x J) for one interval, followed by `sides` columns of which the first n hold the
 // identity at every stage. slope(stage, i, j) is the Jacobian.
@@ -106,7 +108,7 @@ Point Collocation::units(const PeriodicOrbit& orbit) const {
     double any = 1e-30;
     for (int i = 0; i < n_; ++i) any = std::max(any, unit[i] = orbit.range(i).magnitude());
     for (int i = 0; i < n_; ++i)
-        unit[i] = contains(field_->logarithmic, i) ? 1 : std::max(unit[i], 1e-9 * any);
+        unit[i] = contains(field_->logarithmic, i) ? 1 : std::max(unit[i], least_unit * any);
     return unit;
 }
 
@@ -114,7 +116,8 @@ double Collocation::amplitude(const PeriodicOrbit& orbit) const {
     const Point unit = units(orbit);
     double swing = 0;
     for (int i = 0; i < n_; ++i)
-        swing = std::max(swing, orbit.range(i).width() / std::max(unit[i], 1e-6 * least_amplitude));
+        swing =
+            std::max(swing, orbit.range(i).width() / std::max(unit[i], least_swing_unit * least_amplitude));
     return swing;
 }
 

@@ -5,6 +5,8 @@ namespace {
 
 constexpr int least_intervals = 16;
 constexpr int most_intervals = 1500;
+// An orbit repeats within the error of its mesh, a share of its swing, and of Newton's method, of its size.
+constexpr double mesh_error = 1e-5, newton_error = 1e-9;
 
 // The start of an interval and its Radau nodes.
 constexpr double knot(int k) { return k == 0 ? 0 : Radau::nodes[k - 1]; }
@@ -84,8 +86,8 @@ bool PeriodicOrbit::is_repeated() const {
         const Point later = at(1.0 / times);
         bool same = true;
         for (int i = 0; i < size; ++i)
-            same &=
-                std::fabs(later[i] - start[i]) <= (1e-5 * range(i).width()) + (1e-9 * range(i).magnitude());
+            same &= std::fabs(later[i] - start[i]) <=
+                    (mesh_error * range(i).width()) + (newton_error * range(i).magnitude());
         if (same) return true;
     }
     return false;

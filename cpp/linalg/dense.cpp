@@ -11,6 +11,9 @@
 namespace chemosweep {
 namespace {
 
+// A first-order correction is trusted to three digits, since the eigenvectors are inexact too.
+constexpr double correction_error = 1e-3;
+
 // Extended precision, where the platform has it, keeps an eigenvalue of 1e-8 beside one of 1e4.
 using Wide = long double;
 using WideMatrix = Eigen::Matrix<Wide, Eigen::Dynamic, Eigen::Dynamic>;
@@ -181,7 +184,8 @@ std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertai
     for (int k = 0; k < n; ++k) {
         result[k] = {modes.values[k], plain[k] < any ? plain[k] : any, modes.shift(slopes, k)};
         const Complex shift = modes.shift(modes.residual, k);
-        const double error = refined[k] + modes.second_order(k) + (1e-3 * std::fabs(shift.real()));
+        const double error =
+            refined[k] + modes.second_order(k) + (correction_error * std::fabs(shift.real()));
         if (error < result[k].error) result[k] = {modes.values[k] + shift, error, result[k].slope};
     }
     return result;

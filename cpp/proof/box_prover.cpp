@@ -10,6 +10,8 @@ namespace {
 // What is left after this many boxes goes to the halves of the parameter box, which start from there.
 constexpr int box_budget = 40;
 constexpr std::size_t most_open_boxes = 150;
+// A side this narrow that still fails holds a singular root, which no further cut isolates.
+constexpr double narrowest_side = 1e-9;
 
 bool reads_any(Expr expression, const Exprs& variables) {
     return std::ranges::any_of(reachable({expression}), [&](int id) {
@@ -127,9 +129,10 @@ BoxProver::Outcome BoxProver::examine(Box& box, Knowledge& result) {
     if (!narrower_.narrow(box.data())) return Outcome::done;
     const bool linear = over_box_.linearise(box);
     side_ = side_to_cut(n_, box, [&](int i, int j) { return over_box_.slope(i, j); });
-    const Outcome otherwise = n_ == 0 || relative_width(box[side_]) < 1e-9 || parameters_dominate(box)
-                                  ? Outcome::stuck
-                                  : Outcome::divisible;
+    const Outcome otherwise =
+        n_ == 0 || relative_width(box[side_]) < narrowest_side || parameters_dominate(box)
+            ? Outcome::stuck
+            : Outcome::divisible;
     if (!linear) return otherwise;
     const bool regular = over_box_.regular();
     if (!over_box_.contract(box)) return Outcome::done;

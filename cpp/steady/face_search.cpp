@@ -14,6 +14,8 @@ constexpr double singular_width = 1e-5;
 constexpr double least_width = 1e-13;
 // Most faces are done within this many boxes, and a further contraction would only slow them.
 constexpr int easy_boxes = 200;
+// A line of roots is sought only along a side that is wider than the zone of any one root.
+constexpr double line_share = 0.1, shortest_line = 1e-6;
 
 bool shrank(int n, const Box& before, const Box& after) {
     for (int i = 0; i < n; ++i) {
@@ -115,7 +117,7 @@ bool FaceSearch::holds_exact_line(const Box& box) {
     Box line;
     for (int i = 0; i < n_; ++i) line[i] = box[i].contains(0.0) ? 0 : box[i].mid();
     for (int i = 0; i < n_; ++i) {
-        if (relative_width(box[i]) < 0.1 || box[i].width() < 1e-6) continue;
+        if (relative_width(box[i]) < line_share || box[i].width() < shortest_line) continue;
         const Interval point = std::exchange(line[i], hull(cut_point(box[i]), box[i].hi));
         if (newton_.solves_exactly(line)) return true;
         line[i] = point;

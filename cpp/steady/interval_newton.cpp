@@ -6,6 +6,10 @@ namespace {
 constexpr int most_tightenings = 8;
 // A step this short is nothing, even beside the smallest value that is told from 0.
 constexpr double vanishing_step = 1e-46;
+// Epsilon-inflation (Rump 1998): by a share of the width, some tens of roundings, and a floor for 0.
+constexpr double inflation = 0.2, inflation_rounding = 1e-14, inflation_floor = 1e-120;
+// A step of a few hundred roundings has converged; one that stalls must have half the digits.
+constexpr double settled_step = 1e-13, stalled_share = 1e-8;
 
 // A sum of n rounded products errs by at most about n epsilon times the sum of their sizes.
 double rounding_of_sum(int n) { return (n + 2) * epsilon; }
@@ -120,7 +124,8 @@ std::optional<Box> IntervalNewton::solve(const Box& right) const {
     for (int attempt = 0; attempt < 8; ++attempt) {
         Box box;
         for (int i = 0; i < n_; ++i)
-            box[i] = image[i] + around(0, (0.2 * image[i].width()) + (1e-14 * image[i].magnitude()) + 1e-120);
+            box[i] = image[i] + around(0, (inflation * image[i].width()) +
+                                              (inflation_rounding * image[i].magnitude()) + inflation_floor);
         bool inside = true;
         for (int i = 0; i < n_; ++i) {
             image[i] = base[i];
@@ -154,10 +159,11 @@ bool IntervalNewton::converge(Point& x) {
             share_of_norm = std::max(share_of_norm, std::fabs(step) / norm);
         }
         // An unknown that is zero to rounding never settles relative to itself.
-        if (length < 1e-13 || (share_of_norm < 1e-8 && share_of_norm >= previous)) return true;
+        if (length < settled_step || (share_of_norm < stalled_share && share_of_norm >= previous))
+            return true;
         previous = share_of_norm;
     }
-    return previous < 1e-8;
+    return previous < stalled_share;
 }
 
 std::optional<Box> IntervalNewton::enclose(const Point& x) {
@@ -175,7 +181,7 @@ std::optional<Box> IntervalNewton::enclose(const Point& x) {
                 shift = shift + ((Interval(i == j ? 1 : 0) - product_[i][j]) * (box[j] - x[j]));
             image[i] = shift + x[i];
             inside &= box[i].lo < image[i].lo && image[i].hi < box[i].hi;
-            radius[i] = (2 * shift.magnitude()) + (4 * epsilon * std::fabs(x[i])) + 1e-120;
+            radius[i] = (2 * shift.magnitude()) + (4 * epsilon * std::fabs(x[i])) + inflation_floor;
         }
         if (inside) return image;
     }

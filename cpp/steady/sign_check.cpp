@@ -6,6 +6,12 @@
 #include "tape/evaluator.hpp"
 
 namespace chemosweep {
+namespace {
+
+// A part this small is a point but for rounding, and another cut decides nothing.
+constexpr double smallest_part = 1e-12;
+
+}  // namespace
 
 SignCheck check_sign(const Formulas& formula, const std::vector<Interval>& box, bool strict,
                      const Monitor& monitor) {
@@ -42,7 +48,7 @@ SignCheck check_sign(const Formulas& formula, const std::vector<Interval>& box, 
             if (!value.hazards().any() && (strict ? value[0].hi <= 0 : value[0].hi < 0))
                 return {false, point};
         }
-        if (size(widest) < 1e-12) return {};
+        if (size(widest) < smallest_part) return {};
         pending.push_back(part);
         pending.back()[widest].lo = part[widest].hi = middle[widest];
         pending.push_back(std::move(part));

@@ -15,6 +15,11 @@ constexpr double continuum_share = 0.02;
 constexpr double pole_reach = 1e-6;
 // A jump is far larger than this multiple of what the slopes account for across a box too small to cut.
 constexpr double jump_ratio = 100;
+// A multiple root is blurred by a root of the rounding error. Along a continuum an unknown moves further:
+// by this share of the norm or by this much, and clear of what counts as 0.
+constexpr double moved_share = 1e-3, moved_absolute = 1e-6, least_move = 1e-25;
+// What rounding, and Newton's method, may add to a box as a share of the root.
+constexpr double zone_rounding = 1e-12, settling_slack = 1e-9;
 
 // Where a user would put a switch: 0, or a number of a few digits. Otherwise the side as it is.
 Interval round_value_in(Interval side) {
@@ -94,8 +99,8 @@ bool SingularRootFinder::walk(SingularRoot& root, const Point& scale, const Vect
         for (int i = 0; i < n_; ++i) {
             const double moved = std::fabs(x[i] - root.x[i]);
             // An unknown that is nearly zero must also move in absolute terms.
-            if (moved > continuum_share * std::fabs(root.x[i]) && moved > std::min(1e-3 * norm, 1e-6) &&
-                moved > 1e-25)
+            if (moved > continuum_share * std::fabs(root.x[i]) &&
+                moved > std::min(moved_share * norm, moved_absolute) && moved > least_move)
                 return false;
             root.zone[i] = hull(root.zone[i], around(root.x[i], 4 * moved));
         }
@@ -126,7 +131,8 @@ std::optional<SingularRoot> SingularRootFinder::examine_edge(const Box& box) {
     for (int i = 0; i < n_; ++i) {
         point[i] = round_value_in(box[i]);
         root.x[i] = point[i].mid();
-        root.zone[i] = around(root.x[i], (4 * box[i].width()) + (1e-12 * std::fabs(root.x[i])) + negligible);
+        root.zone[i] =
+            around(root.x[i], (4 * box[i].width()) + (zone_rounding * std::fabs(root.x[i])) + negligible);
     }
     const auto at_distance = [&](double distance) {
         Box moved = point;
@@ -157,7 +163,8 @@ std::optional<SingularRoot> SingularRootFinder::examine(const Box& box) {
     for (int i = 0; i < n_; ++i) scale[i] = box[i].magnitude() + 1e-30;
     if (!settle(root.x, scale, nullptr, 0)) return std::nullopt;
     for (int i = 0; i < n_; ++i) {
-        if (std::fabs(root.x[i] - box[i].mid()) > 2 * box[i].width() + (1e-9 * scale[i])) return std::nullopt;
+        if (std::fabs(root.x[i] - box[i].mid()) > 2 * box[i].width() + (settling_slack * scale[i]))
+            return std::nullopt;
         root.zone[i] = root.x[i];
     }
     Vector residual;

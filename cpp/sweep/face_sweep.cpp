@@ -7,6 +7,8 @@ namespace {
 
 // Two roots this close that vanish together have met in a fold, and need no search.
 constexpr double fold_pair_distance = 0.3;
+// Curvature below this share of the value cannot bring it to 0 between two cells.
+constexpr double flat_curvature = 1e-3;
 
 Trait trait_of(const Verdict& verdict) {
     if (!verdict.has_jacobian) return without_jacobian;
@@ -17,7 +19,7 @@ Trait trait_of(const Verdict& verdict) {
 // Positive where the curvature rivals the slope, as it does beside a cusp's narrow wedge.
 double roughness(double before, double here, double after) {
     return std::fabs(before - (2 * here) + after) - (0.25 * std::fabs(after - before)) -
-           (1e-3 * std::fabs(here));
+           (flat_curvature * std::fabs(here));
 }
 
 }  // namespace

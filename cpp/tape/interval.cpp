@@ -5,12 +5,15 @@
 namespace chemosweep {
 namespace {
 
+// Beyond this, rounding leaves too few digits of the phase to place a peak.
+constexpr double largest_phase = 1e12;
+
 constexpr Interval nothing{infinity, -infinity};
 
 // The range of sin or cos, whose maxima lie at peak + 2*pi*k.
 Interval wave(Interval a, double (*function)(double), double peak) {
     constexpr double period = 2 * std::numbers::pi;
-    if (!(a.width() < period) || a.magnitude() > 1e12) return {-1, 1};
+    if (!(a.width() < period) || a.magnitude() > largest_phase) return {-1, 1};
     const double first = function(a.lo);
     const double last = function(a.hi);
     Interval range = library_result(std::min(first, last), std::max(first, last));

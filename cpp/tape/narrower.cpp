@@ -6,6 +6,8 @@ namespace chemosweep {
 namespace {
 
 constexpr int max_sweeps = 12;
+// Newton's method finishes a side this narrow in fewer steps than narrowing does.
+constexpr double narrow_enough = 1e-6;
 
 // Progress worth another sweep: in width, or in orders of magnitude.
 bool much_narrower(Interval before, Interval after) {
@@ -21,7 +23,8 @@ bool Narrower::narrow(Interval* box) {
         if (!forward(sweep == 0) || !backward()) return false;
         bool again = sweep == 0;
         for (int i = 0; i < tape_->inputs; ++i) {
-            again |= much_narrower(box[i], range_[i]) && range_[i].width() > 1e-6 * range_[i].magnitude();
+            again |=
+                much_narrower(box[i], range_[i]) && range_[i].width() > narrow_enough * range_[i].magnitude();
             box[i] = range_[i];
         }
         if (!again) break;

@@ -7,25 +7,36 @@ except ImportError as error:
         "chemosweep's compiled core is missing: install the package with `pip install .`"
     ) from error
 
+from chemosweep import launch as _launch
 from chemosweep import toolkit
-from chemosweep.analysis.attractor import Attractor
-from chemosweep.analysis.basin_stability import BasinStability, basin_stability
-from chemosweep.analysis.basins import Basins, basins
-from chemosweep.analysis.bifurcation_curves import BifurcationCurves, bifurcation_curves
-from chemosweep.analysis.bifurcation_diagram import BifurcationDiagram, bifurcation_diagram
-from chemosweep.analysis.diagram import OperatingDiagram, operating_diagram
-from chemosweep.analysis.equilibria import Equilibria, Equilibrium, equilibria
-from chemosweep.analysis.explore import explore
-from chemosweep.analysis.limit_cycles import LimitCycles, limit_cycles
-from chemosweep.analysis.region import Region
-from chemosweep.analysis.result import open_result
-from chemosweep.analysis.simulate import Trajectory, simulate
-from chemosweep.analysis.steady_map import SteadyMap
+from chemosweep.analysis.basin_stability import basin_stability
+from chemosweep.analysis.basins import basins
+from chemosweep.analysis.bifurcation_curves import bifurcation_curves
+from chemosweep.analysis.bifurcation_diagram import bifurcation_diagram
+from chemosweep.analysis.diagram import operating_diagram
+from chemosweep.analysis.equilibria import equilibria
+from chemosweep.analysis.limit_cycles import limit_cycles
+from chemosweep.analysis.simulate import simulate
 from chemosweep.errors import ModelError
-from chemosweep.io.load import load
-from chemosweep.io.parameter_csv import load_parameters
+from chemosweep.io.models.load import load
+from chemosweep.io.models.parameter_csv import load_parameters
+from chemosweep.launch import explore
 from chemosweep.model.model import Model
+from chemosweep.results.attractor import Attractor
+from chemosweep.results.basin_stability import BasinStability
+from chemosweep.results.basins import Basins
+from chemosweep.results.bifurcation_curves import BifurcationCurves
+from chemosweep.results.bifurcation_diagram import BifurcationDiagram
+from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.equilibria import Equilibria, Equilibrium
+from chemosweep.results.limit_cycles import LimitCycles
+from chemosweep.results.region import Region
+from chemosweep.results.result import open_result
+from chemosweep.results.steady_map import SteadyMap
+from chemosweep.results.trajectory import Trajectory
 from chemosweep.status import Status
+
+_launch.connect_results()
 
 __version__: str = _core.version
 

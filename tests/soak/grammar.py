@@ -15,6 +15,10 @@ UPTAKE = {
     "{a}*exp(-{a}/{K})": 1,
     "log(1 + {K}*{a})": 1,
     "tanh({K}*{a})": 1,
+    "atan({K}*{a})": 0.3,
+    "erf({K}*{a})": 0.3,
+    "log1p({K}*{a})": 0.3,
+    "(-expm1(-{K}*{a}))": 0.3,
     "sqrt({a})": 0.5,
     "min({a}, {K})": 1,
     "min({a}/({K} + {a}), {b}/({L} + {b}))": 1,
@@ -39,6 +43,7 @@ MODULATION = {
     "if({a} < {K}, 1, {L})": 0.4,
     "if({a} > {K}, {K}/{a}, 1)": 0.4,
     "heav({K} - {a})": 0.3,
+    "floor(2.5/(1 + {K}*{a}))": 0.1,
 }
 
 # Per-capita growth that turns negative when crowded.
@@ -61,6 +66,7 @@ SIGNED = {
     "{a}/(1 + {a}^2)": 1,
     "exp(-{a}^2)": 0.7,
     "sin({a})": 0.5,
+    "atan({a})": 0.5,
     "abs({a})": 0.6,
     "max(0, {a} + {K}*{b})": 0.6,
     "if({a} > {K}, {a}, {L})": 0.3,

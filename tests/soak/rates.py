@@ -7,6 +7,7 @@ import re
 
 import mpmath
 import numpy as np
+from scipy.special import erf, log1p
 
 # A context of our own, so that no other user of mpmath sees this precision. It resolves a
 # difference quotient of step 1e-130 in a term that cancels to 1e-100.
@@ -39,6 +40,14 @@ _ARRAY |= {"min": np.minimum, "max": np.maximum, "power": np.power}
 _ARRAY["heav"] = lambda x: np.where(np.real(x) >= 0, 1.0, 0.0)
 _SCALAR = {"heav": lambda x: 1 if x >= 0 else 0, "power": math.pow}
 _SCALAR |= {name: getattr(math, name) for name in ("exp", "log", "sqrt", "tanh", "sin")}
+_SCALAR |= {name: getattr(math, name) for name in ("atan", "erf", "log1p", "expm1", "floor")}
+_ARRAY |= {
+    "atan": np.arctan,
+    "erf": erf,
+    "expm1": np.expm1,
+    "log1p": lambda x: np.where(np.real(x) < -1, np.nan, log1p(x)),
+}
+_ARRAY["floor"] = lambda x: np.floor(np.real(x))
 FUNCTIONS = {
     "real": _ARRAY,
     "complex": _ARRAY
@@ -48,6 +57,7 @@ FUNCTIONS = {
     "precise": {
         n: _real_only(getattr(precise, n)) for n in ("exp", "log", "sqrt", "tanh", "sin", "power")
     }
+    | {n: _real_only(getattr(precise, n)) for n in ("atan", "erf", "log1p", "expm1", "floor")}
     | {"heav": _SCALAR["heav"], "decimal": functools.cache(precise.mpf)},
 }
 

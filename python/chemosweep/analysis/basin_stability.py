@@ -3,82 +3,34 @@
 import operator
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from chemosweep import _core
-from chemosweep.analysis.attractor import FAILURES, Attractor, attractor_table, attractors_of
-from chemosweep.analysis.axes import Axes, checked_axes, indexed, require_memory, shape_of
 from chemosweep.analysis.basins import BYTES_PER_SITE
-from chemosweep.analysis.execution import progress_bar, thread_count
-from chemosweep.analysis.integration import Integration, Method
-from chemosweep.analysis.result import Result
+from chemosweep.model.internal import (
+    structure_of,
+    values_of,
+)
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_box, checked_start, start_formulas
+from chemosweep.options.axes import checked_axes, indexed, require_memory, shape_of
+from chemosweep.options.execution import progress_bar, thread_count
+from chemosweep.options.integration import Integration, Method
+from chemosweep.results.attractor import FAILURES, attractors_of
+from chemosweep.results.basin_stability import BasinStability
 from chemosweep.status import Status
+from chemosweep.tiled.basin_stability import tiled_basin_stability
+from chemosweep.tiled.blocks import sample_blocks
+from chemosweep.tiled.fates import FateJob, Sampled
+from chemosweep.tiled.runner import task_threads
 
 if TYPE_CHECKING:
-    import matplotlib.axes
     from distributed import Client
 
 MAX_SAMPLES = 10_000_000
-
-# From the core: a row for each fate of each cell, the steps, the switches and the largest t_max.
-Sampled = tuple[NDArray[np.float64], int, int, float]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class BasinStability(Result):
-    """For each cell of a parameter grid, the probability of each outcome.
-
-    Attributes:
-        axes: the values of each swept parameter.
-        box, start: where the starts were drawn, and the states that were not drawn.
-        attractors: each keeps its index from cell to cell.
-        probability: the axes' dimensions, then one entry per attractor: its share of the samples
-            that are inside the domain. NaN at a cell that has none.
-        error: the standard error of `probability`, as for independent samples. Quasi-random ones
-            usually do better.
-        unresolved: for each negative code that occurred, its share of all samples in each cell.
-        options: samples, seed, rtol, atol, method, and the largest t_max that was used.
-    """
-
-    model: Model
-    axes: Axes
-    box: dict[str, tuple[float | str, float | str]]
-    start: dict[str, float | str]
-    attractors: tuple[Attractor, ...]
-    probability: NDArray[np.float64]
-    error: NDArray[np.float64]
-    unresolved: dict[Status, NDArray[np.float64]]
-    steps: int
-    switches: int
-    options: dict[str, float | str]
-
-    def plot(
-        self,
-        ax: "matplotlib.axes.Axes | None" = None,
-        *,
-        attractor: int | str | None = None,
-        at: Mapping[str, float] | None = None,
-    ) -> "matplotlib.axes.Axes":
-        """The odds of every outcome, or of one `attractor`, given by index or by label."""
-        from chemosweep.plot.basin_stability import plot_basin_stability
-
-        return plot_basin_stability(self, ax, attractor, at)
-
-    def __repr__(self) -> str:
-        grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
-        cells = tuple(range(len(self.axes)))
-        mean = np.nan_to_num(self.probability).mean(axis=cells)
-        unresolved = {status: float(share.mean()) for status, share in self.unresolved.items()}
-        title = (
-            f"Basin stability over {grid or 'one point'}, {self.options['samples']} samples each"
-        )
-        return f"{title}\n{attractor_table(self.attractors, mean, unresolved)}"
 
 
 def basin_stability(
@@ -116,13 +68,13 @@ def basin_stability(
     require_memory(shape, BYTES_PER_SITE * (1 + samples // 4096))
     integration = Integration(rtol, atol, t_max, method)
     settings, workers = integration.settings(), thread_count(threads)
-    model._structure.require_isolated()
+    structure_of(model).require_isolated()
     sides, given = checked_box(model, box), checked_start(model, start)
     formulas = start_formulas(model, given, box=sides)
     points = np.zeros((samples, len(model.states)))
     points[:, sorted(map(model.states.index, sides))] = _quasi_random(samples, len(sides), seed)
     swept = indexed(grid, [*model.states, *model.parameters])
-    structure, values = model._structure, model._values()
+    structure, values = structure_of(model), values_of(model)
 
     def conclude(sampled: Sampled) -> BasinStability:
         rows, steps, switches, longest = sampled
@@ -158,11 +110,6 @@ def basin_stability(
         )
 
     if client is not None or store is not None:
-        from chemosweep.tiled.basin_stability import tiled_basin_stability
-        from chemosweep.tiled.blocks import sample_blocks
-        from chemosweep.tiled.fates import FateJob
-        from chemosweep.tiled.runner import task_threads
-
         blocks, workers = sample_blocks(shape, samples), task_threads(client, threads)
         job = FateJob(model, grid, blocks, sides, given, points, integration, workers)
         return tiled_basin_stability(job, operator.index(seed), conclude, progress, client, store)

@@ -1,132 +1,30 @@
 """Basins of attraction: where each start of a grid ends."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from chemosweep import _core
-from chemosweep.analysis.attractor import FAILURES, Attractor, attractor_table, attractors_of
-from chemosweep.analysis.axes import Axes, checked_axes, indexed, point_at, require_memory, shape_of
-from chemosweep.analysis.equilibria import Equilibria, search_steady_states
-from chemosweep.analysis.execution import progress_bar, thread_count
-from chemosweep.analysis.integration import Integration, Method
-from chemosweep.analysis.result import Result
+from chemosweep.model.internal import (
+    structure_of,
+    values_of,
+)
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_start, start_formulas
+from chemosweep.options.axes import checked_axes, indexed, require_memory, shape_of
+from chemosweep.options.execution import progress_bar, thread_count
+from chemosweep.options.integration import Integration, Method
+from chemosweep.results.attractor import FAILURES, attractors_of
+from chemosweep.results.basins import Basins
 from chemosweep.status import Status
 
 if TYPE_CHECKING:
-    import matplotlib.axes
+    pass
 
 # What the core keeps for each set of parameter values until the attractors have their identities.
 BYTES_PER_SITE = 500
-
-
-@dataclass(frozen=True)
-class Shock:
-    """The smallest change of state on the map that tips the reactor out of an attractor.
-
-    Attributes:
-        distance: Euclidean, in all the states; infinite if every start has this fate.
-        start: the axes' values at the nearest start with another fate, if there is one.
-        fate: that start's entry in `Basins.attractor`.
-    """
-
-    distance: float
-    start: dict[str, float] | None
-    fate: int | None
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Basins(Result):
-    """The fate of each start on a grid.
-
-    Attributes:
-        axes: the values along each axis, in the order of the array's dimensions.
-        start: the states that are not axes.
-        attractor: for each start an index into `attractors`, or a negative `Status`.
-        fractions: for each attractor, its share of the starts inside the domain.
-        unresolved: the share of all starts that has each negative code.
-        time: with `time=True`, when each start was seen to arrive; NaN if it never was.
-        steps, switches: integration steps and changes of method, over all starts.
-        options: rtol, atol, method, time, refine, and the largest t_max that was used.
-    """
-
-    model: Model
-    axes: Axes
-    start: dict[str, float | str]
-    attractor: NDArray[np.int16]
-    attractors: tuple[Attractor, ...]
-    fractions: NDArray[np.float64]
-    unresolved: dict[Status, float]
-    time: NDArray[np.float32] | None
-    steps: int
-    switches: int
-    options: dict[str, float | str]
-
-    @cached_property
-    def equilibria(self) -> Equilibria | None:
-        """The model's steady states; None if a parameter is an axis."""
-        return search_steady_states(self.model) if self._has_one_site else None
-
-    @cached_property
-    def shocks(self) -> tuple[Shock, ...]:
-        """For each attractor, the nearest start with another fate. All axes must be states."""
-        if not self._has_one_site:
-            raise ValueError("Shocks need a map whose axes are all states")
-        model = self.model
-        nearest = _core.shocks(
-            model._structure.system,
-            model._values(),
-            indexed(self.axes, model.states),
-            start_formulas(model, self.start, self.axes),
-            self.attractor,
-            [attractor.orbit.T.ravel().tolist() for attractor in self.attractors],
-        )
-        return tuple(
-            Shock(distance, point_at(self.axes, cell), int(self.attractor.flat[cell]))
-            if cell >= 0
-            else Shock(distance, None, None)
-            for distance, cell in nearest
-        )
-
-    @property
-    def _has_one_site(self) -> bool:
-        return all(name in self.model.states for name in self.axes)
-
-    def plot(
-        self,
-        ax: "matplotlib.axes.Axes | None" = None,
-        *,
-        at: Mapping[str, float] | None = None,
-        time: bool = False,
-    ) -> "matplotlib.axes.Axes":
-        """The basins, or with `time` the times to arrive. With three axes, `at` picks the slice."""
-        from chemosweep.plot.basins import plot_basins
-
-        return plot_basins(self, ax, at, time)
-
-    def __repr__(self) -> str:
-        grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
-        table = attractor_table(self.attractors, self.fractions, self.unresolved)
-        return "\n".join([f"Basins over {grid}", table, *self._remedies()])
-
-    def _remedies(self) -> Iterator[str]:
-        if Status.OUTSIDE_DOMAIN in self.unresolved:
-            for state in self.model.states:
-                low = self.model.bounds.get(state, (0, None))[0]
-                if low == 0 and state in self.axes and self.axes[state].min() < 0:
-                    yield f"{state} cannot be negative, unless its bounds make it signed."
-        found = self.equilibria if Status.UNDECIDED in self.unresolved else None
-        if found is not None and found.status is Status.UNFINISHED:
-            yield (
-                "The search for steady states did not finish, so starts may have arrived at one "
-                "that is not known. Tighter bounds may help."
-            )
 
 
 def basins(
@@ -165,14 +63,14 @@ def basins(
     require_memory(shape, 6 if time else 2)
     require_memory([len(grid[name]) for name in grid if name in model.parameters], BYTES_PER_SITE)
     settings, workers = Integration(rtol, atol, t_max, method).settings(), thread_count(threads)
-    model._structure.require_isolated()
+    structure_of(model).require_isolated()
     given = checked_start(model, start)
     formulas = start_formulas(model, given, grid)
     fate, times = np.empty(shape, np.int16), np.empty(shape if time else 0, np.float32)
     with progress_bar(progress, "basins") as report:
         fates = _core.basins(
-            model._structure.flows,
-            model._values(),
+            structure_of(model).flows,
+            values_of(model),
             indexed(grid, names),
             formulas,
             settings,

@@ -2,97 +2,28 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.analysis.axes import window_of
-from chemosweep.analysis.bifurcation_point import (
-    BifurcationPoint,
-    Ranges,
-    checked_ranges,
-    criticality_of,
-    indexed_ranges,
+from chemosweep.analysis.remarks import warn_of_remarks
+from chemosweep.model.internal import (
+    structure_of,
+    values_of,
+)
+from chemosweep.model.model import Model, require_model
+from chemosweep.options.axes import window_of
+from chemosweep.options.ranges import checked_ranges, indexed_ranges
+from chemosweep.results.bifurcation_curves import BifurcationCurves, Curve
+from chemosweep.results.bifurcation_point import (
     label_between,
     point_of,
-    point_table,
-    warn_of_remarks,
 )
-from chemosweep.analysis.region import Region, region_of
-from chemosweep.analysis.result import Result
-from chemosweep.analysis.text import assignments
-from chemosweep.model.model import Model, require_model
+from chemosweep.results.text import assignments
 
 if TYPE_CHECKING:
-    import matplotlib.axes
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Curve:
-    """One bifurcation curve. Each array has one entry per point along it.
-
-    Attributes:
-        kind: "transcritical", "fold" or "hopf".
-        label: of the steady state; for a transcritical curve, "resident/invaded".
-        parameters: the values of the two swept parameters.
-        frequency, l1: along a Hopf curve; otherwise None. l1 is NaN where it has no value.
-    """
-
-    kind: str
-    label: str
-    parameters: dict[str, NDArray[np.float64]]
-    state: dict[str, NDArray[np.float64]]
-    frequency: NDArray[np.float64] | None
-    l1: NDArray[np.float64] | None
-
-    @property
-    def criticality(self) -> NDArray[np.str_] | None:
-        """Along a Hopf curve: "supercritical", "subcritical", or "" where it is neither."""
-        return None if self.l1 is None else np.array([criticality_of(l1) for l1 in self.l1])
-
-    def __repr__(self) -> str:
-        ends = (assignments({k: v[end] for k, v in self.parameters.items()}) for end in (0, -1))
-        return f"{self.kind} curve of {self.label} from {' to '.join(ends)}"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class BifurcationCurves(Result):
-    """The boundaries between regions, and the points of codimension two on them."""
-
-    model: Model
-    ranges: Ranges
-    curves: tuple[Curve, ...]
-    points: tuple[BifurcationPoint, ...]
-    options: dict[str, Any] = field(default_factory=dict)
-
-    @cached_property
-    def regions(self) -> tuple[Region, ...]:
-        """Every region that borders on a curve, however thin, each with a sample point."""
-        model = self.model
-        found = _core.regions_beside(
-            model._structure.system,
-            model._values(),
-            indexed_ranges(model, self.ranges),
-            [np.column_stack(list(curve.parameters.values())).tolist() for curve in self.curves],
-        )
-        return tuple(
-            region_of(model, entries, 0.0, dict(zip(self.ranges, sample, strict=True)))
-            for entries, sample in sorted(found, key=lambda region: len(region[0]))
-        )
-
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """The curves by kind, Hopf stretches by criticality, with the points marked."""
-        from chemosweep.plot.bifurcation_curves import plot_bifurcation_curves
-
-        return plot_bifurcation_curves(self, ax)
-
-    def __repr__(self) -> str:
-        title = f"Bifurcation curves over {' and '.join(self.ranges)}"
-        return "\n".join([title, *map(repr, self.curves), point_table(self.points, [*self.ranges])])
+    pass
 
 
 def bifurcation_curves(
@@ -110,8 +41,10 @@ def bifurcation_curves(
     if ranges is None:
         ranges = {name: (span.low, span.high) for name, span in window_of(model).items()}
     checked = checked_ranges(model, ranges, 2)
-    model._structure.require_isolated()
-    found = _core.curves(model._structure.system, model._values(), indexed_ranges(model, checked))
+    structure_of(model).require_isolated()
+    found = _core.curves(
+        structure_of(model).system, values_of(model), indexed_ranges(model, checked)
+    )
     curves = []
     for path in found.paths:
         columns, kind = path.values.T.copy(), path.kind

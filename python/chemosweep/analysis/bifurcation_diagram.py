@@ -2,100 +2,24 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.analysis.bifurcation_point import (
-    BifurcationPoint,
-    Ranges,
-    checked_ranges,
-    indexed_ranges,
-    point_of,
-    point_table,
-    warn_of_remarks,
+from chemosweep.analysis.remarks import warn_of_remarks
+from chemosweep.model.internal import (
+    structure_of,
+    values_of,
 )
-from chemosweep.analysis.cycle_branch import CycleBranch, cycle_branch_of
-from chemosweep.analysis.result import Result
 from chemosweep.model.model import Model, require_model
+from chemosweep.options.ranges import checked_ranges, indexed_ranges
+from chemosweep.results.bifurcation_diagram import BifurcationDiagram, Branch
+from chemosweep.results.bifurcation_point import point_of
+from chemosweep.results.cycle_branch import cycle_branch_of
 
 if TYPE_CHECKING:
-    import matplotlib.axes
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Branch:
-    """A connected curve of steady states. Each array has one entry per point along it.
-
-    Attributes:
-        parameters: the values of the swept parameter.
-        stable: true up to and including the bifurcation that ends a stable stretch.
-    """
-
-    model: Model
-    label: str
-    parameters: dict[str, NDArray[np.float64]]
-    state: dict[str, NDArray[np.float64]]
-    stable: NDArray[np.bool_]
-
-    @cached_property
-    def eigenvalues(self) -> NDArray[np.complex128]:
-        """One row per point, by falling real part."""
-        model = self.model
-        ((name, values),) = self.parameters.items()
-        absent = set(model.species) - set(self.label.split("+"))
-        spectra = _core.spectra(
-            model._structure.system,
-            model._values(),
-            list(model.parameters).index(name),
-            sum(1 << index for index, state in enumerate(model.states) if state not in absent),
-            np.column_stack([values, *self.state.values()]).tolist(),
-        )
-        return np.array(spectra, dtype=np.complex128)
-
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """The real parts of the eigenvalues along the branch."""
-        from chemosweep.plot.bifurcation_diagram import plot_branch_eigenvalues
-
-        return plot_branch_eigenvalues(self, ax)
-
-    def __repr__(self) -> str:
-        ((name, values),) = self.parameters.items()
-        return f"Branch {self.label} over {name} from {values.min():.7g} to {values.max():.7g}"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class BifurcationDiagram(Result):
-    """The steady states and cycles over a range of one parameter.
-
-    Attributes:
-        points: by the parameter's value.
-        cycles: one branch from each Hopf point, or one for two that it joins.
-    """
-
-    model: Model
-    ranges: Ranges
-    branches: tuple[Branch, ...]
-    points: tuple[BifurcationPoint, ...]
-    cycles: tuple[CycleBranch, ...]
-    options: dict[str, Any] = field(default_factory=dict)
-
-    def plot(
-        self, ax: "matplotlib.axes.Axes | None" = None, *, state: str | None = None
-    ) -> "matplotlib.axes.Axes":
-        """One state against the parameter: stable solid, unstable dashed, cycles as envelopes."""
-        from chemosweep.plot.bifurcation_diagram import plot_bifurcation_diagram
-
-        return plot_bifurcation_diagram(self, ax, state)
-
-    def __repr__(self) -> str:
-        ((name, (low, high)),) = self.ranges.items()
-        title = f"Bifurcations over {name} from {low:g} to {high:g}"
-        return "\n".join([title, point_table(self.points, [name]), *map(repr, self.cycles)])
+    pass
 
 
 def bifurcation_diagram(
@@ -113,10 +37,10 @@ def bifurcation_diagram(
     require_model(model)
     checked = checked_ranges(model, ranges, 1)
     (name,) = checked
-    structure = model._structure
+    structure = structure_of(model)
     structure.require_isolated()
     (swept,) = indexed_ranges(model, checked)
-    found = _core.branches(structure.system, model._values(), swept, cycles)
+    found = _core.branches(structure.system, values_of(model), swept, cycles)
     branches = []
     for path in found.paths:
         values, *states = path.values.T.copy()

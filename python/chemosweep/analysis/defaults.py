@@ -5,10 +5,11 @@ import warnings
 from collections.abc import Collection
 from functools import cached_property
 
-from chemosweep.analysis.equilibria import Equilibrium, equilibria
+from chemosweep.analysis.equilibria import equilibria
 from chemosweep.errors import ModelError
 from chemosweep.model.model import Model, Range
 from chemosweep.model.parser import canonical, tokenize
+from chemosweep.results.equilibria import Equilibrium
 
 _INOCULUM = 0.1  # of a state's largest steady value
 _HEADROOM = 1.25  # keeps the steady states away from the far edges of a map

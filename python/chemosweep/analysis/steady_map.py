@@ -1,122 +1,25 @@
 """An expression at the stable steady states, over the grid of an operating diagram."""
 
 from collections import Counter
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.analysis.axes import Axes, indexed, point_at, require_memory
-from chemosweep.analysis.execution import progress_bar, thread_count
-from chemosweep.analysis.optimum import Optimum, optimum_at
-from chemosweep.analysis.region import Region
-from chemosweep.analysis.result import Result
-from chemosweep.analysis.signature import stable_labels
-from chemosweep.analysis.text import aligned, assignments, percent
-from chemosweep.errors import suggest
-from chemosweep.model.model import Model
+from chemosweep.model.internal import (
+    present_in,
+    structure_of,
+    values_of,
+)
 from chemosweep.model.quantity import quantity_formula
-
-if TYPE_CHECKING:
-    from collections.abc import Mapping
-
-    import matplotlib.axes
-
-    from chemosweep.analysis.diagram import OperatingDiagram
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SteadyMap(Result):
-    """The value of an expression on each stable branch. `result["x1"]` is one branch's array.
-
-    Attributes:
-        branches: the labels of the steady states that are stable somewhere. Where several with one
-            label are stable at once, the second is "label#2", by the first state that differs.
-        values: indexed by branch, then by the axes; NaN where that branch is not stable.
-        region, regions, options: those of the diagram.
-    """
-
-    model: Model
-    axes: Axes
-    expression: str
-    branches: tuple[str, ...]
-    values: NDArray[np.float64]
-    region: NDArray[np.int16]
-    regions: tuple[Region, ...]
-    options: dict[str, Any] = field(default_factory=dict)
-
-    def __getitem__(self, branch: str) -> NDArray[np.float64]:
-        layer: NDArray[np.float64] = self.values[self._index(branch)]
-        return layer
-
-    def best(self, branch: str | None = None, *, smallest: bool = False) -> Optimum:
-        """The cell with the largest finite value, and how close it lies to another outcome.
-
-        Args:
-            branch: look at this branch only. Default: all of them.
-            smallest: seek the smallest value instead.
-        """
-        numbers = range(len(self.branches)) if branch is None else [self._index(branch)]
-        candidates = [
-            (float(self.values[number].flat[cell]), number, cell)
-            for number in numbers
-            if (cell := _extreme_cell(self.values[number], smallest)) is not None
-        ]
-        if not candidates:
-            where = "any stable steady state" if branch is None else f"the branch {branch}"
-            raise ValueError(f"{self.expression} has no finite value at {where} on this grid")
-        value, number, cell = (min if smallest else max)(candidates, key=lambda found: found[0])
-        return optimum_at(self, cell, self.branches[number], value, smallest)
-
-    def plot(
-        self,
-        ax: "matplotlib.axes.Axes | None" = None,
-        *,
-        branch: str | None = None,
-        smallest: bool = False,
-        best: bool = True,
-        log: bool | None = None,
-        at: "Mapping[str, float] | None" = None,
-    ) -> "matplotlib.axes.Axes":
-        """The values in colour, or over one axis a line for each branch.
-
-        Args:
-            branch: draw this one only. Default: in each cell the branch with the best value.
-            smallest: the best value is the smallest, not the largest.
-            best: mark the best point of what is drawn.
-            log: a logarithmic scale of values. Default: if they are positive, with a long tail.
-            at: with three axes, `{name: value}` picks the slice.
-        """
-        from chemosweep.plot.steady_map import plot_steady_map
-
-        return plot_steady_map(self, ax, branch, smallest, best, log, at)
-
-    def _index(self, branch: str) -> int:
-        if branch not in self.branches:
-            raise ValueError(
-                f"No stable branch is named {branch!r}. {suggest(branch, self.branches)}"
-            )
-        return self.branches.index(branch)
-
-    def __repr__(self) -> str:
-        grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
-        rows = [["branch", "share", "smallest", "at", "largest", "at"]]
-        for branch, layer in zip(self.branches, self.values, strict=True):
-            row = [branch, percent(np.count_nonzero(np.isfinite(layer)) / layer.size)]
-            for cell in (_extreme_cell(layer, True), _extreme_cell(layer, False)):
-                if cell is None:
-                    row += ["none", ""]
-                else:
-                    row += [f"{layer.flat[cell]:.6g}", assignments(point_at(self.axes, cell))]
-            rows.append(row)
-        table = aligned(rows) if self.branches else "No steady state is stable on this grid."
-        return f"Map of {self.expression} over {grid}\n{table}"
+from chemosweep.options.axes import indexed, require_memory
+from chemosweep.options.execution import progress_bar, thread_count
+from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.signature import stable_labels
+from chemosweep.results.steady_map import SteadyMap
 
 
 def steady_map(
-    diagram: "OperatingDiagram", expression: str, threads: int | None, progress: bool | None
+    diagram: OperatingDiagram, expression: str, threads: int | None, progress: bool | None
 ) -> SteadyMap:
     model, workers = diagram.model, thread_count(threads)
     formula = quantity_formula(model, expression)
@@ -130,11 +33,11 @@ def steady_map(
     if layers:
         with progress_bar(progress, "map") as report:
             _core.steady_values(
-                model._structure.system,
-                model._values(),
+                structure_of(model).system,
+                values_of(model),
                 indexed(diagram.axes, list(model.parameters)),
                 formula,
-                [(_present(model, label), rank) for label, rank in layers],
+                [(present_in(model, label), rank) for label, rank in layers],
                 values,
                 workers,
                 report,
@@ -151,16 +54,3 @@ def steady_map(
         diagram.regions,
         dict(diagram.options),
     )
-
-
-def _present(model: Model, label: str) -> int:
-    """The bit set of the states that a steady state with this label does not hold at 0."""
-    absent = set(model.species) - set(label.split("+"))
-    return sum(1 << index for index, state in enumerate(model.states) if state not in absent)
-
-
-def _extreme_cell(layer: NDArray[np.float64], smallest: bool) -> int | None:
-    finite = np.isfinite(layer)
-    if not finite.any():
-        return None
-    return int(np.where(finite, -layer if smallest else layer, -np.inf).argmax())

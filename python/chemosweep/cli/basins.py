@@ -5,14 +5,15 @@ from pathlib import Path
 
 import click
 
-from chemosweep.analysis.basins import Basins, basins
+from chemosweep.analysis.basins import basins
 from chemosweep.analysis.defaults import Defaults
-from chemosweep.analysis.text import aligned, assignments
 from chemosweep.cli import options
 from chemosweep.cli.messages import note_defaults, show
 from chemosweep.cli.output import DATA, FIGURES, check_slice, write_outputs
 from chemosweep.cli.values import AxisRequest, build_axes, by_name
 from chemosweep.model.model import Model
+from chemosweep.results.basins import Basins
+from chemosweep.results.text import aligned, assignments
 from chemosweep.status import Status
 
 # Starts along each axis, by the number of axes.

@@ -10,6 +10,9 @@ from chemosweep.cli import options
 from chemosweep.cli.messages import show
 from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.cli.values import AxisRequest, by_name
+from chemosweep.model.internal import (
+    state_named,
+)
 from chemosweep.model.model import Model
 
 
@@ -47,7 +50,7 @@ def command(
     ends = {name: (extent.low, extent.high) for name, extent in extents.items()}
     log = [extent.log for extent in extents.values()]
     if len(ends) == 1:
-        drawn = None if state is None else model._state(state)
+        drawn = None if state is None else state_named(model, state)
         line = bifurcation_diagram(model, ends, cycles=not no_cycles)
         write_outputs(line, outputs, log=log, state=drawn)
         show(str(line))

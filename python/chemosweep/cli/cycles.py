@@ -8,6 +8,9 @@ from chemosweep.analysis.limit_cycles import limit_cycles
 from chemosweep.cli import options
 from chemosweep.cli.messages import show
 from chemosweep.cli.output import DATA, FIGURES, write_outputs
+from chemosweep.model.internal import (
+    state_named,
+)
 from chemosweep.model.model import Model
 
 
@@ -33,7 +36,7 @@ def command(model: Model, states: tuple[str, ...], outputs: list[Path]) -> None:
     """
     if len(states) not in (0, 2):
         raise ValueError("Give --state twice, once for each axis of the figure")
-    drawn = [model._state(state) for state in states] or None
+    drawn = [state_named(model, state) for state in states] or None
     found = limit_cycles(model)
     write_outputs(found, outputs, states=drawn)
     show(str(found))

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from chemosweep.analysis.diagram import OperatingDiagram
-from chemosweep.analysis.oscillations import Oscillations
-from chemosweep.analysis.region import Region
-from chemosweep.analysis.text import aligned
+from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.oscillations import Oscillations
+from chemosweep.results.region import Region
+from chemosweep.results.text import aligned
 
 if TYPE_CHECKING:
     import matplotlib.axes

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import click
 
-from chemosweep.analysis.equilibria import Equilibria, equilibria
+from chemosweep.analysis.equilibria import equilibria
 from chemosweep.cli import options
 from chemosweep.cli.messages import show
 from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.model.model import Model
+from chemosweep.results.equilibria import Equilibria
 
 
 @click.command("equilibria", short_help="List every steady state at one operating point.")

@@ -2,9 +2,9 @@
 
 import click
 
-from chemosweep.analysis.explore import explore
 from chemosweep.cli import options
 from chemosweep.cli.values import AxisRequest, by_name
+from chemosweep.launch import explore
 from chemosweep.model.model import Model
 
 

@@ -11,9 +11,9 @@ from typing import IO
 
 import click
 
-from chemosweep.analysis.execution import thread_count
 from chemosweep.cli.messages import note, show
 from chemosweep.errors import suggest
+from chemosweep.options.execution import thread_count
 
 # The slowest first, so that the cores finish together.
 PAPERS = ("predator_prey_mortality", "predator_prey", "virus", "mutual_inhibition", "interference")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from chemosweep.analysis.steady_map import SteadyMap
+from chemosweep.results.steady_map import SteadyMap
 
 if TYPE_CHECKING:
     import matplotlib.axes

@@ -2,10 +2,10 @@
 
 import click
 
-from chemosweep.analysis.text import aligned
 from chemosweep.cli.messages import show
-from chemosweep.io.load import builtin_names, load, locate, read_model_file
+from chemosweep.io.models.load import builtin_names, load, locate, read_model_file
 from chemosweep.model.model import Model
+from chemosweep.results.text import aligned
 
 
 @click.command("models", short_help="List the built-in models, or show one.")

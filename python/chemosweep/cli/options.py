@@ -17,8 +17,12 @@ from chemosweep.cli.values import (
     parse_number_or_expression,
     parse_side,
 )
-from chemosweep.io.load import load
-from chemosweep.io.parameter_csv import load_parameters
+from chemosweep.io.models.load import load
+from chemosweep.io.models.parameter_csv import load_parameters
+from chemosweep.model.internal import (
+    state_named,
+    with_bounds,
+)
 from chemosweep.model.model import Model
 
 Function = Callable[..., None]
@@ -80,11 +84,11 @@ def model(command: Function) -> Function:
     ) -> None:
         loaded = load(source, preset)
         if bounds:
-            loaded = loaded._with_bounds(by_name(bounds, loaded.states, "state", "--bounds"))
+            loaded = with_bounds(loaded, by_name(bounds, loaded.states, "state", "--bounds"))
         if parameter_file is not None:
             loaded = loaded.with_parameters(load_parameters(parameter_file))
         if Path(source).suffix.lower() == ".ode":
-            _state_guessed_bounds(loaded, given=[loaded._state(name) for name, _ in bounds])
+            _state_guessed_bounds(loaded, given=[state_named(loaded, name) for name, _ in bounds])
         values = by_name(changes, loaded.parameters, "parameter", "--set")
         command(model=loaded.with_parameters(values), **others)
 

@@ -6,19 +6,19 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from chemosweep.analysis.axes import Axes
-from chemosweep.analysis.basin_stability import BasinStability
-from chemosweep.analysis.basins import Basins
-from chemosweep.analysis.bifurcation_curves import BifurcationCurves
-from chemosweep.analysis.bifurcation_diagram import BifurcationDiagram
-from chemosweep.analysis.equilibria import Equilibria
-from chemosweep.analysis.limit_cycles import LimitCycles
-from chemosweep.analysis.simulate import Trajectory
+from chemosweep.atomic import check_replaceable, replacing
 from chemosweep.cli.diagram_report import DiagramReport
 from chemosweep.cli.map_report import MapReport
 from chemosweep.cli.values import by_name
-from chemosweep.io.atomic import check_replaceable, replacing
-from chemosweep.plot.plane import slice_of
+from chemosweep.options.axes import Axes
+from chemosweep.options.scale import slice_of
+from chemosweep.results.basin_stability import BasinStability
+from chemosweep.results.basins import Basins
+from chemosweep.results.bifurcation_curves import BifurcationCurves
+from chemosweep.results.bifurcation_diagram import BifurcationDiagram
+from chemosweep.results.equilibria import Equilibria
+from chemosweep.results.limit_cycles import LimitCycles
+from chemosweep.results.trajectory import Trajectory
 
 Result = (
     DiagramReport
@@ -55,7 +55,7 @@ def check_output(text: str, suffixes: Sequence[str]) -> Path:
         with _writing(path):
             check_replaceable(path)
         if path.suffix.lower() == ".zarr":
-            from chemosweep.io.results.zarr_file import require_zarr
+            from chemosweep.io.codecs.zarr_file import require_zarr
 
             require_zarr()
         return path
@@ -86,7 +86,7 @@ def write_outputs(
 
 
 def _save(result: Result, path: Path, view: dict[str, Any]) -> None:
-    from chemosweep.io.results.files import save_result
+    from chemosweep.io.codecs.files import save_result
 
     if isinstance(result, DiagramReport):
         beside = {} if result.oscillations is None else {"oscillations": result.oscillations}

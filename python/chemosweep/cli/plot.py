@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from chemosweep.analysis.diagram import OperatingDiagram
-from chemosweep.analysis.oscillations import Oscillations
-from chemosweep.analysis.steady_map import SteadyMap
 from chemosweep.cli import options
 from chemosweep.cli.diagram_report import DiagramReport
 from chemosweep.cli.map_report import MapReport
 from chemosweep.cli.messages import show
 from chemosweep.cli.output import DATA, FIGURES, TABLES, check_output, check_slice, write_outputs
+from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.oscillations import Oscillations
+from chemosweep.results.steady_map import SteadyMap
 
 
 @click.command("plot", short_help="Draw a saved result again, or convert it.")
@@ -46,7 +46,7 @@ def command(
       chemosweep diagram virus -o virus.nc
       chemosweep plot virus.nc -o virus.pdf -o regions.csv
     """
-    from chemosweep.io.results.files import open_saved
+    from chemosweep.io.codecs.files import open_saved
 
     saved = open_saved(file)
     result: Any = saved.result

@@ -7,7 +7,6 @@ from pathlib import Path
 import click
 import numpy as np
 
-from chemosweep.analysis.axes import require_memory
 from chemosweep.analysis.defaults import Defaults
 from chemosweep.analysis.simulate import simulate
 from chemosweep.cli import options
@@ -15,6 +14,7 @@ from chemosweep.cli.messages import note, note_defaults, show
 from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.cli.values import by_name
 from chemosweep.model.model import Model
+from chemosweep.options.axes import require_memory
 
 _LINES_AT_ONCE = 4096
 
@@ -74,7 +74,7 @@ def command(
         write_outputs(run, outputs)
         show(str(run))
         return
-    from chemosweep.io.results.csv_file import csv_lines
+    from chemosweep.io.codecs.csv_file import csv_lines
 
     lines = csv_lines(run)
     while block := list(islice(lines, _LINES_AT_ONCE)):

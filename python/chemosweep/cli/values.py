@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
-from chemosweep.analysis.axes import MAX_AXES, Axes, require_memory, spaced
 from chemosweep.model.model import Range, find_name
+from chemosweep.options.axes import MAX_AXES, Axes, require_memory, spaced
 
 Value = TypeVar("Value")
 Side = tuple[float | str, float | str]

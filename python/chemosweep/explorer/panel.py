@@ -9,10 +9,10 @@ from matplotlib.backend_bases import MouseEvent
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 
-from chemosweep.analysis.axes import Axes
 from chemosweep.explorer.layout import Box
 from chemosweep.explorer.view import View, cell_centres
 from chemosweep.model.model import Range
+from chemosweep.options.axes import Axes
 from chemosweep.plot.labels import LITERAL
 
 Result = TypeVar("Result")

@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from chemosweep.analysis.simulate import Trajectory, simulate
+from chemosweep.analysis.simulate import simulate
 from chemosweep.explorer.layout import COURSE
 from chemosweep.model.model import Model
+from chemosweep.results.trajectory import Trajectory
 
 # Closer together at first, when a trajectory is fastest.
 _TIMES = np.linspace(0, 1, 4001) ** 2

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from chemosweep.analysis.axes import Axes, monotone, spaced
+from chemosweep.model.internal import with_window
 from chemosweep.model.model import Model, Range
-from chemosweep.plot.scale import Scale
+from chemosweep.options.axes import Axes, monotone, spaced
+from chemosweep.options.scale import Scale
 
 View = dict[str, Range]
 
@@ -21,7 +22,9 @@ def first_view(model: Model, axes: Mapping[str, Any] | None) -> View:
         raise TypeError('axes must map parameters to ranges, such as {"D": (0, 1)}')
     if not 1 <= len(axes) <= 2:
         raise ValueError(f"The explorer takes 1 or 2 axes, not {len(axes)}")
-    return model._ranges({name: _ends(name, given) for name, given in axes.items()})
+    return dict(
+        with_window(model, {name: _ends(name, given) for name, given in axes.items()}).window
+    )
 
 
 def range_of(model: Model, name: str) -> Range:

@@ -9,13 +9,10 @@ from matplotlib.backend_bases import Event, MouseButton, MouseEvent
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from chemosweep.analysis.basins import Basins, basins
+from chemosweep.analysis.basins import basins
 from chemosweep.analysis.defaults import Defaults
-from chemosweep.analysis.diagram import OperatingDiagram, operating_diagram
+from chemosweep.analysis.diagram import operating_diagram
 from chemosweep.analysis.equilibria import equilibria
-from chemosweep.analysis.execution import thread_count
-from chemosweep.analysis.simulate import Trajectory
-from chemosweep.analysis.text import assignments
 from chemosweep.explorer import layout
 from chemosweep.explorer.display import interactive_figure
 from chemosweep.explorer.panel import Panel
@@ -24,8 +21,17 @@ from chemosweep.explorer.sliders import Sliders
 from chemosweep.explorer.table import Table
 from chemosweep.explorer.trajectories import Trajectories, draw_path
 from chemosweep.explorer.view import first_view
+from chemosweep.model.internal import (
+    parameter_named,
+    structure_of,
+)
 from chemosweep.model.model import Model
+from chemosweep.options.execution import thread_count
 from chemosweep.plot.labels import LITERAL
+from chemosweep.results.basins import Basins
+from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.text import assignments
+from chemosweep.results.trajectory import Trajectory
 
 _COARSE_CELLS, _COARSE_STARTS = 96, 32
 _HINT = "Click the diagram for a point, and the basins for a trajectory. Scroll to zoom."
@@ -52,7 +58,7 @@ class Explorer:
         figure: Figure | None = None,
     ) -> None:
         view, self._threads = first_view(model, axes), thread_count(threads)
-        model._structure.require_isolated()
+        structure_of(model).require_isolated()
         self.model = model
         self.figure = figure = figure or interactive_figure(f"chemosweep {model.name}".strip())
         figure.set_layout_engine("none")
@@ -89,7 +95,7 @@ class Explorer:
         self._move(self.model.with_parameters(point))
         self._keeps_basin_view = False
         self._mark()
-        for name in map(self.model._parameter, point):
+        for name in (parameter_named(self.model, key) for key in point):
             if name in self.sliders.by_name:
                 self.sliders.by_name[name].set_val(self.model.parameters[name])
             elif name not in self.left.view:

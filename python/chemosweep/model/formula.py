@@ -70,6 +70,11 @@ def negation(value: Formula) -> Formula:
     return conditional(value, Formula("0"), Formula("1"))
 
 
+def remainder(top: Formula, bottom: Formula) -> Formula:
+    """Unlike mod, it has the sign of the dividend."""
+    return binary(call("sign", top), "*", call("mod", call("abs", top), call("abs", bottom)))
+
+
 def number(value: float) -> Formula:
     text = repr(float(value)).removesuffix(".0")
     return Formula(text, SUM if text.startswith("-") else ATOM)

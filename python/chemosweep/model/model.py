@@ -12,6 +12,7 @@ from chemosweep.errors import ModelError, suggest
 from chemosweep.model.faces import members
 from chemosweep.model.parser import canonical, plain_number, tokenize
 from chemosweep.model.structure import STATE_LIMIT, Bound, Structure
+from chemosweep.model.toml_writer import write_toml
 
 MAX_STATES = 16
 MAX_NAMES = 1000
@@ -63,22 +64,25 @@ class Model:
         self._definitions = _texts("definitions", definitions)
         self._parameters = {
             key: finite(f"parameter {key}", value)
-            for key, value in _items("parameters", parameters)
+            for key, value in entries_of("parameters", parameters)
         }
         self._bounds = {
-            self._state(key): _bounds(key, ends) for key, ends in _items("bounds", bounds)
+            find_name(key, self._equations, "state"): _bounds(key, ends)
+            for key, ends in entries_of("bounds", bounds)
         }
         self._totals = _texts("totals", totals)
         self._window = self._ranges(window)
         self._initial = {
-            self._state(key): number_or_text(f"the initial value of {key}", unquoted(value))
-            for key, value in _items("initial", initial)
+            find_name(key, self._equations, "state"): number_or_text(
+                f"the initial value of {key}", unquoted(value)
+            )
+            for key, value in entries_of("initial", initial)
         }
         self._name, self._description = str(name), str(description)
         self._general = Structure(
             self._equations, self._definitions, list(self._parameters), self._bounds, self._totals
         )
-        self._structure = self._general.at(self._values())
+        self._structure = self._general.at(list(self._parameters.values()))
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -131,10 +135,10 @@ class Model:
         """The same equations at other parameter values, given as a mapping or by keyword."""
         changed = copy.copy(self)
         changed._parameters = self._parameters | {
-            self._parameter(key): finite(f"parameter {key}", value)
-            for key, value in [*_items("parameters", values), *named.items()]
+            find_name(key, self._parameters, "parameter"): finite(f"parameter {key}", value)
+            for key, value in [*entries_of("parameters", values), *named.items()]
         }
-        changed._structure = self._general.at(changed._values())
+        changed._structure = self._general.at(list(changed._parameters.values()))
         return changed
 
     def with_definitions(
@@ -155,8 +159,8 @@ class Model:
         """
         arguments = self._arguments()
         given = {
-            "definitions": [*_items("definitions", mapping), *named.items()],
-            "parameters": _items("parameters", parameters),
+            "definitions": [*entries_of("definitions", mapping), *named.items()],
+            "parameters": entries_of("parameters", parameters),
         }
         for table, entries in given.items():
             spelled = {canonical(key): key for key in arguments[table]}
@@ -172,37 +176,13 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a `.toml` file that `load` reads back as an equal model. The write is atomic."""
-        from chemosweep.io.toml_writer import write_toml
-
         write_toml(self._arguments(), path)
 
-    def _with_bounds(self, bounds: Mapping[str, Sequence[Bound | None]]) -> "Model":
-        given = {self._state(key): ends for key, ends in _items("bounds", bounds)}
-        arguments = self._arguments()
-        arguments["bounds"] |= given
-        return Model(**arguments)
-
-    def _with_initial(self, initial: Mapping[str, Bound]) -> "Model":
-        changed = copy.copy(self)
-        changed._initial = {**self._initial, **initial}
-        return changed
-
-    def _with_window(self, window: Mapping[str, Sequence[float | str]]) -> "Model":
-        changed = copy.copy(self)
-        changed._window = self._ranges(window)
-        return changed
-
     def _ranges(self, window: Mapping[str, Sequence[float | str]] | None) -> dict[str, Range]:
-        return {self._parameter(key): _range(key, ends) for key, ends in _items("window", window)}
-
-    def _values(self) -> list[float]:
-        return list(self._parameters.values())
-
-    def _state(self, name: str) -> str:
-        return find_name(name, self._equations, "state")
-
-    def _parameter(self, name: str) -> str:
-        return find_name(name, self._parameters, "parameter")
+        return {
+            find_name(key, self._parameters, "parameter"): _range(key, ends)
+            for key, ends in entries_of("window", window)
+        }
 
     def _arguments(self) -> dict[str, Any]:
         """Plain data from which the constructor makes an equal model."""
@@ -279,7 +259,7 @@ def unquoted(value: object) -> object:
     return value if number is None else number
 
 
-def _items(table: str, mapping: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
+def entries_of(table: str, mapping: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
     if mapping is None:
         return []
     if not isinstance(mapping, Mapping):
@@ -292,7 +272,7 @@ def _items(table: str, mapping: Mapping[str, Any] | None) -> list[tuple[str, Any
 def _texts(table: str, mapping: Mapping[str, str | float] | None) -> dict[str, str]:
     return {
         key: str(number_or_text(f"the entry {key} of {table}, unless it is text,", value))
-        for key, value in _items(table, mapping)
+        for key, value in entries_of(table, mapping)
     }
 
 

@@ -1,6 +1,9 @@
 """A user's expression of a steady state, as a formula for the core."""
 
 from chemosweep import _core
+from chemosweep.model.internal import (
+    structure_of,
+)
 from chemosweep.model.model import Model
 from chemosweep.model.parser import canonical
 from chemosweep.model.scope import blame
@@ -23,5 +26,5 @@ def quantity_formula(model: Model, expression: str) -> _core.Formulas:
             # It costs the core a spectrum in every cell.
             if variables[root] & variables[scope.resolve(RECOVERY_TIME)]:
                 return extended.formulas(scope, [root])
-        scope = model._structure.scope()
-        return model._structure.formulas(scope, [scope.parse(expression)])
+        scope = structure_of(model).scope()
+        return structure_of(model).formulas(scope, [scope.parse(expression)])

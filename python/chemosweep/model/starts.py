@@ -8,6 +8,10 @@ from chemosweep.errors import ModelError
 from chemosweep.model.conservation import eliminate, mismatch
 from chemosweep.model.faces import members
 from chemosweep.model.graph import Node, Op
+from chemosweep.model.internal import (
+    state_named,
+    structure_of,
+)
 from chemosweep.model.model import Model, number_or_text, pair
 from chemosweep.model.scope import Scope, blame
 from chemosweep.model.structure import Bound
@@ -17,7 +21,7 @@ def checked_start(model: Model, start: Mapping[str, Bound] | None) -> dict[str, 
     if start is not None and not isinstance(start, Mapping):
         raise TypeError(f'start must map states to values, such as {{"{model.states[0]}": 1}}')
     return {
-        model._state(name): number_or_text(f"the start of {name}", value)
+        state_named(model, name): number_or_text(f"the start of {name}", value)
         for name, value in (start or {}).items()
     }
 
@@ -30,7 +34,7 @@ def checked_box(model: Model, box: Mapping[str, Sequence[Bound]]) -> dict[str, t
         low, high = (number_or_text(f"the box of {name}", e) for e in pair(f"box of {name}", ends))
         if not isinstance(low, str) and not isinstance(high, str) and low > high:
             raise ValueError(f"The box of {name} must rise, but is ({low:g}, {high:g})")
-        sides[model._state(name)] = low, high
+        sides[state_named(model, name)] = low, high
     return sides
 
 
@@ -45,7 +49,7 @@ def start_formulas(
     The input of a state is its value if it is one of `axes`, and its place from 0 to 1 if it has a
     side of `box`. A state that nothing sets follows from the totals, or takes its initial value.
     """
-    structure, box = model._structure, box or {}
+    structure, box = structure_of(model), box or {}
     scope = structure.scope()
     graph, index = scope.graph, model.states.index
     if twice := [state for state in start if state in axes or state in box]:

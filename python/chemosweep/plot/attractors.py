@@ -4,8 +4,8 @@ import math
 from collections.abc import Container, Sequence
 from itertools import pairwise
 
-from chemosweep.analysis.attractor import Attractor
 from chemosweep.plot.colours import label_colours
+from chemosweep.results.attractor import Attractor
 
 _KINDS = {"equilibrium": "steady state", "cycle": "cycle", "other": "irregular motion"}
 _MOST_STATES_NAMED = 3

@@ -11,18 +11,18 @@ from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from chemosweep.analysis.basin_stability import BasinStability
 from chemosweep.errors import suggest
 from chemosweep.model.parser import canonical
+from chemosweep.options.scale import Scale, slice_of
 from chemosweep.plot.attractors import attractor_colours, attractor_names
 from chemosweep.plot.colours import INK, STATUS_COLOURS
 from chemosweep.plot.figure import figure_of, is_resizable, new_axes
 from chemosweep.plot.grid import Painter, draw_grid, frame, set_ticks
 from chemosweep.plot.labels import LITERAL, label_axes
 from chemosweep.plot.legend import Entry, add_legend, swatch
-from chemosweep.plot.plane import plane_of, slice_of
-from chemosweep.plot.scale import Scale
+from chemosweep.plot.plane import plane_of
 from chemosweep.plot.shading import hatch_outside, shade
+from chemosweep.results.basin_stability import BasinStability
 from chemosweep.status import Status
 
 _STANDARD_ERRORS = 2

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 
-from chemosweep.analysis.basins import Basins
 from chemosweep.plot.attractors import attractor_colours, attractor_names
 from chemosweep.plot.colours import INK, STATUS_COLOURS
 from chemosweep.plot.figure import new_axes
@@ -18,6 +17,7 @@ from chemosweep.plot.markers import mark_steady_states
 from chemosweep.plot.orbits import draw_orbits
 from chemosweep.plot.plane import Plane, plane_of
 from chemosweep.plot.shading import hatch_outside, shade
+from chemosweep.results.basins import Basins
 from chemosweep.status import Status
 
 # Times are on a logarithmic scale once the long ones are this many times the median.

@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from chemosweep.analysis.bifurcation_curves import BifurcationCurves, Curve
-from chemosweep.analysis.bifurcation_point import criticality_of
 from chemosweep.plot.bifurcation_points import mark_points
 from chemosweep.plot.colours import FOLD, HOPF, INK
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend
 from chemosweep.plot.stretches import stretches
+from chemosweep.results.bifurcation_curves import BifurcationCurves, Curve
+from chemosweep.results.bifurcation_point import criticality_of
 
 # By the words of the legend. The widths tell the kinds apart in print without colour.
 _STYLES: dict[str, dict[str, Any]] = {
@@ -45,14 +45,17 @@ def draw_curves(ax: Axes, plane: BifurcationCurves) -> list[Entry]:
     for curve in plane.curves:
         x, y = curve.parameters[horizontal], curve.parameters[vertical]
         for words, part in _parts(curve):
-            [line] = ax.plot(x[part], y[part], label=words, in_layout=False, **_STYLES[words])
+            style = _STYLES.get(words, _STYLES["branch"])
+            [line] = ax.plot(x[part], y[part], label=words, in_layout=False, **style)
             if curve.kind in ("fold", "hopf"):
                 # A region may have much the same colour.
                 halo = withStroke(linewidth=line.get_linewidth() + 0.5, foreground="white")
                 line.set_path_effects([halo])
             entries[words] = line, words
     spots = ((p, p.parameters[horizontal], p.parameters[vertical]) for p in plane.points)
-    return [entries[words] for words in _STYLES if words in entries] + mark_points(ax, spots)
+    return [entries[words] for words in _STYLES | entries if words in entries] + mark_points(
+        ax, spots
+    )
 
 
 def _parts(curve: Curve) -> Iterator[tuple[str, slice]]:

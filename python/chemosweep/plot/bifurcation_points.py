@@ -5,9 +5,9 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from chemosweep.analysis.bifurcation_point import BifurcationPoint
 from chemosweep.plot.colours import FOLD, HOPF, INK
 from chemosweep.plot.legend import Entry
+from chemosweep.results.bifurcation_point import BifurcationPoint
 
 # Words, marker, size and fill. A Hopf point goes by its criticality where it has one.
 _MARKS = {
@@ -34,11 +34,12 @@ def mark_points(ax: Axes, spots: Iterable[tuple[BifurcationPoint, float, float]]
     """Mark each point at the given position, and return the legend's entries."""
     groups: dict[str, list[tuple[float, float]]] = {key: [] for key in _MARKS}
     for point, x, y in spots:
-        groups[(point.kind == "hopf" and point.criticality) or point.kind].append((x, y))
+        key = (point.kind == "hopf" and point.criticality) or point.kind
+        groups.setdefault(key, []).append((x, y))
     entries: list[Entry] = []
     for key, positions in groups.items():
         if positions:
-            words, marker, size, fill = _MARKS[key]
+            words, marker, size, fill = _MARKS.get(key, (key.replace("_", " "), "d", 6, "white"))
             style: dict[str, Any] = {"marker": marker, "ms": size, "mfc": fill, "mew": 0.7}
             across, up = zip(*positions, strict=True)
             [line] = ax.plot(across, up, linestyle="", mec=INK, zorder=2.8, label=words, **style)

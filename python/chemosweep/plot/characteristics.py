@@ -7,20 +7,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from chemosweep.model.internal import (
+    state_named,
+)
 from chemosweep.plot.colours import INK, LINE_COLOURS
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend
 from chemosweep.plot.markers import mark_steady_states
 from chemosweep.plot.plane import plane_of
-from chemosweep.toolkit.characteristic_curves import Characteristics
+from chemosweep.results.characteristics import Characteristics
 
 # Not a valid name, so that no state can have it.
 _RATE = "consumption and supply"
 
 
 def plot_characteristics(found: Characteristics, ax: Axes | None, state: str | None) -> Axes:
-    shown = _RATE if state is None else found.model._state(state)
+    shown = _RATE if state is None else state_named(found.model, state)
     substrate = found.substrate
     if shown == substrate:
         raise ValueError(f"{substrate} is the horizontal axis: choose another state")

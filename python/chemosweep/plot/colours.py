@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from matplotlib.colors import to_hex, to_rgb
 
-from chemosweep.analysis.label import face_of
+from chemosweep.results.label import face_of
 from chemosweep.status import Status
 
 INK = "#222222"

@@ -5,12 +5,6 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
-from chemosweep.analysis.bifurcation_curves import BifurcationCurves
-from chemosweep.analysis.diagram import OperatingDiagram
-from chemosweep.analysis.oscillations import Oscillations
-from chemosweep.analysis.region import Region
-from chemosweep.analysis.region_table import region_names
-from chemosweep.analysis.signature import stable_labels
 from chemosweep.plot.bifurcation_curves import draw_curves
 from chemosweep.plot.colours import STATUS_COLOURS, outcome_colour
 from chemosweep.plot.figure import new_axes
@@ -20,6 +14,12 @@ from chemosweep.plot.legend import add_legend, status_entries, swatch
 from chemosweep.plot.oscillations import hatch_oscillations
 from chemosweep.plot.plane import Plane, plane_of
 from chemosweep.plot.region_numbers import number_regions
+from chemosweep.results.bifurcation_curves import BifurcationCurves
+from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.oscillations import Oscillations
+from chemosweep.results.region import Region
+from chemosweep.results.region_table import region_names
+from chemosweep.results.signature import stable_labels
 
 
 def plot_diagram(

@@ -4,11 +4,11 @@ from itertools import cycle
 
 from matplotlib.axes import Axes
 
-from chemosweep.analysis.equilibria import Equilibria
 from chemosweep.plot.colours import INK, label_colours
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend
+from chemosweep.results.equilibria import Equilibria
 
 _STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 

@@ -13,11 +13,11 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Affine2D, IdentityTransform, Transform
 from numpy.typing import NDArray
 
+from chemosweep.options.scale import Scale
 from chemosweep.plot.colours import INK
 from chemosweep.plot.figure import STRIP_HEIGHT, figure_of, is_resizable
 from chemosweep.plot.labels import label_axes, label_slice
 from chemosweep.plot.plane import Plane
-from chemosweep.plot.scale import Scale
 
 # From the cells under the pixels, and the pixels in a point, to RGBA bytes. Where a cell holds
 # several values, their dimension comes first.

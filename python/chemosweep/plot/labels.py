@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from chemosweep.analysis.text import assignments
+from chemosweep.results.text import assignments
 
 LITERAL: Mapping[str, Any] = {"parse_math": False, "usetex": False}
 

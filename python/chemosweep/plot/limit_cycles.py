@@ -8,13 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from chemosweep.analysis.limit_cycles import LimitCycles
+from chemosweep.model.internal import (
+    state_named,
+)
 from chemosweep.model.model import Model
 from chemosweep.plot.colours import LINE_COLOURS
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend
 from chemosweep.plot.stretches import STABLE, UNSTABLE
+from chemosweep.results.limit_cycles import LimitCycles
 
 _STYLES: dict[bool | None, tuple[str, dict[str, Any]]] = {
     True: ("stable", STABLE),
@@ -46,7 +49,7 @@ def _plane(model: Model, states: Sequence[str] | None) -> tuple[str, str]:
         return names[-2:][0], names[-1]
     if isinstance(states, str) or len(states) != 2:
         raise ValueError(f"states must name two of {', '.join(model.states)}, not {states!r:.60}")
-    return model._state(states[0]), model._state(states[1])
+    return state_named(model, states[0]), state_named(model, states[1])
 
 
 def _point_the_way(ax: Axes, x: NDArray[np.float64], y: NDArray[np.float64], colour: str) -> None:

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import BboxTransformFrom, TransformedBbox
 
-from chemosweep.analysis.equilibria import Equilibrium
 from chemosweep.plot.labels import LITERAL
 from chemosweep.plot.legend import Entry
 from chemosweep.plot.plane import Plane
+from chemosweep.results.equilibria import Equilibrium
 
 _KINDS = {
     True: ("stable steady state", "black", "white"),

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from chemosweep.analysis.attractor import Attractor
 from chemosweep.plot.legend import Entry
 from chemosweep.plot.plane import Plane
+from chemosweep.results.attractor import Attractor
 
 
 def draw_orbits(ax: Axes, plane: Plane, attractors: Iterable[Attractor]) -> list[Entry]:

@@ -9,16 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from numpy.typing import NDArray
 
-from chemosweep.analysis.oscillations import KIND_NAMES, Oscillations
-from chemosweep.analysis.text import assignments
+from chemosweep.model.internal import (
+    state_named,
+)
+from chemosweep.options.scale import Scale
 from chemosweep.plot.colours import STATUS_COLOURS
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.grid import by_code, draw_grid, frame
 from chemosweep.plot.hatching import hatch
 from chemosweep.plot.legend import Entry, add_legend, status_entries, swatch
 from chemosweep.plot.plane import Plane, plane_of
-from chemosweep.plot.scale import Scale
 from chemosweep.plot.shading import shade
+from chemosweep.results.oscillations import KIND_NAMES, Oscillations
+from chemosweep.results.text import assignments
 from chemosweep.status import Status
 
 _AT_REST, _CYCLE, _OTHER = range(3)
@@ -29,7 +32,7 @@ def plot_oscillations(result: Oscillations, ax: Axes | None, state: str | None) 
     if state is None:
         values, label = result.period, "period"
     else:
-        state = result.model._state(state)
+        state = state_named(result.model, state)
         values, label = result.amplitude[state], f"amplitude of {state}"
     kinds, shaded = _plane(result, result.kind, None), _plane(result, values, None)
     ax = new_axes() if ax is None else ax

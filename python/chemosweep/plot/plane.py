@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.analysis.axes import Axes, shape_of
-from chemosweep.analysis.stored import thinning
-from chemosweep.model.model import find_name, finite
-from chemosweep.plot.scale import Scale
+from chemosweep.options.axes import Axes, shape_of
+from chemosweep.options.scale import Scale, slice_of
+from chemosweep.results.stored import thinning
 
 _CELLS_AT_ONCE = 1 << 20
 _MOST_STORED_CELLS = 4096  # along an axis; no figure has more pixels
@@ -90,25 +89,3 @@ def _stored_plane(axes: Axes, array: Any, at: Mapping[str, float] | None) -> Pla
     shown = {name: axes[name][part] for name, part in parts.items() if name not in fixed}
     cells = np.asarray(array[tuple(parts.values())]).reshape(shape_of(shown))
     return replace(plane_of(shown, cells, None), fixed=fixed)
-
-
-def slice_of(axes: Axes, at: Mapping[str, float] | None) -> tuple[str, int] | None:
-    """The axis to cut and the index along it; None if there are too few axes to need a cut."""
-    if len(axes) < 3:
-        if at:
-            raise ValueError(f"'at' picks a slice of three axes, but there are only {len(axes)}")
-        return None
-    if not at:
-        name = list(axes)[-1]
-        return name, len(axes[name]) // 2
-    if len(at) != 1:
-        raise ValueError(f"'at' must fix one of {', '.join(axes)}, not {len(at)} names")
-    [(given, wanted)] = at.items()
-    name = find_name(given, axes, "axis")
-    value, values = finite(f"the slice at {name}", wanted), axes[name]
-    scale = Scale(name, np.sort(values))
-    if not scale.edges[0] <= value <= scale.edges[-1]:
-        raise ValueError(
-            f"{name}={value:g} is outside its axis, from {values[0]:g} to {values[-1]:g}"
-        )
-    return name, int(np.abs(values - value).argmin())

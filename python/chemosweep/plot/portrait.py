@@ -13,7 +13,7 @@ from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend
 from chemosweep.plot.markers import mark_steady_states
 from chemosweep.plot.plane import plane_of
-from chemosweep.toolkit.portrait import PhasePortrait
+from chemosweep.results.portrait import PhasePortrait
 
 
 def plot_portrait(portrait: PhasePortrait, ax: Axes | None) -> Axes:

@@ -10,17 +10,18 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from chemosweep.analysis.optimum import outcome_codes
-from chemosweep.analysis.signature import stable_labels
-from chemosweep.analysis.steady_map import SteadyMap
+from chemosweep.options.scale import slice_of
 from chemosweep.plot.colours import HOPF, INK, LINE_COLOURS
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.grid import by_code, draw_grid, frame
 from chemosweep.plot.hatching import hatch
 from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend, swatch
-from chemosweep.plot.plane import plane_of, slice_of
+from chemosweep.plot.plane import plane_of
 from chemosweep.plot.shading import shade
+from chemosweep.results.optimum import outcome_codes
+from chemosweep.results.signature import stable_labels
+from chemosweep.results.steady_map import SteadyMap
 
 # A recovery time has no limit at a boundary, and a few cells there would use up the whole scale.
 _LONG_TAIL = 20  # times the median

@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from chemosweep.analysis.simulate import Trajectory
+from chemosweep.model.internal import (
+    state_named,
+)
 from chemosweep.plot.colours import LINE_COLOURS
 from chemosweep.plot.figure import figure_of, new_axes
 from chemosweep.plot.labels import LITERAL, label_axes
 from chemosweep.plot.legend import Entry, add_legend
+from chemosweep.results.trajectory import Trajectory
 
 _DASHES = ("-", "--", ":")
 _ORBIT = "orbit"
@@ -19,7 +22,9 @@ _ORBIT = "orbit"
 def plot_trajectory(run: Trajectory, ax: Axes | None, states: Sequence[str] | None = None) -> Axes:
     if states is None:
         return _time_courses(run, ax, run.model.states)
-    names = [run.model._state(name) for name in ([states] if isinstance(states, str) else states)]
+    names = [
+        state_named(run.model, name) for name in ([states] if isinstance(states, str) else states)
+    ]
     if not 1 <= len(names) <= 3 or len(set(names)) < len(names):
         raise ValueError(f"states must name one, two or three different states, not {names}")
     if ax is not None and (ax.name == "3d") != (len(names) == 3):

@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from typing import Any
 
-from chemosweep.analysis.axes import point_at
-from chemosweep.analysis.diagram import OperatingDiagram
-from chemosweep.analysis.region import region_of
+from chemosweep.options.axes import point_at
+from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.region import region_of
 from chemosweep.status import Status
 from chemosweep.tiled.diagram_block import DiagramJob, Signature, renumbered, signatures_in
 from chemosweep.tiled.records import Records

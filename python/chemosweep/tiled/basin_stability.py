@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from chemosweep.analysis.basin_stability import BasinStability, Sampled
-from chemosweep.analysis.execution import progress_bar
-from chemosweep.tiled.fates import FateJob, sample_fates
+from chemosweep.options.execution import progress_bar
+from chemosweep.results.basin_stability import BasinStability
+from chemosweep.tiled.fates import FateJob, Sampled, sample_fates
 from chemosweep.tiled.records import Records
 from chemosweep.tiled.runner import check_client
 from chemosweep.tiled.store import opened

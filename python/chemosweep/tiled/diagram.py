@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from chemosweep.analysis.axes import Axes, require_memory, shape_of
-from chemosweep.analysis.diagram import OperatingDiagram
-from chemosweep.analysis.execution import progress_bar
+from chemosweep.model.internal import (
+    structure_of,
+)
 from chemosweep.model.model import Model
+from chemosweep.options.axes import Axes, require_memory, shape_of
+from chemosweep.options.execution import progress_bar
+from chemosweep.results.diagram import OperatingDiagram
 from chemosweep.tiled.assembly import assembled
 from chemosweep.tiled.blocks import diagram_blocks
 from chemosweep.tiled.diagram_block import DiagramJob
@@ -29,7 +32,7 @@ def tiled_diagram(
     path: str | os.PathLike[str] | None,
 ) -> OperatingDiagram:
     check_client(client)
-    model._structure.require_isolated()
+    structure_of(model).require_isolated()
     prove, refine = bool(prove), bool(refine)
     blocks = diagram_blocks(shape_of(axes), prove, refine)
     job = DiagramJob(model, axes, blocks, prove, refine, task_threads(client, threads))

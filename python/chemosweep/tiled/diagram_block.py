@@ -8,8 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.analysis.axes import Axes, indexed
+from chemosweep.model.internal import (
+    structure_of,
+    values_of,
+)
 from chemosweep.model.model import Model
+from chemosweep.options.axes import Axes, indexed
 from chemosweep.tiled.blocks import Blocks, extent
 from chemosweep.tiled.records import Arrays, packed
 from chemosweep.tiled.runs import census, encoded
@@ -64,8 +68,8 @@ class DiagramJob:
         region = np.empty([stop - start for start, stop in block], np.int16)
         proved = np.empty(region.shape if prove else 0, np.bool_)
         summary = _core.diagram(
-            model._structure.system,
-            model._values(),
+            structure_of(model).system,
+            values_of(model),
             indexed(self.axes, list(model.parameters)),
             block,
             searches.tolist(),

@@ -7,13 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.analysis.axes import Axes, indexed
-from chemosweep.analysis.integration import Integration
+from chemosweep.model.internal import (
+    structure_of,
+    values_of,
+)
 from chemosweep.model.model import Model
 from chemosweep.model.starts import start_formulas
+from chemosweep.options.axes import Axes, indexed
+from chemosweep.options.integration import Integration
 from chemosweep.tiled.blocks import Blocks, extent
 from chemosweep.tiled.records import Records, packed
 from chemosweep.tiled.runner import Report, solve_missing
+
+# From the core: a row for each fate of each cell, the steps, the switches and the largest t_max.
+Sampled = tuple[NDArray[np.float64], int, int, float]
 
 
 @dataclass(frozen=True)
@@ -31,8 +38,8 @@ class FateJob:
         model, owned = self.model, self.blocks.owned(index)
         axes = {name: self.axes[name][part] for name, part in zip(self.axes, owned, strict=True)}
         rows, steps, switches, longest = _core.sample_fates(
-            model._structure.flows,
-            model._values(),
+            structure_of(model).flows,
+            values_of(model),
             indexed(axes, [*model.states, *model.parameters]),
             start_formulas(model, self.start, box=self.box),
             self.points,

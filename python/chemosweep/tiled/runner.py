@@ -5,7 +5,7 @@ import pickle
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
-from chemosweep.analysis.execution import thread_count
+from chemosweep.options.execution import thread_count
 from chemosweep.tiled.records import Records
 
 Report = Callable[[float], None] | None

@@ -13,13 +13,16 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from chemosweep import _core
-from chemosweep.analysis.axes import Axes
-from chemosweep.analysis.result import Result, open_result
-from chemosweep.io.atomic import replacing
-from chemosweep.io.results.decoding import UNFINISHED_ATTRIBUTE
-from chemosweep.io.results.in_place import dimension_names, write_around
-from chemosweep.io.results.zarr_file import require_zarr
+from chemosweep.atomic import replacing
+from chemosweep.io.codecs.decoding import UNFINISHED_ATTRIBUTE
+from chemosweep.io.codecs.in_place import dimension_names, write_around
+from chemosweep.io.codecs.zarr_file import require_zarr
+from chemosweep.model.internal import (
+    arguments_of,
+)
 from chemosweep.model.model import Model
+from chemosweep.options.axes import Axes
+from chemosweep.results.result import Result, open_result
 from chemosweep.tiled.blocks import Blocks
 from chemosweep.tiled.records import Records
 
@@ -98,7 +101,7 @@ def _identity(model: Model, axes: Axes, options: Mapping[str, object]) -> dict[s
     def digest(value: object) -> str:
         return hashlib.sha256(json.dumps(value).encode()).hexdigest()
 
-    arguments = model._arguments()
+    arguments = arguments_of(model)
     tables = ("definitions", "parameters", "bounds", "totals")
     grid = [
         (name, hashlib.sha256(values.astype(np.dtype("<f8")).tobytes()).hexdigest())

@@ -1,11 +1,9 @@
 """Chemostats from named growth laws, and the classical instruments for studying them."""
 
+from chemosweep.results.characteristics import Characteristic, Characteristics
+from chemosweep.results.portrait import PhasePortrait
 from chemosweep.toolkit.builder import chemostat
-from chemosweep.toolkit.characteristic_curves import (
-    Characteristic,
-    Characteristics,
-    characteristics,
-)
+from chemosweep.toolkit.characteristic_curves import characteristics
 from chemosweep.toolkit.hurwitz import RouthHurwitz, routh_hurwitz
 from chemosweep.toolkit.hypotheses import Hypotheses, Verdict, check_hypotheses
 from chemosweep.toolkit.invasion import break_even, invasion_rates
@@ -17,7 +15,7 @@ from chemosweep.toolkit.kinetics import (
     hill,
     monod,
 )
-from chemosweep.toolkit.portrait import PhasePortrait, phase_portrait
+from chemosweep.toolkit.portrait import phase_portrait
 from chemosweep.toolkit.reduction import reduced_model
 
 __all__ = [

@@ -1,75 +1,23 @@
 """Steady-state characteristics: the biomass that a substrate level sustains, and its uptake."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chemosweep.analysis.bifurcation_diagram import bifurcation_diagram
-from chemosweep.analysis.equilibria import Equilibrium, equilibria
-from chemosweep.analysis.result import Result
+from chemosweep.analysis.equilibria import equilibria
 from chemosweep.errors import ModelError
+from chemosweep.model.internal import (
+    parameter_named,
+)
 from chemosweep.model.model import Model
+from chemosweep.results.characteristics import Characteristic, Characteristics
 from chemosweep.toolkit.expressions import Expressions
 from chemosweep.toolkit.hurwitz import hurwitz_quantities
 
 if TYPE_CHECKING:
-    import matplotlib.axes
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Characteristic:
-    """One curve on which all states but the substrate are at rest. Arrays run along it.
-
-    Attributes:
-        label: the species present.
-        consumption: the rate at which they take up the substrate.
-        feed: the inflow concentration at which the point is a steady state.
-        stable: the stability of that steady state.
-        coefficients, determinants: its Routh-Hurwitz quantities, one row per point.
-    """
-
-    label: str
-    state: dict[str, NDArray[np.float64]]
-    consumption: NDArray[np.float64]
-    feed: NDArray[np.float64]
-    stable: NDArray[np.bool_]
-    coefficients: NDArray[np.float64]
-    determinants: NDArray[np.float64]
-
-    def __repr__(self) -> str:
-        return f"Characteristic {self.label} of {len(self.feed)} points"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Characteristics(Result):
-    """Consumption against the substrate. Steady states lie where the supply meets a curve.
-
-    Attributes:
-        supply: two rows, the substrate and its net inflow D*(Sin - S), at the model's own feed.
-        steady_states: those at the model's own feed.
-    """
-
-    model: Model
-    substrate: str
-    curves: tuple[Characteristic, ...]
-    supply: NDArray[np.float64]
-    steady_states: tuple[Equilibrium, ...]
-    options: dict[str, Any] = field(default_factory=dict)
-
-    def plot(
-        self, ax: "matplotlib.axes.Axes | None" = None, *, state: str | None = None
-    ) -> "matplotlib.axes.Axes":
-        """Consumption and supply, or one `state`, against the substrate: unstable is dashed."""
-        from chemosweep.plot.characteristics import plot_characteristics
-
-        return plot_characteristics(self, ax, state)
-
-    def __repr__(self) -> str:
-        labels = ", ".join(curve.label for curve in self.curves) or "none"
-        return f"Steady-state characteristics over {self.substrate}: {labels}"
+    pass
 
 
 def characteristics(
@@ -84,7 +32,7 @@ def characteristics(
         feeds: `(low, high)` of the feeds to cover; by default from 0 to three times the model's.
         feed: the parameter that is the substrate's inflow concentration.
     """
-    feed = model._parameter(feed)
+    feed = parameter_named(model, feed)
     expressions = Expressions(model)
     graph, bit = expressions.graph, expressions.bits([feed])
     fed = [state for state, rate in expressions.rates.items() if graph.variables[rate] & bit]

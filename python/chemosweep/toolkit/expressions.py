@@ -8,13 +8,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from chemosweep import _core
 from chemosweep.model.formula import text_of
+from chemosweep.model.internal import (
+    structure_of,
+)
 from chemosweep.model.model import Model
 
 
 class Expressions:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.scope = model._structure.scope()
+        self.scope = structure_of(model).scope()
         self.graph = self.scope.graph
         self.names = (*model.states, *model.parameters)
         self.rates = {state: self.scope.parse(text) for state, text in model.equations.items()}
@@ -22,7 +25,7 @@ class Expressions:
     @cached_property
     def regular_rates(self) -> dict[str, int]:
         """The rates as the solvers have them, with a value also where species are absent."""
-        rates = self.model._structure.regular_forms(self.scope, list(self.rates.values()))
+        rates = structure_of(self.model).regular_forms(self.scope, list(self.rates.values()))
         return dict(zip(self.rates, rates, strict=True))
 
     def bits(self, names: Sequence[str]) -> int:
@@ -33,7 +36,7 @@ class Expressions:
         return [state for index, state in enumerate(self.model.states) if read >> index & 1]
 
     def formulas(self, roots: Sequence[int]) -> _core.Formulas:
-        return self.model._structure.formulas(self.scope, roots)
+        return structure_of(self.model).formulas(self.scope, roots)
 
     def evaluate(self, roots: Sequence[int], at: Mapping[str, ArrayLike]) -> NDArray[np.float64]:
         """One array per root. States left out are 0, and parameters have the model's values."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.analysis.equilibria import Equilibrium
 from chemosweep.errors import ModelError
+from chemosweep.results.equilibria import Equilibrium
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from numbers import Real
 from typing import Literal
 
 from chemosweep import _core
-from chemosweep.analysis.text import aligned, assignments
 from chemosweep.errors import ModelError
 from chemosweep.model.graph import Node, Op
 from chemosweep.model.model import Model, find_name, finite, pair
 from chemosweep.model.scope import blame
 from chemosweep.model.structure import STATE_LIMIT
+from chemosweep.results.text import aligned, assignments
 from chemosweep.toolkit.expansion import expanded
 from chemosweep.toolkit.expressions import Expressions
 from chemosweep.toolkit.notation import parse_with_derivatives

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from chemosweep.analysis.equilibria import Equilibrium, equilibria
+from chemosweep.analysis.equilibria import equilibria
 from chemosweep.errors import ModelError
 from chemosweep.model.calculus import derivative
 from chemosweep.model.factor import quotient
 from chemosweep.model.identity import vanishes
 from chemosweep.model.model import Model, find_name
+from chemosweep.results.equilibria import Equilibrium
 from chemosweep.toolkit.expansion import expanded
 from chemosweep.toolkit.expressions import Expressions
 

@@ -2,6 +2,9 @@
 
 from chemosweep.errors import ModelError
 from chemosweep.model.calculus import derivative
+from chemosweep.model.internal import (
+    state_named,
+)
 from chemosweep.model.model import find_name
 from chemosweep.model.parser import canonical, parse, tokenize
 from chemosweep.toolkit.expressions import Expressions
@@ -36,7 +39,7 @@ def parse_with_derivatives(
             continue  # a ratio of two of the model's names, such as d1/d2
         inner, by = " ".join(words[start:-2])[1:].split(), token.text[1:]
         if by == "t" and by not in known:
-            node = expressions.rates[model._state("".join(inner))]
+            node = expressions.rates[state_named(model, "".join(inner))]
         else:
             variable = find_name(by, expressions.names, "state or parameter")
             function = node_of(inner)

@@ -1,68 +1,27 @@
 """The phase portrait of a model that is planar, or reduces to a plane."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.analysis.equilibria import Equilibrium, equilibria
-from chemosweep.analysis.result import Result
+from chemosweep.analysis.equilibria import equilibria
 from chemosweep.errors import ModelError
 from chemosweep.model.factor import quotient
 from chemosweep.model.graph import Op
 from chemosweep.model.identity import vanishes
 from chemosweep.model.model import Model, find_name, finite, pair
+from chemosweep.results.equilibria import Equilibrium
+from chemosweep.results.portrait import Curves, PhasePortrait, Window
 from chemosweep.toolkit.expressions import Expressions
 from chemosweep.toolkit.reduction import reduced_model
 from chemosweep.toolkit.separatrices import manifolds
 
 if TYPE_CHECKING:
-    import matplotlib.axes
+    pass
 
-_Curves = tuple[NDArray[np.float64], ...]
-_Window = dict[str, tuple[float, float]]
 _GRID = 301
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class PhasePortrait(Result):
-    """The geometry of a planar flow. Each curve is an array with one row per state.
-
-    Attributes:
-        model: the planar model, which is the reduced one if there were more states.
-        axes: the values of each state on the grid.
-        flow: each state's rate on the grid, indexed [first, second]; NaN where an eliminated
-            state would be negative.
-        nullclines: where each state's rate is 0, apart from the axis on which a species is absent.
-        separatrices: the stable manifolds of the saddles, each from its saddle outwards.
-        unstable_manifolds: likewise, the orbits that leave the saddles.
-        boundary: where an eliminated state is 0.
-    """
-
-    model: Model
-    window: _Window
-    axes: dict[str, NDArray[np.float64]]
-    flow: dict[str, NDArray[np.float64]]
-    nullclines: dict[str, _Curves]
-    steady_states: tuple[Equilibrium, ...]
-    separatrices: _Curves
-    unstable_manifolds: _Curves
-    boundary: _Curves
-    options: dict[str, Any] = field(default_factory=dict)
-
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """Streamlines, nullclines, separatrices and steady states."""
-        from chemosweep.plot.portrait import plot_portrait
-
-        return plot_portrait(self, ax)
-
-    def __repr__(self) -> str:
-        return (
-            f"Phase portrait in {' and '.join(self.window)}: {len(self.steady_states)} steady "
-            f"states, {len(self.separatrices)} branches of separatrix"
-        )
 
 
 def phase_portrait(
@@ -98,7 +57,7 @@ def phase_portrait(
         flow[state] = np.where(lowest < 0, np.nan, values[0])
         nullclines[state] = _zero_curves(grid, values[1])
 
-    def in_domain(curves: _Curves) -> _Curves:
+    def in_domain(curves: Curves) -> Curves:
         kept = []
         for curve in curves:
             at = dict(zip(planar.states, curve, strict=True))
@@ -122,7 +81,7 @@ def phase_portrait(
 
 def _default_window(
     expressions: Expressions, levels: Sequence[int], steady: Sequence[Equilibrium]
-) -> _Window:
+) -> Window:
     model, window = expressions.model, {}
     roots = [expressions.graph.one, *levels]
     for state in model.states:
@@ -142,7 +101,7 @@ def _default_window(
     return window
 
 
-def _checked_window(model: Model, given: Mapping[str, Sequence[float]] | None) -> _Window:
+def _checked_window(model: Model, given: Mapping[str, Sequence[float]] | None) -> Window:
     if given is not None and not isinstance(given, Mapping):
         raise ModelError(f"window must map {' or '.join(model.states)} to (low, high)")
     window = {}
@@ -157,7 +116,7 @@ def _checked_window(model: Model, given: Mapping[str, Sequence[float]] | None) -
     return window
 
 
-def _zero_curves(grid: Mapping[str, NDArray[np.float64]], values: NDArray[np.float64]) -> _Curves:
+def _zero_curves(grid: Mapping[str, NDArray[np.float64]], values: NDArray[np.float64]) -> Curves:
     from contourpy import contour_generator  # comes with Matplotlib
 
     first, second = grid.values()

@@ -5,6 +5,10 @@ from collections.abc import Mapping, Sequence
 from chemosweep.errors import ModelError
 from chemosweep.model.conservation import eliminate
 from chemosweep.model.graph import Op
+from chemosweep.model.internal import (
+    arguments_of,
+    structure_of,
+)
 from chemosweep.model.model import Model
 from chemosweep.toolkit.expansion import expanded
 from chemosweep.toolkit.expressions import Expressions
@@ -58,14 +62,14 @@ def _solved(expressions: Expressions, balance: Balance) -> str:
 def _without_totals(model: Model) -> Model:
     expressions = Expressions(model)
     order = sorted(range(len(model.states)), key=lambda index: model.states[index] in model.species)
-    totals = model._structure.totals_in(expressions.scope)
+    totals = structure_of(model).totals_in(expressions.scope)
     solved = eliminate(expressions.graph, totals, order) or {}
     texts = {model.states[index]: expressions.text(node) for index, node in solved.items()}
     return _replaced(model, texts, [])
 
 
 def _replaced(model: Model, solved: Mapping[str, str], frozen: Sequence[str]) -> Model:
-    arguments = model._arguments()
+    arguments = arguments_of(model)
     arguments["totals"] = {}
     arguments["definitions"] |= {**solved, **{name: model.parameters[name] for name in frozen}}
     for table in ("equations", "bounds", "initial", "parameters", "window"):

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.analysis.equilibria import Equilibrium
 from chemosweep.analysis.simulate import simulate
 from chemosweep.model.calculus import derivative
 from chemosweep.model.model import Model
+from chemosweep.results.equilibria import Equilibrium
 from chemosweep.toolkit.expressions import Expressions
 
 # Distances are in units of the window.

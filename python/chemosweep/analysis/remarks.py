@@ -1,0 +1,25 @@
+"""Warnings of what the checks of a continuation found."""
+
+import warnings
+
+from chemosweep import _core
+from chemosweep.model.internal import (
+    structure_of,
+)
+from chemosweep.model.model import Model
+from chemosweep.options.ranges import Ranges
+from chemosweep.results.text import assignments
+
+
+def warn_of_remarks(model: Model, found: _core.Continuation, swept: Ranges) -> None:
+    """One warning for each thing that is said of each label, at the first place where it holds."""
+    places: dict[tuple[int, str], list[list[float]]] = {}
+    for present, values, text in found.remarks:
+        places.setdefault((present, text), []).append(values)
+    for (present, text), (first, *others) in places.items():
+        parameters = dict(zip(model.parameters, first, strict=True))
+        place = assignments({name: parameters[name] for name in swept})
+        further = len({f"{values}" for values in others} - {f"{first}"})
+        place += f" and {further} more" * bool(further)
+        subject = "states" if present < 0 else f"state {structure_of(model).label(present)}"
+        warnings.warn(f"At {place}, the steady {subject} {text}", RuntimeWarning, stacklevel=3)

@@ -1,0 +1,50 @@
+"""Results as Zarr groups, of Zarr's format 3."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chemosweep.io.codecs.contents import Contents, slabs
+from chemosweep.io.codecs.decoding import UNFINISHED_ATTRIBUTE, Saved, decode
+
+
+def require_zarr() -> Any:
+    try:
+        import zarr
+    except ImportError:
+        raise ValueError(
+            "Zarr files need the extra zarr: pip install 'chemosweep[zarr]'. Or use .nc"
+        ) from None
+    return zarr
+
+
+def write(contents: Contents, path: Path) -> None:
+    write_group(require_zarr().open_group(path, mode="w-", zarr_format=3), contents)
+
+
+def read(path: Path) -> Saved:
+    group = require_zarr().open_group(path.absolute(), mode="r", use_consolidated=False)
+    return decode(group, lazy=True)
+
+
+def write_group(group: Any, contents: Contents) -> None:
+    for name, (dimensions, data) in contents.variables.items():
+        # A copy keeps its source's storage, which so stays readable if the copy replaces it.
+        kept = ("chunks", "shards", "filters", "compressors", "fill_value")
+        storage = {} if isinstance(data, np.ndarray) else {key: getattr(data, key) for key in kept}
+        array = group.create_array(
+            name,
+            shape=data.shape,
+            dtype=str if data.dtype.kind == "U" else data.dtype,
+            dimension_names=dimensions,
+            overwrite=True,
+            **storage,
+        )
+        for rows in slabs(data):
+            array[rows] = data[rows]
+    for name, child in contents.groups.items():
+        write_group(group.create_group(name, overwrite=True), child)
+    # Last and in one write, since this is what makes the group a finished result.
+    others = {name: value for name, value in group.attrs.items() if name != UNFINISHED_ATTRIBUTE}
+    group.attrs.put(others | contents.attributes)

@@ -1,0 +1,53 @@
+"""What the rest of the package may know of a `Model` beyond its public interface."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from chemosweep.model.model import Model, entries_of, find_name
+from chemosweep.model.structure import Bound, Structure
+
+
+def structure_of(model: Model) -> Structure:
+    return model._structure
+
+
+def arguments_of(model: Model) -> dict[str, Any]:
+    """Plain data from which the constructor makes an equal model."""
+    return model._arguments()
+
+
+def values_of(model: Model) -> list[float]:
+    return list(model.parameters.values())
+
+
+def state_named(model: Model, name: str) -> str:
+    return find_name(name, model.states, "state")
+
+
+def parameter_named(model: Model, name: str) -> str:
+    return find_name(name, model.parameters, "parameter")
+
+
+def present_in(model: Model, label: str) -> int:
+    """The bit set of the states that a steady state with this label does not hold at 0."""
+    absent = set(model.species) - set(label.split("+"))
+    return sum(1 << index for index, state in enumerate(model.states) if state not in absent)
+
+
+def with_bounds(model: Model, bounds: Mapping[str, Sequence[Bound | None]]) -> Model:
+    arguments = model._arguments()
+    arguments["bounds"] |= {state_named(model, k): ends for k, ends in entries_of("bounds", bounds)}
+    return Model(**arguments)
+
+
+def with_initial(model: Model, initial: Mapping[str, Bound]) -> Model:
+    changed = copy.copy(model)
+    changed._initial = {**model.initial, **initial}
+    return changed
+
+
+def with_window(model: Model, window: Mapping[str, Sequence[float | str]]) -> Model:
+    changed = copy.copy(model)
+    changed._window = model._ranges(window)
+    return changed

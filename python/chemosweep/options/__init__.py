@@ -1,0 +1,1 @@
+"""Checks of what a user asks for: axes, ranges, tolerances and threads."""

@@ -1,0 +1,126 @@
+"""Bifurcation curves in a plane of parameters."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chemosweep import _core
+from chemosweep.io.codecs.fields import (
+    Column,
+    Field,
+    Plain,
+    Table,
+)
+from chemosweep.model.internal import structure_of, values_of
+from chemosweep.model.model import Model
+from chemosweep.options.ranges import Ranges, indexed_ranges
+from chemosweep.results.bifurcation_point import (
+    POINTS,
+    BifurcationPoint,
+    criticality_of,
+    point_rows,
+    point_table,
+)
+from chemosweep.results.hooks import hooks
+from chemosweep.results.parts import Rows, along, header, pairs
+from chemosweep.results.region import REGIONS, Region, region_of
+from chemosweep.results.result import Result
+from chemosweep.results.text import assignments
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve:
+    """One bifurcation curve. Each array has one entry per point along it.
+
+    Attributes:
+        kind: "transcritical", "fold" or "hopf".
+        label: of the steady state; for a transcritical curve, "resident/invaded".
+        parameters: the values of the two swept parameters.
+        frequency, l1: along a Hopf curve; otherwise None. l1 is NaN where it has no value.
+    """
+
+    kind: str
+    label: str
+    parameters: dict[str, NDArray[np.float64]]
+    state: dict[str, NDArray[np.float64]]
+    frequency: NDArray[np.float64] | None
+    l1: NDArray[np.float64] | None
+
+    @property
+    def criticality(self) -> NDArray[np.str_] | None:
+        """Along a Hopf curve: "supercritical", "subcritical", or "" where it is neither."""
+        return None if self.l1 is None else np.array([criticality_of(l1) for l1 in self.l1])
+
+    def __repr__(self) -> str:
+        ends = (assignments({k: v[end] for k, v in self.parameters.items()}) for end in (0, -1))
+        return f"{self.kind} curve of {self.label} from {' to '.join(ends)}"
+
+
+_CURVES = Table(
+    "curves",
+    Curve,
+    {
+        "curve_kind": Column("kind", str),
+        "curve_label": Column("label", str),
+        "curve_parameters": Column("parameters", float, ("curve_step",), "axis"),
+        "curve_value": Column("state", float, ("curve_step",), "state"),
+        "curve_frequency": Column("frequency", float, ("curve_step",)),
+        "curve_l1": Column("l1", float, ("curve_step",)),
+    },
+)
+
+
+_LAYOUT: dict[str, Field] = {
+    "ranges": Plain("ranges", pairs),
+    "curve": _CURVES,
+    "point": POINTS,
+    "regions": REGIONS,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BifurcationCurves(Result, kind="bifurcation_curves", layout=_LAYOUT):
+    """The boundaries between regions, and the points of codimension two on them."""
+
+    model: Model
+    ranges: Ranges
+    curves: tuple[Curve, ...]
+    points: tuple[BifurcationPoint, ...]
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def regions(self) -> tuple[Region, ...]:
+        """Every region that borders on a curve, however thin, each with a sample point."""
+        model = self.model
+        found = _core.regions_beside(
+            structure_of(model).system,
+            values_of(model),
+            indexed_ranges(model, self.ranges),
+            [np.column_stack(list(curve.parameters.values())).tolist() for curve in self.curves],
+        )
+        return tuple(
+            region_of(model, entries, 0.0, dict(zip(self.ranges, sample, strict=True)))
+            for entries, sample in sorted(found, key=lambda region: len(region[0]))
+        )
+
+    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
+        """The curves by kind, Hopf stretches by criticality, with the points marked."""
+        return hooks.draw("bifurcation_curves", self, ax)
+
+    def __repr__(self) -> str:
+        title = f"Bifurcation curves over {' and '.join(self.ranges)}"
+        return "\n".join([title, *map(repr, self.curves), point_table(self.points, [*self.ranges])])
+
+    def _rows(self) -> Rows:
+        names = [*self.ranges, *self.model.states]
+        yield header(["part", "number", "kind", "label"], names, ["frequency", "l1"])
+        for number, curve in enumerate(self.curves):
+            columns = [*curve.parameters.values(), *curve.state.values(), curve.frequency, curve.l1]
+            yield from along(["curve", number, curve.kind, curve.label], *columns)
+        yield from point_rows(self.points, self.ranges)

@@ -1,0 +1,131 @@
+"""Branches and their bifurcations over one parameter."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chemosweep import _core
+from chemosweep.io.codecs.fields import (
+    Column,
+    Field,
+    Plain,
+    Table,
+)
+from chemosweep.model.internal import present_in, structure_of, values_of
+from chemosweep.model.model import Model
+from chemosweep.options.ranges import Ranges
+from chemosweep.results.bifurcation_point import POINTS, BifurcationPoint, point_rows, point_table
+from chemosweep.results.cycle_branch import CYCLE_BRANCHES, CycleBranch
+from chemosweep.results.hooks import hooks
+from chemosweep.results.parts import Rows, along, header, pairs
+from chemosweep.results.result import Result
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branch:
+    """A connected curve of steady states. Each array has one entry per point along it.
+
+    Attributes:
+        parameters: the values of the swept parameter.
+        stable: true up to and including the bifurcation that ends a stable stretch.
+    """
+
+    model: Model
+    label: str
+    parameters: dict[str, NDArray[np.float64]]
+    state: dict[str, NDArray[np.float64]]
+    stable: NDArray[np.bool_]
+
+    @cached_property
+    def eigenvalues(self) -> NDArray[np.complex128]:
+        """One row per point, by falling real part."""
+        model = self.model
+        ((name, values),) = self.parameters.items()
+        spectra = _core.spectra(
+            structure_of(model).system,
+            values_of(model),
+            list(model.parameters).index(name),
+            present_in(model, self.label),
+            np.column_stack([values, *self.state.values()]).tolist(),
+        )
+        return np.array(spectra, dtype=np.complex128)
+
+    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
+        """The real parts of the eigenvalues along the branch."""
+        return hooks.draw("branch_eigenvalues", self, ax)
+
+    def __repr__(self) -> str:
+        ((name, values),) = self.parameters.items()
+        return f"Branch {self.label} over {name} from {values.min():.7g} to {values.max():.7g}"
+
+
+_BRANCHES = Table(
+    "branches",
+    Branch,
+    {
+        "branch_label": Column("label", str),
+        "branch_parameters": Column("parameters", float, ("branch_step",), "axis"),
+        "branch_value": Column("state", float, ("branch_step",), "state"),
+        "branch_stable": Column("stable", bool, ("branch_step",)),
+        "branch_eigenvalues": Column("eigenvalues", complex, ("branch_step", "eigenvalue")),
+    },
+)
+
+
+_LAYOUT: dict[str, Field] = {
+    "ranges": Plain("ranges", pairs),
+    "branch": _BRANCHES,
+    "point": POINTS,
+    "cycle": CYCLE_BRANCHES,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BifurcationDiagram(Result, kind="bifurcation_diagram", layout=_LAYOUT):
+    """The steady states and cycles over a range of one parameter.
+
+    Attributes:
+        points: by the parameter's value.
+        cycles: one branch from each Hopf point, or one for two that it joins.
+    """
+
+    model: Model
+    ranges: Ranges
+    branches: tuple[Branch, ...]
+    points: tuple[BifurcationPoint, ...]
+    cycles: tuple[CycleBranch, ...]
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, *, state: str | None = None
+    ) -> "matplotlib.axes.Axes":
+        """One state against the parameter: stable solid, unstable dashed, cycles as envelopes."""
+        return hooks.draw("bifurcation_diagram", self, ax, state)
+
+    def __repr__(self) -> str:
+        ((name, (low, high)),) = self.ranges.items()
+        title = f"Bifurcations over {name} from {low:g} to {high:g}"
+        return "\n".join([title, point_table(self.points, [name]), *map(repr, self.cycles)])
+
+    def _rows(self) -> Rows:
+        after = ["stable", "period", "frequency", "l1"]
+        yield header(["part", "number", "kind", "label"], [*self.ranges, *self.model.states], after)
+        for number, branch in enumerate(self.branches):
+            columns = [*branch.parameters.values(), *branch.state.values(), branch.stable]
+            yield from along(["branch", number, "steady", branch.label], *columns, None, None, None)
+        for number, cycles in enumerate(self.cycles):
+            for kind, ends in (("minimum", cycles.minimum), ("maximum", cycles.maximum)):
+                columns = [
+                    *cycles.parameters.values(),
+                    *ends.values(),
+                    cycles.stable,
+                    cycles.period,
+                ]
+                yield from along(["cycle", number, kind, cycles.label], *columns, None, None)
+        yield from point_rows(self.points, self.ranges, gap=2)

@@ -1,0 +1,123 @@
+"""The best operating point of a map, and how close it lies to another outcome."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chemosweep.options.axes import Axes, point_at
+from chemosweep.results.region import Region
+from chemosweep.results.text import assignments, percent
+
+
+class Mapped(Protocol):
+    @property
+    def expression(self) -> str: ...
+    @property
+    def axes(self) -> Axes: ...
+    @property
+    def region(self) -> NDArray[np.int16]: ...
+    @property
+    def regions(self) -> tuple[Region, ...]: ...
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """The nearest cell with another outcome.
+
+    Attributes:
+        distance: Euclidean, counted in cells, with the length of each axis as 1.
+        point, outcome: the swept parameters at that cell, and what the reactor can do there.
+    """
+
+    distance: float
+    point: dict[str, float]
+    outcome: str
+
+
+@dataclass(frozen=True, repr=False)
+class Optimum:
+    """The best cell of a map. Everything is as accurate as the grid is fine.
+
+    Attributes:
+        point: the swept parameters.
+        outcome: what the reactor can settle to there, which may be more than `branch`.
+        boundary: None if the whole grid has this outcome.
+        margins: for each axis, the smallest signed change of that parameter alone that changes
+            the outcome; None if none does on the grid.
+        on_edge: the axes at whose end the point lies, so that a wider grid may hold a better one.
+    """
+
+    expression: str
+    smallest: bool
+    value: float
+    point: dict[str, float]
+    branch: str
+    outcome: str
+    boundary: Boundary | None
+    margins: dict[str, float | None]
+    on_edge: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{'Smallest' if self.smallest else 'Largest'} {self.expression}: {self.value:.6g} "
+            f"at {assignments(self.point)}, on the branch {self.branch}",
+            f"Outcome there: {self.outcome}",
+        ]
+        if (near := self.boundary) is None:
+            lines.append("No other outcome on this grid")
+        else:
+            lines.append(
+                f"Nearest other outcome, {percent(near.distance)} of the window away at "
+                f"{assignments(near.point)}: {near.outcome}"
+            )
+        if moves := [f"{k} by {v:+.4g}" for k, v in self.margins.items() if v is not None]:
+            lines.append(f"The outcome changes on moving {' or '.join(moves)}")
+        if self.on_edge:
+            ends = " and ".join(self.on_edge)
+            lines.append(f"On the edge of the window in {ends}: a better point may lie outside")
+        return "\n".join(lines)
+
+
+def outcome_codes(region: NDArray[np.int16], regions: Sequence[Region]) -> NDArray[np.int16]:
+    """For each cell the first region that has its outcome, or -1 if it is unresolved."""
+    outcomes = [found.outcome for found in regions]
+    table = np.array([*map(outcomes.index, outcomes), -1], np.int16)
+    return table[np.maximum(region, -1)]
+
+
+def optimum_at(result: Mapped, cell: int, branch: str, value: float, smallest: bool) -> Optimum:
+    codes = outcome_codes(result.region, result.regions)
+    other = (codes >= 0) & (codes != codes.flat[cell])
+    place = [int(index) for index in np.unravel_index(cell, codes.shape)]
+    margins: dict[str, float | None] = {}
+    on_edge = []
+    for dimension, (name, values) in enumerate(result.axes.items()):
+        line = np.moveaxis(other, dimension, -1)[(*place[:dimension], *place[dimension + 1 :])]
+        changes = values[line] - values[place[dimension]]
+        margins[name] = float(changes[np.abs(changes).argmin()]) if changes.size else None
+        if len(values) > 1 and place[dimension] in (0, len(values) - 1):
+            on_edge.append(name)
+    return Optimum(
+        expression=result.expression,
+        smallest=smallest,
+        value=value,
+        point=point_at(result.axes, cell),
+        branch=branch,
+        outcome=result.regions[codes.flat[cell]].outcome,
+        boundary=_nearest(result, other, place) if other.any() else None,
+        margins=margins,
+        on_edge=tuple(on_edge),
+    )
+
+
+def _nearest(result: Mapped, other: NDArray[np.bool_], place: Sequence[int]) -> Boundary:
+    squares = np.where(other, 0.0, np.inf)
+    for dimension, size in enumerate(other.shape):
+        along = np.moveaxis(squares, dimension, -1)
+        along += ((np.arange(size) - place[dimension]) / max(1, size - 1)) ** 2
+    cell = int(squares.argmin())
+    outcome = result.regions[result.region.flat[cell]].outcome
+    return Boundary(float(np.sqrt(squares.flat[cell])), point_at(result.axes, cell), outcome)

@@ -1,0 +1,64 @@
+"""What every result can do, and opening one that was saved."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from chemosweep.io.codecs.fields import Field
+from chemosweep.io.codecs.layout import LAYOUTS, Layout
+from chemosweep.model.model import Model
+
+if TYPE_CHECKING:
+    import xarray
+
+
+class Result:
+    """The answer to one question about a model."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def model(self) -> Model: ...
+        @property
+        def options(self) -> dict[str, Any]: ...
+
+    def __init_subclass__(cls, kind: str = "", layout: Mapping[str, Field] | None = None) -> None:
+        """`kind` and the keys of `layout` are the names that files hold."""
+        super().__init_subclass__()
+        if layout is not None:
+            LAYOUTS[kind] = Layout(cls, layout)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The arrays with named dimensions and coordinates. They share the result's memory."""
+        from chemosweep.io.codecs.dataset import dataset_of
+
+        return dataset_of(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write `.nc` or `.zarr`, which `open_result` reads back, or a table as `.csv`.
+
+        An existing file is replaced only once the new one is complete.
+        """
+        from chemosweep.io.codecs.files import save_result
+
+        save_result(self, path)
+
+    def _rows(self) -> Iterator[Sequence[object]]:
+        raise TypeError(f"A {type(self).__name__} has no table")
+
+    def _companions(self, view: Mapping[str, Any]) -> dict[str, Any]:
+        return {}
+
+    def _attach(self, beside: Mapping[str, Any]) -> None:
+        pass
+
+
+def open_result(path: str | os.PathLike[str]) -> Any:
+    """The result that was saved as `.nc` or `.zarr`, as an object of its own class.
+
+    Raises:
+        ValueError: if the file is damaged, unfinished, or of a newer format.
+    """
+    from chemosweep.io.codecs.files import open_saved
+
+    return open_saved(path).result

@@ -1,0 +1,79 @@
+"""The states over time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chemosweep.io.codecs.fields import (
+    Array,
+    Field,
+    StateRows,
+)
+from chemosweep.model.internal import state_named
+from chemosweep.model.model import Model
+from chemosweep.results.hooks import hooks
+from chemosweep.results.parts import EFFORT, STATUS, Rows, along, header
+from chemosweep.results.result import Result
+from chemosweep.results.text import assignments
+from chemosweep.status import Status
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+
+_LAYOUT: dict[str, Field] = {
+    "t": Array("t", ("t",)),
+    "states": StateRows("y", "t"),
+    "status": STATUS,
+    **EFFORT,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory(Result, kind="trajectory", layout=_LAYOUT):
+    """The states over time. `run["x"]` is one state.
+
+    Attributes:
+        y: one row per state and one column per time; NaN after a failure.
+        steps: the steps tried, rejected ones included.
+        switches: how often the method changed.
+        status: OK; DIVERGED; OUTSIDE_DOMAIN if the equations became undefined; UNDECIDED if the
+            limit on steps was reached.
+        options: start, rtol, atol and method.
+    """
+
+    model: Model
+    t: NDArray[np.float64]
+    y: NDArray[np.float64]
+    steps: int
+    switches: int
+    status: Status
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, state: str) -> NDArray[np.float64]:
+        row: NDArray[np.float64] = self.y[self.model.states.index(state_named(self.model, state))]
+        return row
+
+    @property
+    def final(self) -> dict[str, float]:
+        """The state at the last time."""
+        return dict(zip(self.model.states, self.y[:, -1].tolist(), strict=True))
+
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, *, states: Sequence[str] | None = None
+    ) -> "matplotlib.axes.Axes":
+        """The time course of each state, or of one; two or three `states` give a phase plot."""
+        return hooks.draw("trajectory", self, ax, states)
+
+    def __repr__(self) -> str:
+        return (
+            f"Trajectory to t={self.t[-1]:g} in {self.steps} steps ({self.status.description}): "
+            f"{assignments(self.final)}"
+        )
+
+    def _rows(self) -> Rows:
+        yield header(["t"], self.model.states)
+        yield from along([], self.t, *self.y)
