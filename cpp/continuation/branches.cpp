@@ -155,8 +155,16 @@ Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange
             return other.kind == PointKind::branch && same_place(point, other, range);
         };
         const bool repeated = point.kind == PointKind::branch && std::ranges::any_of(distinct, twin);
-        // The side branch of a pitchfork turns at the crossing, and that is no fold.
-        if (!repeated && !(point.kind == PointKind::fold && std::ranges::any_of(found.points, twin)))
+        // The side branch of a pitchfork turns at the crossing, and that is no fold. So it is too where a
+        // species invades whose growth is odd in it, as sin(x) is.
+        const auto is_root_of_side_branch = [&](SpecialPoint other) {
+            if (other.kind != PointKind::transcritical) return twin(other);
+            other.face = system_->face_around(system_->present_on(other.face) | other.invaders);
+            other.invaders = 0;
+            return same_place(point, other, range);
+        };
+        if (!repeated &&
+            !(point.kind == PointKind::fold && std::ranges::any_of(found.points, is_root_of_side_branch)))
             distinct.push_back(point);
     }
     std::ranges::stable_sort(distinct, {},

@@ -145,6 +145,36 @@ struct Modes {
     Matrix residual;  // left (A right - right values)
 };
 
+// Beside a mode that is 1e8 times faster, first-order theory cannot part the slow modes from each other.
+// In the basis of the modes they form a block of their own, which is solved again without the fast ones.
+void resolve_slow_modes(const Modes& modes, std::vector<Eigenvalue>& result) {
+    constexpr double blurred_share = 1e-8;
+    constexpr double slow_share = 1e-4;
+    const auto [slowest, fastest] =
+        std::ranges::minmax(modes.values, {}, [](Complex value) { return std::norm(value); });
+    if (!(std::abs(slowest) < blurred_share * std::abs(fastest))) return;
+    std::vector<int> slow;
+    for (int k = 0; k < modes.n; ++k) {
+        if (std::abs(modes.values[k]) < slow_share * std::abs(fastest)) slow.push_back(k);
+    }
+    const int size = static_cast<int>(slow.size());
+    if (size < 2) return;
+    Matrix block(size, size);
+    for (int i = 0; i < size; ++i) {
+        const Complex value = modes.values[slow[i]];
+        for (int j = 0; j < size; ++j)
+            block(i, j) =
+                modes.residual(slow[i], slow[j]) + (slow[j] == modes.twin(slow[i]) ? value.imag() : 0);
+        block(i, i) += value.real();
+    }
+    for (const Eigenvalue& better : eigenvalues(block, Matrix(size, size))) {
+        const auto miss = [&](int k) { return std::abs(result[k].value - better.value); };
+        const auto nearest = std::ranges::min_element(slow, {}, miss);
+        if (miss(*nearest) < std::numeric_limits<double>::infinity()) result[*nearest].value = better.value;
+        slow.erase(nearest);
+    }
+}
+
 }  // namespace
 
 // The QR method errs in proportion to the largest eigenvalue. One step of perturbation theory on the
@@ -188,6 +218,7 @@ std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertai
             refined[k] + modes.second_order(k) + (correction_error * std::fabs(shift.real()));
         if (error < result[k].error) result[k] = {modes.values[k] + shift, error, result[k].slope};
     }
+    resolve_slow_modes(modes, result);
     return result;
 }
 

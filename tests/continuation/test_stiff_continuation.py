@@ -174,3 +174,10 @@ def test_a_boundary_with_no_curve_is_warned_of():
     model = cs.Model({"x": "x*(if(a > b, 1, -1) - x)"}, None, {"a": 0, "b": 0})
     with pytest.warns(RuntimeWarning, match=r"a=\S+, b="):
         cs.bifurcation_curves(model, {"a": (0, 1), "b": (0.2, 0.9)})
+
+
+def test_slow_eigenvalues_keep_their_digits_beside_a_fast_lag():
+    equations = {"x": "y - x", "y": "1.24/(1.24 + z) - 0.3*y", "z": "x - z"}
+    lagged = {**equations, "y": "1.24/(1.24 + lag) - 0.3*y", "lag": "1e12*(z - lag)"}
+    (plain,), (stiff,) = (cs.equilibria(cs.Model(each)) for each in (equations, lagged))
+    assert stiff.eigenvalues[:3] == pytest.approx(plain.eigenvalues, rel=1e-9)

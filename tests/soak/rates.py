@@ -96,9 +96,10 @@ def _call(name, *arguments):
     return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
 
 
-def rates(case, arithmetic):
-    """A function of the states and then the parameters, which returns the rates."""
-    return _compiled(", ".join(case.texts.values()), (*case.states, *case.parameters), arithmetic)
+def rates(case, arithmetic, state=None):
+    """A function of the states and then the parameters, which returns the rates, or that of one."""
+    text = case.texts[state] if state else ", ".join(case.texts.values())
+    return _compiled(text, (*case.states, *case.parameters), arithmetic)
 
 
 @functools.lru_cache(maxsize=16)

@@ -6,6 +6,8 @@ excuses ill-conditioned, marginal and on-kink cases alike.
 """
 
 import random
+from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +53,7 @@ class Referee:
         self.floor = np.broadcast_to(floor, len(self.scale)).tolist()
         self._rates = rates(case, "precise")
 
-    def rates(self, point, trial=0):
+    def rates(self, point, trial=0, function=None):
         """Trial 0 is exact, and trials of opposite sign are jittered in opposite directions."""
         draw, size = random.Random(abs(trial)).uniform, self.precision * int(np.sign(trial))
         values = [
@@ -59,15 +61,23 @@ class Referee:
             for name, value in self.case.parameters.items()
         ]
         jitter = (lambda x: x + x * (size * draw(-1, 1))) if trial else (lambda x: x)
-        result = self._rates(*map(precise.mpf, point), *values, jitter=jitter)
+        result = (function or self._rates)(*map(precise.mpf, point), *values, jitter=jitter)
         return np.array([precise.mpf(rate) for rate in result], object)
 
+    @cached_property
+    def _single_rates(self):
+        return [rates(self.case, "precise", state) for state in self.case.states]
+
     def limit(self, point, trial=0):
-        """The rates, or where they are undefined their values just inside the domain."""
+        """The rates. One that is undefined takes its value just inside the domain."""
         try:
             return self.rates(point, trial)
         except UNDEFINED:
-            return self.rates(self._entered(point, 1), trial)
+            result = self.rates(self._entered(point, 1), trial)
+        for index, single in enumerate(self._single_rates):
+            with suppress(*UNDEFINED):
+                (result[index],) = self.rates(point, trial, single)
+        return result
 
     def _entered(self, point, side, distance=NEARER):
         """Zeros are moved into the domain, at ratios that differ widely from side to side."""
