@@ -153,6 +153,28 @@ void PlaneSweep::start_curve(const SpecialPoint& seed) {
         if (seed.kind != PointKind::fold) add_turns(found.curve.points, problem);
         if (seed.kind == PointKind::hopf) add_bautin_points(found, problem);
         add_test_points(found);
+        check_residuals(found);
+    }
+}
+
+// A curve is traced on the rewritten equations of its face, so a few vertices are held against the
+// rates as written.
+void PlaneSweep::check_residuals(const BifurcationCurve& found) {
+    constexpr double vertex_error = 1e-6;  // of each unknown's scale: ten times what rounding may leave
+    const CurveEquations& equations = *found.equations;
+    Smoothness rates(*system_, equations.face);
+    for (const std::size_t quarter : {1, 2, 3}) {
+        const CurvePoint& at = found.curve.points[found.curve.points.size() * quarter / 4];
+        if (at.event >= 0) continue;
+        const auto range_of = [&](int i) { return around(at.z[i], vertex_error * at.unit[i]); };
+        std::vector<Interval> ranges = as_ranges(parameters_);
+        for (const int k : {0, 1}) ranges[equations.free[k]] = range_of(equations.first_parameter() + k);
+        Box box;
+        for (int i = 0; i < equations.states; ++i) box[i] = range_of(i);
+        rates.set_parameters(std::span<const Interval>(ranges));
+        if (rates.residual(box) == Residual::zero) continue;
+        return remarks.push_back({equations.face, point_on(*system_, equations, at, parameters_).parameters,
+                                  "lies on a curve that does not solve the equations as written"});
     }
 }
 

@@ -43,6 +43,7 @@ private:
     void start_curve(const SpecialPoint& seed);
     std::vector<Curve> separating_stretches(Family& family, Curve curve);
     bool separates(const CurveEquations& equations, const CurvePoint& at);
+    void check_residuals(const BifurcationCurve& found);
     void add_test_points(const BifurcationCurve& found);
     void add_cusps(BifurcationCurve& found, CurveProblem& problem);
     void add_bautin_points(BifurcationCurve& found, CurveProblem& problem);

@@ -181,3 +181,11 @@ def test_slow_eigenvalues_keep_their_digits_beside_a_fast_lag():
     lagged = {**equations, "y": "1.24/(1.24 + lag) - 0.3*y", "lag": "1e12*(z - lag)"}
     (plain,), (stiff,) = (cs.equilibria(cs.Model(each)) for each in (equations, lagged))
     assert stiff.eigenvalues[:3] == pytest.approx(plain.eigenvalues, rel=1e-9)
+
+
+def test_a_curve_that_rests_on_zero_over_zero_warns():
+    equations = {"x": "2 - z/(K + z) - x", "z": "z*(a - b*x - z)"}
+    model = cs.Model(equations, parameters={"K": 0, "a": 1, "b": 1})
+    with pytest.warns(RuntimeWarning) as caught:
+        cs.bifurcation_curves(model, {"a": (0.5, 3), "b": (0.5, 2)})
+    assert any("does not solve the equations" in str(each.message) for each in caught)
