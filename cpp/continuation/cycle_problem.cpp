@@ -95,7 +95,7 @@ std::optional<double> CycleProblem::leave(const Point& centre, const ComplexVect
         if (solver_->correct(orbit, &plane, &first.tangent) == 0) continue;
         first.orbit = orbit;
         first_swing_ = swing_of(orbit);
-        latest_ = first;
+        latest_ = std::move(first);
         return amplitude;
     }
     return std::nullopt;
