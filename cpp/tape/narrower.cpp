@@ -8,6 +8,8 @@ namespace {
 constexpr int max_sweeps = 12;
 // Newton's method finishes a side this narrow in fewer steps than narrowing does.
 constexpr double narrow_enough = 1e-6;
+// Below any size that a search tells from 0.
+constexpr double beside_zero = 1e-50;
 
 // Progress worth another sweep: in width, or in orders of magnitude.
 bool much_narrower(Interval before, Interval after) {
@@ -19,8 +21,12 @@ bool much_narrower(Interval before, Interval after) {
 bool Narrower::narrow(Interval* box) {
     range_ = fixed_.slots();
     std::copy_n(box, tape_->inputs, range_.begin());
+    hazards_ = {};
+    StateSet positive = 0;
+    for (int i = 0; i < tape_->inputs; ++i) positive |= box[i].hi > 0 ? 1U << i : 0;
     for (int sweep = 0; sweep < max_sweeps; ++sweep) {
-        if (!forward(sweep == 0) || !backward()) return false;
+        if (!forward(sweep == 0)) return sweep > 0 && reopen_zeros(box, positive);
+        if (!backward()) return reopen_zeros(box, positive);
         bool again = sweep == 0;
         for (int i = 0; i < tape_->inputs; ++i) {
             again |=
@@ -32,10 +38,20 @@ bool Narrower::narrow(Interval* box) {
     return true;
 }
 
+// x*log(x) = 0 narrows x to 0, where it has no value. Its limit may still be a root.
+bool Narrower::reopen_zeros(Interval* box, StateSet positive) const {
+    bool any = false;
+    for (int i = 0; i < tape_->inputs && hazards_.discontinuous; ++i) {
+        if (!contains(positive, i) || !range_[i].is_zero()) continue;
+        box[i] = {0, beside_zero};
+        any = true;
+    }
+    return any;
+}
+
 bool Narrower::forward(bool first) {
-    Hazards ignored;
     for (const Instruction& step : tape_->body) {
-        const Interval value = evaluate(step, range_.data(), ignored);
+        const Interval value = evaluate(step, range_.data(), hazards_);
         Interval& range = range_[step.result];
         range = first ? value : intersect(range, value);
         if (range.empty()) {

@@ -227,3 +227,10 @@ def test_a_state_that_nothing_feeds_is_proved_to_be_zero():
     model = cs.Model({"x": "x*(a - x)", "P": "feed - P*(0.3 + x)"}, None, {"a": 0.7, "feed": 0})
     assert cs.equilibria(model).proved
     assert cs.operating_diagram(model, {"a": np.linspace(0.1, 2, 50)}, prove=True).proved.all()
+
+
+@pytest.mark.parametrize("rate", ["x*log(3/x) + feed", "feed - x*log(x/3)"])
+@pytest.mark.filterwarnings("ignore:The list is incomplete")
+def test_no_proof_passes_over_a_root_that_is_only_a_limit(rate):
+    assert not cs.equilibria(cs.Model({"x": rate}, parameters={"feed": 0})).proved
+    assert cs.equilibria(cs.Model({"x": rate}, parameters={"feed": 0.1})).proved
