@@ -10,10 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from chemosweep import _core
 from chemosweep.analysis.basins import BYTES_PER_SITE
-from chemosweep.model.internal import (
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_box, checked_start, start_formulas
 from chemosweep.options.axes import checked_axes, indexed, require_memory, shape_of

@@ -8,18 +8,12 @@ import numpy as np
 
 from chemosweep import _core
 from chemosweep.analysis.remarks import warn_of_remarks
-from chemosweep.model.internal import (
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.options.axes import window_of
 from chemosweep.options.ranges import checked_ranges, indexed_ranges
 from chemosweep.results.bifurcation_curves import BifurcationCurves, Curve
-from chemosweep.results.bifurcation_point import (
-    label_between,
-    point_of,
-)
+from chemosweep.results.bifurcation_point import label_between, point_of
 from chemosweep.results.text import assignments
 
 if TYPE_CHECKING:

@@ -8,10 +8,7 @@ import numpy as np
 
 from chemosweep import _core
 from chemosweep.analysis.remarks import warn_of_remarks
-from chemosweep.model.internal import (
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.options.ranges import checked_ranges, indexed_ranges
 from chemosweep.results.bifurcation_diagram import BifurcationDiagram, Branch

@@ -8,10 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chemosweep import _core
-from chemosweep.model.internal import (
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.options.axes import (
     checked_axes,

@@ -5,10 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.model.internal import (
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.results.limit_cycles import LimitCycle, LimitCycles
 

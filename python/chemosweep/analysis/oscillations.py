@@ -5,10 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.model.internal import (
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes, indexed, require_memory, shape_of
 from chemosweep.options.execution import progress_bar, thread_count

@@ -3,9 +3,7 @@
 import warnings
 
 from chemosweep import _core
-from chemosweep.model.internal import (
-    structure_of,
-)
+from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model
 from chemosweep.options.ranges import Ranges
 from chemosweep.results.text import assignments

@@ -5,11 +5,7 @@ from collections import Counter
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.model.internal import (
-    present_in,
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import present_in, structure_of, values_of
 from chemosweep.model.quantity import quantity_formula
 from chemosweep.options.axes import indexed, require_memory
 from chemosweep.options.execution import progress_bar, thread_count

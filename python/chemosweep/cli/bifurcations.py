@@ -10,9 +10,7 @@ from chemosweep.cli import options
 from chemosweep.cli.messages import show
 from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.cli.values import AxisRequest, by_name
-from chemosweep.model.internal import (
-    state_named,
-)
+from chemosweep.model.internal import state_named
 from chemosweep.model.model import Model
 
 

@@ -8,9 +8,7 @@ from chemosweep.analysis.limit_cycles import limit_cycles
 from chemosweep.cli import options
 from chemosweep.cli.messages import show
 from chemosweep.cli.output import DATA, FIGURES, write_outputs
-from chemosweep.model.internal import (
-    state_named,
-)
+from chemosweep.model.internal import state_named
 from chemosweep.model.model import Model
 
 

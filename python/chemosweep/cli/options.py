@@ -19,10 +19,7 @@ from chemosweep.cli.values import (
 )
 from chemosweep.io.models.load import load
 from chemosweep.io.models.parameter_csv import load_parameters
-from chemosweep.model.internal import (
-    state_named,
-    with_bounds,
-)
+from chemosweep.model.internal import state_named, with_bounds
 from chemosweep.model.model import Model
 
 Function = Callable[..., None]

@@ -21,10 +21,7 @@ from chemosweep.explorer.sliders import Sliders
 from chemosweep.explorer.table import Table
 from chemosweep.explorer.trajectories import Trajectories, draw_path
 from chemosweep.explorer.view import first_view
-from chemosweep.model.internal import (
-    parameter_named,
-    structure_of,
-)
+from chemosweep.model.internal import parameter_named, structure_of
 from chemosweep.model.model import Model
 from chemosweep.options.execution import thread_count
 from chemosweep.plot.labels import LITERAL

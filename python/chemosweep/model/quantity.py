@@ -1,9 +1,7 @@
 """A user's expression of a steady state, as a formula for the core."""
 
 from chemosweep import _core
-from chemosweep.model.internal import (
-    structure_of,
-)
+from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model
 from chemosweep.model.parser import canonical
 from chemosweep.model.scope import blame

@@ -8,10 +8,7 @@ from chemosweep.errors import ModelError
 from chemosweep.model.conservation import eliminate, mismatch
 from chemosweep.model.faces import members
 from chemosweep.model.graph import Node, Op
-from chemosweep.model.internal import (
-    state_named,
-    structure_of,
-)
+from chemosweep.model.internal import state_named, structure_of
 from chemosweep.model.model import Model, number_or_text, pair
 from chemosweep.model.scope import Scope, blame
 from chemosweep.model.structure import Bound

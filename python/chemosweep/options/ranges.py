@@ -5,9 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from chemosweep.model.internal import (
-    parameter_named,
-)
+from chemosweep.model.internal import parameter_named
 from chemosweep.model.model import Model, finite
 
 Ranges = dict[str, tuple[float, float]]

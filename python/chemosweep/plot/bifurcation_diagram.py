@@ -7,9 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
-from chemosweep.model.internal import (
-    state_named,
-)
+from chemosweep.model.internal import state_named
 from chemosweep.plot.bifurcation_points import mark_points
 from chemosweep.plot.colours import HOPF, LINE_COLOURS
 from chemosweep.plot.figure import new_axes

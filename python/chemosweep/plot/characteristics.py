@@ -7,9 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from chemosweep.model.internal import (
-    state_named,
-)
+from chemosweep.model.internal import state_named
 from chemosweep.plot.colours import INK, LINE_COLOURS
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.labels import label_axes

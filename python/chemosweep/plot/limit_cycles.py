@@ -8,9 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from chemosweep.model.internal import (
-    state_named,
-)
+from chemosweep.model.internal import state_named
 from chemosweep.model.model import Model
 from chemosweep.plot.colours import LINE_COLOURS
 from chemosweep.plot.figure import new_axes

@@ -9,9 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from numpy.typing import NDArray
 
-from chemosweep.model.internal import (
-    state_named,
-)
+from chemosweep.model.internal import state_named
 from chemosweep.options.scale import Scale
 from chemosweep.plot.colours import STATUS_COLOURS
 from chemosweep.plot.figure import new_axes

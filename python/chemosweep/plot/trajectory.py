@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from chemosweep.model.internal import (
-    state_named,
-)
+from chemosweep.model.internal import state_named
 from chemosweep.plot.colours import LINE_COLOURS
 from chemosweep.plot.figure import figure_of, new_axes
 from chemosweep.plot.labels import LITERAL, label_axes

@@ -7,13 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.io.codecs.fields import (
-    GRID,
-    Array,
-    Field,
-    Layers,
-    Plain,
-)
+from chemosweep.io.codecs.fields import GRID, Array, Field, Layers, Plain
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes
 from chemosweep.results.attractor import ATTRACTORS, Attractor, attractor_table

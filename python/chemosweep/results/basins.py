@@ -9,11 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.io.codecs.fields import (
-    Array,
-    Field,
-    Plain,
-)
+from chemosweep.io.codecs.fields import Array, Field, Plain
 from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.model.starts import start_formulas

@@ -8,12 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.io.codecs.fields import (
-    Column,
-    Field,
-    Plain,
-    Table,
-)
+from chemosweep.io.codecs.fields import Column, Field, Plain, Table
 from chemosweep.model.internal import present_in, structure_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.options.ranges import Ranges

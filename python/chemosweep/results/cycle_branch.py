@@ -6,10 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.io.codecs.fields import (
-    Column,
-    Table,
-)
+from chemosweep.io.codecs.fields import Column, Table
 from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model
 

@@ -10,16 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.io.codecs.fields import (
-    Array,
-    Field,
-    Plain,
-)
+from chemosweep.io.codecs.fields import Array, Field, Plain
 from chemosweep.model.model import Model
-from chemosweep.options.axes import (
-    Axes,
-    shape_of,
-)
+from chemosweep.options.axes import Axes, shape_of
 from chemosweep.options.scale import slice_of
 from chemosweep.results.bifurcation_curves import BifurcationCurves
 from chemosweep.results.hooks import hooks

@@ -7,11 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.io.codecs.fields import (
-    Column,
-    Field,
-    Table,
-)
+from chemosweep.io.codecs.fields import Column, Field, Table
 from chemosweep.model.model import Model
 from chemosweep.results.hooks import hooks
 from chemosweep.results.parts import Rows, along, header

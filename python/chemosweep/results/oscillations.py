@@ -6,11 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.io.codecs.fields import (
-    Array,
-    Field,
-    Layers,
-)
+from chemosweep.io.codecs.fields import Array, Field, Layers
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes
 from chemosweep.results.hooks import hooks

@@ -4,11 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from chemosweep.io.codecs.fields import (
-    GridAxes,
-    Plain,
-    free_names,
-)
+from chemosweep.io.codecs.fields import GridAxes, Plain, free_names
 from chemosweep.options.axes import Axes
 from chemosweep.status import Status
 

@@ -7,13 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.io.codecs.fields import (
-    Column,
-    Field,
-    Layers,
-    Plain,
-    Table,
-)
+from chemosweep.io.codecs.fields import Column, Field, Layers, Plain, Table
 from chemosweep.model.model import Model
 from chemosweep.results.equilibria import Equilibrium, steady_state_table
 from chemosweep.results.hooks import hooks

@@ -4,13 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from chemosweep import _core
-from chemosweep.io.codecs.fields import (
-    Column,
-    Table,
-)
-from chemosweep.model.internal import (
-    structure_of,
-)
+from chemosweep.io.codecs.fields import Column, Table
+from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model
 from chemosweep.results.signature import (
     STABILITY,

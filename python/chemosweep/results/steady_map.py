@@ -8,13 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.errors import suggest
-from chemosweep.io.codecs.fields import (
-    GRID,
-    Array,
-    Field,
-    Labels,
-    Plain,
-)
+from chemosweep.io.codecs.fields import GRID, Array, Field, Labels, Plain
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes, point_at
 from chemosweep.results.hooks import hooks

@@ -7,11 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chemosweep.io.codecs.fields import (
-    Array,
-    Field,
-    StateRows,
-)
+from chemosweep.io.codecs.fields import Array, Field, StateRows
 from chemosweep.model.internal import state_named
 from chemosweep.model.model import Model
 from chemosweep.results.hooks import hooks

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from chemosweep.model.internal import (
-    structure_of,
-)
+from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes, require_memory, shape_of
 from chemosweep.options.execution import progress_bar

@@ -8,10 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.model.internal import (
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes, indexed
 from chemosweep.tiled.blocks import Blocks, extent

@@ -17,9 +17,7 @@ from chemosweep.atomic import replacing
 from chemosweep.io.codecs.decoding import UNFINISHED_ATTRIBUTE
 from chemosweep.io.codecs.in_place import dimension_names, write_around
 from chemosweep.io.codecs.zarr_file import require_zarr
-from chemosweep.model.internal import (
-    arguments_of,
-)
+from chemosweep.model.internal import arguments_of
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes
 from chemosweep.results.result import Result, open_result

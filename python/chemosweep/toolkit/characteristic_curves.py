@@ -8,9 +8,7 @@ import numpy as np
 from chemosweep.analysis.bifurcation_diagram import bifurcation_diagram
 from chemosweep.analysis.equilibria import equilibria
 from chemosweep.errors import ModelError
-from chemosweep.model.internal import (
-    parameter_named,
-)
+from chemosweep.model.internal import parameter_named
 from chemosweep.model.model import Model
 from chemosweep.results.characteristics import Characteristic, Characteristics
 from chemosweep.toolkit.expressions import Expressions

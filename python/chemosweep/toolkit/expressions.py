@@ -8,9 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from chemosweep import _core
 from chemosweep.model.formula import text_of
-from chemosweep.model.internal import (
-    structure_of,
-)
+from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model
 
 

@@ -2,9 +2,7 @@
 
 from chemosweep.errors import ModelError
 from chemosweep.model.calculus import derivative
-from chemosweep.model.internal import (
-    state_named,
-)
+from chemosweep.model.internal import state_named
 from chemosweep.model.model import find_name
 from chemosweep.model.parser import canonical, parse, tokenize
 from chemosweep.toolkit.expressions import Expressions

@@ -5,10 +5,7 @@ from collections.abc import Mapping, Sequence
 from chemosweep.errors import ModelError
 from chemosweep.model.conservation import eliminate
 from chemosweep.model.graph import Op
-from chemosweep.model.internal import (
-    arguments_of,
-    structure_of,
-)
+from chemosweep.model.internal import arguments_of, structure_of
 from chemosweep.model.model import Model
 from chemosweep.toolkit.expansion import expanded
 from chemosweep.toolkit.expressions import Expressions

@@ -12,9 +12,7 @@ from chemosweep.atomic import FORMAT_ATTRIBUTE
 from chemosweep.io.codecs.contents import FORMAT_VERSION, Contents, checksum
 from chemosweep.io.codecs.fields import Writer
 from chemosweep.io.codecs.layout import LAYOUTS, Storable, kind_of
-from chemosweep.model.internal import (
-    arguments_of,
-)
+from chemosweep.model.internal import arguments_of
 
 # The attributes that hold JSON, in the order in which the checksum takes them.
 DESCRIBING = ("model", "options", "chemosweep_fields", "chemosweep_file")

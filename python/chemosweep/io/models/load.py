@@ -10,9 +10,7 @@ from chemosweep.io.models.ode_model import parse_ode
 from chemosweep.io.models.sbml_model import parse_sbml
 from chemosweep.io.models.text import read_text
 from chemosweep.io.models.toml_model import parse_toml
-from chemosweep.model.internal import (
-    with_bounds,
-)
+from chemosweep.model.internal import with_bounds
 from chemosweep.model.model import Model
 from chemosweep.model.structure import Bound
 

@@ -10,9 +10,7 @@ from chemosweep.io.models.ode_expression import Function, Names, NotAnalysable, 
 from chemosweep.io.models.ode_lines import statements
 from chemosweep.io.models.search_box import signed_bounds
 from chemosweep.model.formula import Budget, number
-from chemosweep.model.internal import (
-    with_initial,
-)
+from chemosweep.model.internal import with_initial
 from chemosweep.model.model import MAX_NAMES, Model
 from chemosweep.model.parser import is_name, plain_number
 

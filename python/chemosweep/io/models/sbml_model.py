@@ -18,10 +18,7 @@ from chemosweep.io.models.search_box import signed_bounds
 from chemosweep.model import formula
 from chemosweep.model.evaluate import evaluate
 from chemosweep.model.formula import Formula
-from chemosweep.model.internal import (
-    arguments_of,
-    structure_of,
-)
+from chemosweep.model.internal import arguments_of, structure_of
 from chemosweep.model.model import MAX_STATES, Model
 from chemosweep.model.parser import tokenize
 from chemosweep.model.scope import Scope

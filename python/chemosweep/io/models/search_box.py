@@ -5,10 +5,7 @@ import random
 from collections.abc import Sequence
 
 from chemosweep.model.evaluate import evaluate
-from chemosweep.model.internal import (
-    structure_of,
-    values_of,
-)
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model
 
 _SAMPLES = 48

@@ -6,9 +6,7 @@ from typing import Any
 
 from chemosweep.errors import ModelError, suggest
 from chemosweep.io.models.model_file import ModelFile, located, reject_decimal_comma
-from chemosweep.model.internal import (
-    with_window,
-)
+from chemosweep.model.internal import with_window
 from chemosweep.model.model import Model, unquoted
 from chemosweep.model.parser import TYPOGRAPHY
 from chemosweep.model.scope import blame
