@@ -8,6 +8,7 @@ import pickle
 import shutil
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
@@ -19,8 +20,10 @@ import zarr
 import chemosweep as cs
 from chemosweep import _core
 from chemosweep.io.codecs import decoding
+from chemosweep.io.codecs.fields import Array
 from chemosweep.io.codecs.in_place import dimension_names, write_around
 from chemosweep.io.codecs.layout import LAYOUTS
+from chemosweep.results.result import Result
 from support.results import FEED, HALDANE, MAKERS, assert_same
 
 KEPT = Path(__file__).parents[1] / "data" / "format-1"
@@ -204,3 +207,22 @@ def test_file_libraries_are_imported_only_when_needed():
     heavy = "{'xarray', 'h5py', 'zarr', 'pandas'}"
     code = f"import sys, chemosweep.cli.main; assert not {heavy} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_new_kind_of_result_needs_no_change_to_the_codecs(tmp_path, monkeypatch):
+    monkeypatch.setitem(LAYOUTS, "yields", None)  # so that it is taken out again
+
+    @dataclass(frozen=True)
+    class Yields(Result, kind="yields", layout={"value": Array("values", ("batch",))}):
+        model: cs.Model
+        values: np.ndarray
+        options: dict
+
+        def _rows(self):
+            yield from [["yield"], *zip(self.values)]
+
+    result = Yields(HALDANE, np.array([0.5, 0.25]), {})
+    for name in ("r.nc", "r.csv"):
+        result.save(tmp_path / name)
+    assert cs.open_result(tmp_path / "r.nc").values.tolist() == [0.5, 0.25]
+    assert (tmp_path / "r.csv").read_text().split() == ["yield", "0.5", "0.25"]
