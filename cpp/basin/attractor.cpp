@@ -8,10 +8,15 @@ constexpr double rounded_state = 1e-12;
 
 }  // namespace
 
-Point Attractor::point() const {
-    Point x{};
-    std::ranges::copy(state, x.begin());
-    return x;
+bool Attractor::spans(const Point& x, const Point& scale) const {
+    // A share of the swing, and of the scale of a state that does not swing.
+    constexpr double margin = 0.05, least_margin = 1e-3;
+    for (int i = 0; i < x.size(); ++i) {
+        const Interval range(extent->minimum[i], extent->maximum[i]);
+        if (!around(range.mid(), ((0.5 + margin) * range.width()) + (least_margin * scale[i])).contains(x[i]))
+            return false;
+    }
+    return true;
 }
 
 double Attractor::distance(const Attractor& other, const Point& floor) const {
@@ -25,7 +30,8 @@ double Attractor::distance(const Attractor& other, const Point& floor) const {
     for (int i = 0; i < n; ++i) {
         const Interval a = range(*this, i);
         const Interval b = range(other, i);
-        const double size = std::max({a.magnitude(), b.magnitude(), floor[i]}) + (rounded_state * norm);
+        const double size =
+            std::max({a.magnitude(), b.magnitude(), floor.empty() ? 0 : floor[i]}) + (rounded_state * norm);
         farthest = std::max({farthest, std::fabs(a.lo - b.lo) / size, std::fabs(a.hi - b.hi) / size});
     }
     return farthest;

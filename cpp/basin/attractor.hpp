@@ -26,10 +26,12 @@ struct Attractor {
     std::vector<double> state;
     std::shared_ptr<const Extent> extent;  // none for an equilibrium
 
-    Point point() const;
+    Point point() const { return {state.begin(), state.end()}; }
     bool alike(const Attractor& other) const {
         return kind == other.kind && present == other.present && stable == other.stable;
     }
+    // Whether a point lies within the extremes of one that has an extent, or nearly so.
+    bool spans(const Point& x, const Point& scale) const;
     // The largest relative difference between the extremes of the two. Each state counts as no
     // smaller than its `floor`.
     double distance(const Attractor& other, const Point& floor = {}) const;

@@ -1,4 +1,6 @@
 #include "basin/exploration.hpp"
+#include "steady/algebraic.hpp"
+#include "steady/face_list.hpp"
 
 #include "base/parallel.hpp"
 
@@ -17,7 +19,8 @@ double scatter(int start, int state) {
 Explorer::Explorer(const Flows& flows, const IntegrationSettings& settings,
                    std::vector<Interval> parameter_ranges, Monitor& monitor)
     : flows_(&flows),
-      surveyor_(flows.system(), settings, {}, monitor),
+      monitor_(&monitor),
+      surveyor_(flows, settings, {}, monitor),
       follower_(flows, settings, std::move(parameter_ranges), surveyor_, monitor) {}
 
 std::vector<Point> Explorer::starts_on(const Site& site, int face) const {
@@ -37,32 +40,20 @@ std::vector<Point> Explorer::starts_on(const Site& site, int face) const {
         }
     }
     for (int k = 0; k < scattered_starts; ++k) {
-        Point& x = starts.emplace_back();
+        Point& x = starts.emplace_back(system.states());
         for (const int i : flows_->on(face).states) {
             const double share = scatter(k, i);
             x[i] = site.scale[i] * (system.is_signed(i) ? (6 * share) - 3 : 2 * std::pow(1e-3, share));
         }
     }
-    std::erase_if(starts, [&](Point& x) { return !meet_totals(site, face, x); });
-    return starts;
-}
-
-// The equation of a state that the totals determine is what it lacks.
-bool Explorer::meet_totals(const Site& site, int face, Point& x) const {
-    const System& system = flows_->system();
-    const StateSet eliminated = system.description().faces[face].eliminated;
-    if (eliminated == 0) return true;
-    const FaceEquations& equations = system.equations(face);
-    Evaluator<double> residual(equations.residual);
+    Evaluator<double> residual(system.equations(face).residual);
     residual.set_parameters(site.parameters);
-    residual.run(equations.to_unknowns(x).data());
-    for (int i = 0; i < equations.size; ++i) {
-        const int state = equations.states[i];
-        if (!contains(eliminated, state)) continue;
-        x[state] += residual[i];
-        if (x[state] <= 0 && !system.is_signed(state)) return false;
-    }
-    return true;
+    AlgebraicSolver constraints(system, *monitor_);
+    constraints.set_parameters(site.parameters);
+    std::erase_if(starts, [&](Point& x) {
+        return !meet_totals(system, face, residual, x) || !constraints.complete(x);
+    });
+    return starts;
 }
 
 std::pair<Site, bool> Explorer::explore(std::vector<double> parameters, bool every_face) {
@@ -71,7 +62,9 @@ std::pair<Site, bool> Explorer::explore(std::vector<double> parameters, bool eve
     site.parameters = std::move(parameters);
     surveyor_.survey(site);
     bool decided = true;
-    for (int face = every_face ? 0 : system.faces() - 1; face < system.faces(); ++face) {
+    for (const int face : every_face && !system.is_large()
+                              ? possible_faces(system, site.parameters, *monitor_)
+                              : std::vector{system.whole_face()}) {
         if (system.equations(face).size < 2) continue;
         const std::vector<Point> points = starts_on(site, face);
         std::vector<Start> starts;

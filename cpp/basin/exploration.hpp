@@ -18,9 +18,9 @@ public:
 
 private:
     std::vector<Point> starts_on(const Site& site, int face) const;
-    bool meet_totals(const Site& site, int face, Point& x) const;
 
     const Flows* flows_;
+    const Monitor* monitor_;
     Surveyor surveyor_;
     Follower follower_;
 };

@@ -1,4 +1,5 @@
 #include "basin/fates.hpp"
+#include "steady/algebraic.hpp"
 
 #include <utility>
 
@@ -71,15 +72,16 @@ public:
 private:
     struct Worker {
         explicit Worker(const FateSweep& sweep)
-            : surveyor(sweep.flows_->system(), sweep.options_.integration, sweep.trap_effort(),
-                       *sweep.monitor_),
+            : surveyor(*sweep.flows_, sweep.options_.integration, sweep.trap_effort(), *sweep.monitor_),
               follower(*sweep.flows_, sweep.options_.integration, sweep.grid_->parameter_ranges(), surveyor,
                        *sweep.monitor_),
-              reader(*sweep.grid_) {}
+              reader(*sweep.grid_),
+              constraints(sweep.flows_->system(), *sweep.monitor_) {}
 
         Surveyor surveyor;
         Follower follower;
         StartGrid::Reader reader;
+        AlgebraicSolver constraints;
         std::vector<double> states;
     };
 
@@ -138,12 +140,13 @@ private:
         const int n = flows_->system().states();
         worker.states.resize(sites.size() * indices.size() * n);
         std::vector<Start> starts;
-        Point x{};
+        Point x(n);
         for (Site& site : sites) {
             worker.reader.set_site(site.parameters);
+            worker.constraints.set_parameters(site.parameters);
             for (const std::int64_t index : indices) {
                 double* states = &worker.states[starts.size() * n];
-                const bool inside = worker.reader.read(index, x.data());
+                const bool inside = worker.reader.read(index, x.data()) && worker.constraints.complete(x);
                 std::copy_n(x.begin(), n, states);
                 starts.push_back({inside ? &site : nullptr, inside ? flows_->face_of(x) : 0, states,
                                   code_of(Status::outside_domain), 0});
@@ -156,7 +159,7 @@ private:
         Site& site = piloted_[index];
         site.parameters = grid_->parameters_at(index);
         worker.surveyor.survey(site);
-        worker.surveyor.targets(site, flows_->system().faces() - 1);
+        worker.surveyor.targets(site, flows_->system().whole_face());
         std::vector<std::int64_t> indices;
         for (std::int64_t k = 1; k <= pilot_starts; ++k) {
             const double scattered = std::fmod(static_cast<double>(k) * 0.6180339887498949, 1.0);
@@ -193,7 +196,7 @@ private:
             Site& site = sites[k];
             Finding& finding = findings[k];
             // With a single site, every stable steady state is listed, whether or not a start reaches it.
-            if (grid_->site_axes().empty()) worker.surveyor.targets(site, flows_->system().faces() - 1);
+            if (grid_->site_axes().empty()) worker.surveyor.targets(site, flows_->system().whole_face());
             std::vector<int> own(site.attractors.size(), -1);
             for (std::size_t a = 0; a < own.size() && grid_->site_axes().empty(); ++a) {
                 if (site.attractors[a].stable == true && !site.attractors[a].extent)
@@ -277,11 +280,12 @@ Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOpti
 }
 
 std::vector<std::pair<double, std::int64_t>> nearest_other_fates(
-    const StartGrid& grid, int states, std::span<const std::int16_t> fate,
+    const StartGrid& grid, const System& system, std::span<const std::int16_t> fate,
     const std::vector<std::vector<double>>& attractors, const Monitor& monitor) {
     std::vector<std::pair<double, std::int64_t>> nearest(attractors.size(), {infinity, -1});
     StartGrid::Reader reader(grid);
-    Point x{};
+    const int states = system.states();
+    Point x(states);
     for (std::int64_t start = 0; start < std::ssize(fate); ++start) {
         monitor.check();
         if ((fate[start] < 0 && fate[start] != code_of(Status::diverged)) || !reader.read(start, x.data()))
@@ -290,7 +294,7 @@ std::vector<std::pair<double, std::int64_t>> nearest_other_fates(
             const std::vector<double>& points = attractors[own];
             for (std::size_t first = 0; first < points.size() && own != fate[start]; first += states) {
                 double sum = 0;
-                for (int i = 0; i < states; ++i)
+                for (int i = 0; i < system.differential(); ++i)
                     sum += (x[i] - points[first + i]) * (x[i] - points[first + i]);
                 if (sum < nearest[own].first) nearest[own] = {sum, start};
             }

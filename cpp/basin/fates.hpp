@@ -35,7 +35,7 @@ Findings follow_starts(const Flows& flows, const StartGrid& grid, const FateOpti
 // For each attractor of a single site, given as points, the nearest start that has another fate, as
 // its distance and its offset (-1 if there is none).
 std::vector<std::pair<double, std::int64_t>> nearest_other_fates(
-    const StartGrid& grid, int states, std::span<const std::int16_t> fate,
+    const StartGrid& grid, const System& system, std::span<const std::int16_t> fate,
     const std::vector<std::vector<double>>& attractors, const Monitor& monitor);
 
 }  // namespace chemosweep

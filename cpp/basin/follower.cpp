@@ -25,7 +25,7 @@ struct Follower::Block {
     Block(const Flow& flow, const IntegrationSettings& settings, int integrator,
           std::span<const Interval> parameters)
         : stepper(flow, settings, integrator, parameters),
-          shape_size(flow.size + (flow.size * (flow.size + 1) / 2)),
+          shape_size(flow.size > small_states ? 0 : flow.size + (flow.size * (flow.size + 1) / 2)),
           shapes(static_cast<std::size_t>(trap_slots) * shape_size) {}
 
     void enqueue(Job& job) {
@@ -54,9 +54,9 @@ struct Follower::Block {
 struct Follower::Pool {
     Pool(const Flow& of, const IntegrationSettings& settings, std::span<const Interval> parameters)
         : flow(&of),
-          launcher(of, settings, 0, parameters),
-          first(of, settings, settings.integrators()[0], parameters),
-          second(of, settings, settings.integrators()[1], parameters) {}
+          launcher(of, settings, settings.integrators(of)[0], parameters),
+          first(of, settings, settings.integrators(of)[0], parameters),
+          second(of, settings, settings.integrators(of)[1], parameters) {}
 
     const Flow* flow;
     Stepper launcher;
@@ -78,11 +78,12 @@ Follower::~Follower() = default;
 
 WorkCounts Follower::follow(std::span<Start> starts) {
     counts_ = {};
-    std::map<int, std::vector<Start*>> by_face;
+    std::map<StateSet, std::vector<Start*>> by_face;
     for (Start& start : starts) {
-        if (start.site != nullptr) by_face[start.face].push_back(&start);
+        if (start.site != nullptr) by_face[flows_->system().present_on(start.face)].push_back(&start);
     }
-    for (const auto& [face, own] : by_face) {
+    for (const auto& [present, own] : by_face) {
+        const int face = own.front()->face;
         const Flow& flow = flows_->on(face);
         if (flow.size > 0) {
             if (!pools_.contains(face)) pools_[face] = std::make_unique<Pool>(flow, settings_, parameters_);
@@ -92,6 +93,7 @@ WorkCounts Follower::follow(std::span<Start> starts) {
         // Every state is absent, so the start is itself the steady state of its face.
         for (Start* start : own) {
             if (!start->site->surveyed) surveyor_->survey(*start->site);
+            surveyor_->discover(*start->site, face, Motion());
             start->fate =
                 static_cast<std::int16_t>(surveyor_->targets(*start->site, face).traps.at(0).second);
         }
@@ -131,6 +133,7 @@ void Follower::launch(Pool& pool, std::span<Start* const> starts) {
         spare_.pop_back();
         job.start = starts[lane];
         job.candidate = job.age = -1;
+        if (job.motion.x.size() != pool.flow->size) job.motion = Motion(pool.flow->size);
         job.motion.t_end = job.start->site->t_max;
         job.motion.checkpoint = first_checkpoint;
         for (int i = 0; i < pool.flow->size; ++i) job.motion.x[i] = job.start->states[pool.flow->states[i]];
@@ -170,7 +173,7 @@ void Follower::load_site(Block& block, int lane, Site& site, int face) {
 
 void Follower::advance(Block& block, Block& other) {
     refill(block);
-    const std::uint32_t attention = block.stepper.step();
+    const std::uint32_t attention = block.stepper.step(block.busy);
     const LaneFlight& flight = block.stepper.flight();
     for (int slot = 0; slot < trap_slots && (block.has_trap[slot] & block.busy) != 0; ++slot) {
         std::uint32_t trapped = kernels_->in_ellipsoid(flight, block.shape(slot), block.one_site) &
@@ -222,6 +225,9 @@ std::optional<int> Follower::examine(Job& job) {
     const bool last = motion.t >= motion.t_end || motion.steps >= most_steps;
     if (const std::optional<int> fate = recognise(job, last)) return fate;
 
+    if (last && surveyor_->discover(site, face, motion)) {
+        if (const std::optional<int> fate = recognise(job, last)) return fate;
+    }
     const int age = last ? -1 : std::ilogb(motion.steps / first_investigation);
     const bool due = last ? motion.steps >= first_checkpoint : age > job.age;
     if (due && job.candidate < 0 && site.failures[age] < site.patience) {

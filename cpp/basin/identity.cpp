@@ -15,12 +15,12 @@ Point floors_of(const std::vector<std::vector<Attractor>>& by_site) {
     Box range;
     for (const auto& list : by_site) {
         for (const Attractor& attractor : list) {
-            for (std::size_t i = 0; i < attractor.state.size(); ++i)
-                range[i] = hull(range[i], attractor.state[i]);
+            if (range.empty()) range = Box(static_cast<int>(attractor.state.size()));
+            for (int i = 0; i < range.size(); ++i) range[i] = hull(range[i], attractor.state[i]);
         }
     }
-    Point floor{};
-    for (int i = 0; i < max_states; ++i) floor[i] = range[i].lo < 0 ? range[i].magnitude() : 0;
+    Point floor(range.size());
+    for (int i = 0; i < range.size(); ++i) floor[i] = range[i].lo < 0 ? range[i].magnitude() : 0;
     return floor;
 }
 
@@ -115,7 +115,8 @@ Identities identify(const System& system, const StartGrid& grid,
                     const std::vector<std::vector<Attractor>>& by_site, Monitor& monitor) {
     // Neighbouring steady states that differ by less need no check for a jump between them.
     constexpr double small_change = 0.05;
-    Surveyor surveyor(system, {}, {}, monitor);
+    const Flows flows(system);
+    Surveyor surveyor(flows, {}, {}, monitor);
     Identities identities(by_site, grid.site_axes(),
                           [&](std::int64_t here, const Attractor& a, std::int64_t there, const Attractor& b) {
                               monitor.check();

@@ -9,7 +9,7 @@ std::optional<LyapunovMetric> LyapunovMetric::solve(const Matrix& a, const Point
         for (int j = 0; j < n; ++j) scaled(i, j) = (a(i, j) * scale[j] / scale[i]) + (i == j ? shift : 0);
     }
     Matrix p = solve_lyapunov(scaled);
-    LyapunovMetric metric{};
+    LyapunovMetric metric{Square(n), IntervalMatrix(n)};
     Square& t = metric.whiten;
     // Cholesky's method from the last row up.
     for (int k = n - 1; k >= 0; --k) {
@@ -35,7 +35,7 @@ std::optional<LyapunovMetric> LyapunovMetric::solve(const Matrix& a, const Point
 }
 
 Box LyapunovMetric::whitened_rates(int n, const Evaluator<Interval>& field) const {
-    Box result;
+    Box result(n);
     for (int i = 0; i < n; ++i) {
         for (int k = 0; k <= i; ++k) result[i] = result[i] + (Interval(whiten[i][k]) * field[k]);
     }
@@ -54,7 +54,7 @@ void LyapunovMetric::whiten_jacobian(int n, const Evaluator<Interval>& field, In
 }
 
 bool negative_definite(int n, const IntervalMatrix& a) {
-    IntervalMatrix rest;
+    IntervalMatrix rest(n);
     for (int i = 0; i < n; ++i) {
         for (int j = 0; j <= i; ++j) rest[i][j] = -(a[i][j] + a[j][i]);
     }

@@ -8,8 +8,6 @@
 
 namespace chemosweep {
 
-using IntervalMatrix = std::array<Box, max_states>;
-
 // Coordinates z = T (x - centre) in which the linearised flow moves every point closer to the origin.
 struct LyapunovMetric {
     // From (A + shift)'P + P(A + shift) = -diag(scale)^-2 and P = T'T. Nothing unless A + shift is

@@ -17,7 +17,7 @@ double separation(int n, const Point& a, const Point& b) {
 }
 
 Point between(int n, const Point& a, const Point& b, double share) {
-    Point x{};
+    Point x(n);
     for (int i = 0; i < n; ++i) x[i] = a[i] + (share * (b[i] - a[i]));
     return x;
 }
@@ -35,11 +35,11 @@ double distance_to_segment(int n, const Point& x, const Point& a, const Point& b
 }  // namespace
 
 Chart::Chart(const Flow& flow, StateSet present, const std::vector<Point>& coordinates, const Point& scale)
-    : size(flow.size), logarithmic(flow.logarithmic), is_signed(~flow.nonnegative) {
-    Point whole{};  // a change of 100 % in each coordinate
+    : size(flow.size), logarithmic(flow.logarithmic), is_signed(~flow.nonnegative), unit(size) {
+    Point whole(size);  // a change of 100 % in each coordinate
     double swing = 0;
     for (int i = 0; i < size; ++i) {
-        absent |= contains(present, flow.states[i]) ? 0 : 1U << i;
+        absent |= contains(present, flow.states[i]) ? 0 : only(i);
         if (contains(absent, i)) continue;
         Interval range = coordinates.front()[i];
         for (const Point& u : coordinates) range = hull(range, u[i]);
@@ -56,7 +56,7 @@ Chart::Chart(const Flow& flow, StateSet present, const std::vector<Point>& coord
 }
 
 Point Chart::place(const Point& u) const {
-    Point z{};
+    Point z(size);
     for (int i = 0; i < size; ++i)
         z[i] = (contains(absent & logarithmic, i) ? std::exp(u[i]) : u[i]) / unit[i];
     return z;
@@ -94,11 +94,11 @@ Point Tube::probe(int k, double at_distance) const {
     std::minstd_rand random(7919 * (k + 1));
     random.discard(3);
     const Point& node = nodes_[random() % nodes_.size()];
-    Point direction{};
+    Point direction(chart_.size);
     for (int i = 0; i < chart_.size; ++i)
         direction[i] = (static_cast<double>(random() % 2000) - 999.5) / 1000;
-    const double length = separation(chart_.size, direction, {});
-    Point x{};
+    const double length = separation(chart_.size, direction, Point(chart_.size));
+    Point x(chart_.size);
     for (int i = 0; i < chart_.size; ++i) {
         x[i] = (node[i] + (at_distance * direction[i] / length)) * chart_.unit[i];
         if (chemosweep::contains(chart_.logarithmic & ~chart_.absent, i)) {

@@ -6,13 +6,13 @@
 
 namespace chemosweep {
 
-PlainField::PlainField(const System& system, int face) : flow_size(std::popcount(system.present_on(face))) {
+PlainField::PlainField(const System& system, int face) : flow_size(system.present_on(face).count()) {
     const FlowAlgebra algebra(system, face, true);
     states = algebra.coordinates;
     size = static_cast<int>(states.size());
     for (int i = 0; i < size; ++i) {
-        positions.push_back(std::popcount(system.present_on(face) & ((1U << states[i]) - 1)));
-        species |= contains(algebra.logarithmic, i) ? 1U << i : 0;
+        positions.push_back((system.present_on(face) & states_below(states[i])).count());
+        species |= contains(algebra.logarithmic, i) ? only(i) : 0;
     }
     const Exprs slopes = jacobian(algebra.plain_slopes, algebra.variables);
     rates = Tape(algebra.plain_slopes, algebra.variables, algebra.parameters);

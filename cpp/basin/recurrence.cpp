@@ -10,7 +10,7 @@ namespace chemosweep {
 namespace {
 
 constexpr int samples_per_step = 3;
-constexpr int longest_track = 12000;
+constexpr int shortest_track = 300, longest_track = 12000;
 // Only a track of this many steps may be called irregular, and it is then mapped by a longer one.
 constexpr int irregular_track = 2400;
 constexpr int cloud_track = 40000;
@@ -55,7 +55,7 @@ std::vector<Return> returns(const Coordinates& coordinates, const std::vector<Po
     const int n = coordinates.size;
     const std::vector<Interval> range = ranges(n, std::span(points).subspan(points.size() / 2));
     const auto place = [&](std::size_t k) {
-        Point z{};
+        Point z(n);
         for (int i = 0; i < n; ++i) {
             const double whole = contains(coordinates.logarithmic, i) ? 1 : range[i].magnitude();
             z[i] = (points[k][i] - points.back()[i]) / (range[i].width() + (swing_noise * whole) + 1e-12);
@@ -66,13 +66,13 @@ std::vector<Return> returns(const Coordinates& coordinates, const std::vector<Po
     const auto behind = [&](const Point& z) {
         return std::inner_product(z.begin(), z.begin() + n, backwards.begin(), 0.0);
     };
-    std::vector<Return> found{{points.size() - 1, {}}};
+    std::vector<Return> found{{points.size() - 1, Point(n)}};
     Point later = backwards;
     for (std::size_t k = points.size() - 2; k > 0; --k) {
         Point earlier = place(k - 1);
         if (behind(later) <= 0 && behind(earlier) > 0) {
             const double share = behind(earlier) / (behind(earlier) - behind(later));
-            found.push_back({k, {}});
+            found.push_back({k, Point(n)});
             for (int i = 0; i < n; ++i) found.back().place[i] = std::lerp(earlier[i], later[i], share);
         }
         later = earlier;
@@ -128,7 +128,7 @@ struct RecurrenceFinder::Track {
             const double peak = logarithm(late[i].hi);
             const bool fading = peak < std::log(fading_share * scale[flow->states[i]]) &&
                                 (peak < logarithm(early[i].hi) - fading_fall || peak < faded_logarithm);
-            if (!fading || !contains(flow->species, i)) kept |= 1U << flow->states[i];
+            if (!fading || !contains(flow->species, i)) kept |= only(flow->states[i]);
         }
         return kept;
     }
@@ -162,31 +162,62 @@ RecurrenceFinder::Track RecurrenceFinder::record(const Site& site, int face, con
     }
     if (tracer.steps() < steps) track.points.clear();
     track.end = tracer.motion();
-    track.integrator = settings_.integrators()[tracer.switches() > 0 ? 1 : 0];
+    track.integrator = settings_.integrators(*track.flow)[tracer.switches() > 0 ? 1 : 0];
     return track;
+}
+
+// Finds a cycle or, with no orbit, irregular motion. The track may be replaced by a longer one.
+std::optional<RecurrenceFinder::Recurrence> RecurrenceFinder::recurrence_of(const Site& site, Track& track,
+                                                                            int steps) {
+    const System& system = flows_->system();
+    const int inner = system.face_around(track.survivors(site.scale));
+    const OrbitField& field = fields_.try_emplace(inner, system, inner).first->second;
+    if (field.size - field.algebraic < 2) return std::nullopt;
+
+    std::optional<PeriodicOrbit> orbit = stable_cycle(site, track, field);
+    if (orbit) return Recurrence{&field, std::move(orbit)};
+    if (steps < irregular_track || field.size - field.algebraic < 3 || !is_irregular(field, track.in(field)))
+        return std::nullopt;
+    // What looked irregular may be a transient, so the longer track is searched for a cycle too.
+    track = record(site, track.face, track.end, cloud_track);
+    if (track.points.empty()) return std::nullopt;
+    orbit = stable_cycle(site, track, field);
+    if (!orbit && !is_irregular(field, track.in(field))) return std::nullopt;
+    return Recurrence{&field, std::move(orbit)};
 }
 
 bool RecurrenceFinder::investigate(Site& site, Targets& targets, int face, const Motion& motion) {
     if (targets.recurrent.size() >= most_recurrent) return false;
-    const int steps = static_cast<int>(std::clamp<double>(motion.steps, 300, longest_track));
+    const int steps = static_cast<int>(std::clamp<double>(motion.steps, shortest_track, longest_track));
     Track track = record(site, face, motion, steps);
     if (track.points.size() < 10) return false;
     for (const auto& [trap, attractor] : targets.traps) {
         if (trap.contains(track.flow->size, track.end.x)) return false;
     }
-    const System& system = flows_->system();
-    const int inner = system.face_around(track.survivors(site.scale));
-    const OrbitField& field = fields_.try_emplace(inner, system, inner).first->second;
-    if (field.size < 2) return false;
-    std::optional<PeriodicOrbit> orbit = stable_cycle(site, track, field);
-    if (!orbit && steps >= irregular_track && field.size > 2 && is_irregular(field, track.in(field))) {
-        // What looked irregular may be a transient, so the longer track is searched for a cycle too.
-        track = record(site, face, track.end, cloud_track);
-        if (track.points.empty()) return false;
-        orbit = stable_cycle(site, track, field);
-        if (!orbit) return is_irregular(field, track.in(field)) && add_other(site, targets, track, field);
+    const std::optional<Recurrence> found = recurrence_of(site, track, steps);
+    if (!found) return false;
+    if (found->orbit) return add_cycle(site, targets, track, *found->field, *found->orbit);
+    const std::optional<Attractor> other = irregular_attractor(site, track, *found->field);
+    if (!other) return false;
+    targets.recurrent.emplace_back(
+        std::make_shared<Cloud>(Chart(*track.flow, other->present, track.points, site.scale), track.points),
+        enrol(site.attractors, *other));
+    return true;
+}
+
+std::optional<Attractor> RecurrenceFinder::identify(const Site& site, Motion& motion) {
+    for (int steps = shortest_track; steps <= longest_track; steps *= 2) {
+        Track track = record(site, flows_->system().whole_face(), motion, steps);
+        const std::optional<Recurrence> found =
+            track.points.size() < 10 ? std::nullopt : recurrence_of(site, track, steps);
+        const double elapsed = motion.t + track.end.t;
+        motion = track.end;
+        motion.t = elapsed;
+        if (track.points.empty()) break;
+        if (found && found->orbit) return cycle_attractor(site, *found->field, *found->orbit).first;
+        if (found) return irregular_attractor(site, track, *found->field);
     }
-    return orbit && add_cycle(site, targets, track, field, *orbit);
+    return std::nullopt;
 }
 
 // Tries the latest returns in turn, each closer than the one before, as guesses for a period.
@@ -212,19 +243,27 @@ std::optional<PeriodicOrbit> RecurrenceFinder::stable_cycle(const Site& site, co
     return std::nullopt;
 }
 
-bool RecurrenceFinder::add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field,
-                                 const PeriodicOrbit& orbit) const {
+std::pair<Attractor, Multipliers> RecurrenceFinder::cycle_attractor(const Site& site, const OrbitField& field,
+                                                                    const PeriodicOrbit& orbit) const {
     Collocation solver(field, site.parameters, *monitor_);
     const Multipliers multipliers = floquet_multipliers(solver, orbit);
     const CycleShape shape = shape_of(solver, orbit);
     const auto extent = std::make_shared<Attractor::Extent>(
         Attractor::Extent{orbit.period, shape.minimum, shape.maximum, shape.points, orbit});
     const Point& point = shape.points.front();
-    const int index = enrol(site.attractors, {AttractorKind::cycle,
-                                              field.present,
-                                              multipliers.invaders == 0,
-                                              {point.begin(), point.begin() + flows_->system().states()},
-                                              extent});
+    return {{AttractorKind::cycle,
+             field.present,
+             multipliers.invaders == 0,
+             {point.begin(), point.end()},
+             extent},
+            multipliers};
+}
+
+bool RecurrenceFinder::add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field,
+                                 const PeriodicOrbit& orbit) const {
+    Collocation solver(field, site.parameters, *monitor_);
+    const auto [cycle, multipliers] = cycle_attractor(site, field, orbit);
+    const int index = enrol(site.attractors, cycle);
     for (const auto& known : targets.recurrent) {
         if (known.second == index) return false;
     }
@@ -257,7 +296,7 @@ bool RecurrenceFinder::attracts(const Site& site, const Track& track, const Tube
     Stepper stepper(*track.flow, settings, track.integrator, as_ranges(site.parameters));
     stepper.set_parameters(site.parameters);
     const auto radius_of_lane = [&](int lane) { return radius / (1 << std::max(0, (lane % 4) - 1)); };
-    std::vector<Motion> probes(lane_count);
+    std::vector<Motion> probes(lane_count, Motion(track.flow->size));
     std::array<Motion*, lane_count> pointers{};
     for (int lane = 0; lane < lane_count; ++lane) {
         probes[lane].x = tube.probe(lane, radius_of_lane(lane));
@@ -282,17 +321,18 @@ bool RecurrenceFinder::attracts(const Site& site, const Track& track, const Tube
     return away == 0;
 }
 
-bool RecurrenceFinder::add_other(Site& site, Targets& targets, const Track& track,
-                                 const OrbitField& field) const {
+// Nothing if a species of the track would invade it.
+std::optional<Attractor> RecurrenceFinder::irregular_attractor(const Site& site, const Track& track,
+                                                               const OrbitField& field) const {
     Collocation solver(field, site.parameters, *monitor_);
     const std::vector<Point> points = track.in(field);
     const auto extent = std::make_shared<Attractor::Extent>();
     extent->minimum = extent->maximum = solver.states(points.back());
-    Point growth{};
+    Point growth(field.model_states);
     for (std::size_t k = 1; k < points.size(); ++k) {
         const Point x = solver.states(points[k]);
         const Point rate = solver.invasion_rates(points[k]);
-        for (int i = 0; i < max_states; ++i) {
+        for (int i = 0; i < field.model_states; ++i) {
             extent->minimum[i] = std::min(extent->minimum[i], x[i]);
             extent->maximum[i] = std::max(extent->maximum[i], x[i]);
             growth[i] += rate[i] * (track.times[k] - track.times[k - 1]);
@@ -300,18 +340,14 @@ bool RecurrenceFinder::add_other(Site& site, Targets& targets, const Track& trac
         if (k + 6000 >= points.size() && k % samples_per_step == 0) extent->points.push_back(x);
     }
     for (const int state : track.flow->states) {
-        if (growth[state] > 0) return false;
+        if (growth[state] > 0) return std::nullopt;
     }
     const Point& point = extent->points.back();
-    const int index = enrol(site.attractors, {AttractorKind::other,
-                                              field.present,
-                                              std::ranges::max(growth) <= 0,
-                                              {point.begin(), point.begin() + flows_->system().states()},
-                                              extent});
-    targets.recurrent.emplace_back(
-        std::make_shared<Cloud>(Chart(*track.flow, field.present, track.points, site.scale), track.points),
-        index);
-    return true;
+    return Attractor{AttractorKind::other,
+                     field.present,
+                     std::ranges::max(growth) <= 0,
+                     {point.begin(), point.end()},
+                     extent};
 }
 
 }  // namespace chemosweep

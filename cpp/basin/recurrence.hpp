@@ -1,7 +1,7 @@
 #pragma once
 
 #include "basin/site.hpp"
-#include "cycle/collocation.hpp"
+#include "cycle/floquet.hpp"
 
 namespace chemosweep {
 
@@ -15,16 +15,27 @@ public:
     // Follows the motion further. If it approaches a cycle or wanders over some other bounded set,
     // adds that to the site and to its targets on this face, and returns true.
     bool investigate(Site& site, Targets& targets, int face, const Motion& motion);
+    // The same for a motion of the whole model, with no targets. It is followed for as long as that takes, up
+    // to a limit, and left where it has come to.
+    std::optional<Attractor> identify(const Site& site, Motion& motion);
 
 private:
     struct Track;
+    struct Recurrence {
+        const OrbitField* field;
+        std::optional<PeriodicOrbit> orbit;
+    };
 
     Track record(const Site& site, int face, const Motion& motion, int steps) const;
     std::optional<PeriodicOrbit> stable_cycle(const Site& site, const Track& track,
                                               const OrbitField& field) const;
     bool add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field,
                    const PeriodicOrbit& orbit) const;
-    bool add_other(Site& site, Targets& targets, const Track& track, const OrbitField& field) const;
+    std::optional<Recurrence> recurrence_of(const Site& site, Track& track, int steps);
+    std::pair<Attractor, Multipliers> cycle_attractor(const Site& site, const OrbitField& field,
+                                                      const PeriodicOrbit& orbit) const;
+    std::optional<Attractor> irregular_attractor(const Site& site, const Track& track,
+                                                 const OrbitField& field) const;
     bool attracts(const Site& site, const Track& track, const Tube& tube, double radius,
                   double duration) const;
 

@@ -1,4 +1,5 @@
 #include "basin/site.hpp"
+#include "settle/stable_search.hpp"
 
 namespace chemosweep {
 namespace {
@@ -12,25 +13,39 @@ constexpr int face_trap_boxes = 100;
 constexpr double zero_rate = 1e-13;
 // Likewise a state, against the norm.
 constexpr double zero_component = 1e-12;
+// Shares of its scale: below the first a species has died out, and within the second a motion is at a root.
+constexpr double died_out = 1e-9, at_rest = 1e-4;
 // Two results of Newton's method this close are one root, even if it is nearly double.
 constexpr double same_root = 1e-6;
 
 }  // namespace
 
-Surveyor::Surveyor(const System& system, const IntegrationSettings& settings, TrapEffort effort,
+Surveyor::Surveyor(const Flows& flows, const IntegrationSettings& settings, TrapEffort effort,
                    Monitor& monitor)
-    : system_(&system),
+    : flows_(&flows),
+      system_(&flows.system()),
       monitor_(&monitor),
       t_max_(settings.t_max),
       effort_(effort),
-      solver_(system, monitor) {}
+      solver_(*system_, monitor) {}
 
 void Surveyor::survey(Site& site) {
-    site.steady_states = solver_.solve(site.parameters).states;
+    SteadyStates found =
+        system_->is_large() ? SteadyStates{{}, Status::unfinished} : solver_.solve(site.parameters);
+    site.steady_states = std::move(found.states);
+    site.complete = !system_->is_large() && !found.exhausted();
+    if (!site.complete) {
+        const Point no_start(system_->states(), std::numeric_limits<double>::quiet_NaN());
+        add_stable_states(*flows_, site.parameters, no_start, quick_search, *monitor_, site.steady_states);
+    }
     site.surveyed = true;
     ++site.version;
     site.targets.clear();
     set_scales(site);
+    set_times(site);
+}
+
+void Surveyor::set_times(Site& site) {
     double slowest = infinity;
     for (const auto& [face, root, verdict] : site.steady_states) {
         const std::vector<Complex> spectrum =
@@ -51,7 +66,7 @@ void Surveyor::survey(Site& site) {
 }
 
 void Surveyor::set_scales(Site& site) {
-    site.scale = {};
+    site.scale = Point(system_->states());
     for (const SteadyState& steady : site.steady_states) {
         const Point x = system_->equations(steady.face).to_states(steady.root.x);
         for (int i = 0; i < system_->states(); ++i) site.scale[i] = std::max(site.scale[i], std::fabs(x[i]));
@@ -70,6 +85,7 @@ IntervalNewton& Surveyor::newton(int face, std::span<const double> parameters) {
 
 void Surveyor::continue_from(const Site& neighbour, Site& site) {
     site.scale = neighbour.scale;
+    site.complete = neighbour.complete;
     site.t_max = neighbour.t_max;
     for (const SteadyState& steady : neighbour.steady_states) {
         if (steady.verdict.stable != true) continue;
@@ -79,27 +95,58 @@ void Surveyor::continue_from(const Site& neighbour, Site& site) {
     if (site.steady_states.empty()) survey(site);
 }
 
-Targets& Surveyor::targets(Site& site, int face) {
-    const auto [entry, fresh] = site.targets.try_emplace(face);
-    Targets& found = entry->second;
-    if (!fresh) return found;
+// The cost of one grows with the sixth power of the states, so a large face has none.
+std::optional<Ellipsoid> Surveyor::trap_about(const Site& site, int face, const Point& x) {
     const PlainField& field = fields_.try_emplace(face, *system_, face).first->second;
     TrapBuilder& builder = builders_.try_emplace(face, field, *monitor_).first->second;
+    Point scale = site.scale;
+    for (int i = 0; i < system_->states(); ++i) {
+        if (!system_->is_signed(i) && x[i] > 0) scale[i] = std::sqrt(x[i] * scale[i]);
+    }
+    return builder.build(
+        site.parameters, x, scale,
+        face == system_->whole_face() ? effort_ : TrapEffort{std::min(effort_.boxes, face_trap_boxes)});
+}
+
+bool Surveyor::discover(Site& site, int face, const Motion& motion) {
+    if (site.complete) return false;
+    const Flow& flow = flows_->on(face);
+    Point x(system_->states());
+    StateSet present;
+    for (int i = 0; i < flow.size; ++i) {
+        const int state = flow.states[i];
+        x[state] = motion.x[i];
+        present |= x[state] > died_out * site.scale[state] ? only(state) : 0;
+    }
+    const int inner = system_->face_around(present);
+    const FaceEquations& equations = system_->equations(inner);
+    const std::optional<SteadyState> state =
+        solver_.confirm(inner, site.parameters, equations.to_unknowns(x));
+    if (!state) return false;
+    const Point root = equations.to_states(state->root.x);
+    for (int i = 0; i < root.size(); ++i) {
+        if (std::fabs(root[i] - x[i]) > at_rest * (std::fabs(root[i]) + site.scale[i])) return false;
+    }
+    if (!add_if_new(site.steady_states, *state)) return false;
+    set_scales(site);
+    set_times(site);
+    ++site.version;
+    return true;
+}
+
+Targets& Surveyor::targets(Site& site, int face) {
+    Targets& found = site.targets[face];
     const StateSet present = system_->present_on(face);
-    const TrapEffort effort =
-        present == system_->all_states() ? effort_ : TrapEffort{std::min(effort_.boxes, face_trap_boxes)};
-    for (const auto& [own_face, root, verdict] : site.steady_states) {
+    const bool has_traps = found.examined < site.steady_states.size() && present.count() <= small_states;
+    while (found.examined < site.steady_states.size()) {
+        const auto& [own_face, root, verdict] = site.steady_states[found.examined++];
         const StateSet own = system_->present_on(own_face);
         if ((own & ~present) != 0 || (verdict.invaders & present) != 0) continue;
         const Point x = system_->equations(own_face).to_states(root.x);
-        Point scale = site.scale;
-        for (int i = 0; i < system_->states(); ++i) {
-            if (!system_->is_signed(i) && x[i] > 0) scale[i] = std::sqrt(x[i] * scale[i]);
-        }
         const bool may_attract = verdict.stable != false || verdict.invaders != 0;
         const std::optional<Ellipsoid> trap =
-            may_attract ? builder.build(site.parameters, x, scale, effort) : std::nullopt;
-        if (!trap && verdict.stable == false) continue;
+            may_attract && has_traps ? trap_about(site, face, x) : std::nullopt;
+        if (!may_attract || (has_traps && !trap && verdict.stable == false)) continue;
         const int index = enrol(site.attractors, {AttractorKind::equilibrium,
                                                   own,
                                                   verdict.stable,
@@ -133,7 +180,7 @@ bool Surveyor::connected(const Attractor& from, std::span<const double> here, co
             if (std::fabs(moving.state[i] - before.state[i]) > 0.8 * gap * size) return false;
         }
     }
-    Point floor{};
+    Point floor(system_->states());
     for (int i = 0; i < system_->states(); ++i) floor[i] = std::fabs(from.state[i]);
     return moving.distance(to, floor) < same_root;
 }

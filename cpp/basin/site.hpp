@@ -14,6 +14,7 @@ class Neighbourhood;
 // How to recognise arrival among the trajectories of one face. Each entry names an attractor.
 struct Targets {
     std::vector<std::pair<Ellipsoid, int>> traps;
+    std::size_t examined = 0;     // of the site's steady states
     std::vector<int> equilibria;  // all that may attract, with or without a trap
     std::vector<std::pair<std::shared_ptr<const Neighbourhood>, int>> recurrent;
 };
@@ -22,6 +23,7 @@ struct Targets {
 struct Site {
     std::vector<double> parameters;
     bool surveyed = false;  // by the global search, not only by continuation from a neighbour
+    bool complete = true;   // that search has listed every steady state
     int version = 0;        // rises whenever the traps change
     std::vector<SteadyState> steady_states;
     Point scale{};  // the typical size of each state
@@ -40,13 +42,16 @@ struct Site {
 class Surveyor {
 public:
     // `effort` is for each trap of the whole space.
-    Surveyor(const System& system, const IntegrationSettings& settings, TrapEffort effort, Monitor& monitor);
+    Surveyor(const Flows& flows, const IntegrationSettings& settings, TrapEffort effort, Monitor& monitor);
 
     void survey(Site& site);
     // Far cheaper: takes over the attracting steady states of a site with nearly equal parameters.
     void continue_from(const Site& neighbour, Site& site);
 
     Targets& targets(Site& site, int face);
+    // Where the list of steady states may be incomplete: adds the one at which a motion on this face has come
+    // to rest. True if it is new.
+    bool discover(Site& site, int face, const Motion& motion);
     // Whether a steady state of one site turns into a given one of another along a straight path.
     bool connected(const Attractor& from, std::span<const double> here, const Attractor& to,
                    std::span<const double> there);
@@ -54,7 +59,10 @@ public:
 private:
     IntervalNewton& newton(int face, std::span<const double> parameters);
     void set_scales(Site& site);
+    void set_times(Site& site);
+    std::optional<Ellipsoid> trap_about(const Site& site, int face, const Point& x);
 
+    const Flows* flows_;
     const System* system_;
     Monitor* monitor_;
     double t_max_;

@@ -30,7 +30,11 @@ public:
     };
 
     explicit DescentTest(const TrapCore& core)
-        : core_(&core), n_(core.field->size), rates_(core.field->rates), linear_(core.field->linear) {
+        : core_(&core),
+          n_(core.field->size),
+          rates_(core.field->rates),
+          linear_(core.field->linear),
+          slope_(n_) {
         rates_.set_parameters(core.parameters);
         linear_.set_parameters(core.parameters);
     }
@@ -40,8 +44,8 @@ public:
         const LyapunovMetric& metric = core_->metric;
         const Box x = states_of(z);
         if (any_species(x, [](Interval value) { return value.hi < 0; })) return {true};
-        Box middle;
-        Box offset;
+        Box middle(n_);
+        Box offset(n_);
         for (int i = 0; i < n_; ++i) {
             middle[i] = z[i].mid();
             offset[i] = z[i] - middle[i];
@@ -61,7 +65,7 @@ public:
         linear_.run(x.data());
         if (linear_.hazards().discontinuous) return {false, infinity, widest};
         metric.whiten_jacobian(n_, linear_, slope_);
-        Point doubt{};  // what each side adds to the bound
+        Point doubt(n_);  // what each side adds to the bound
         for (int j = 0; j < n_; ++j) {
             Interval gradient = rate[j];
             for (int i = 0; i < n_; ++i) gradient = gradient + (middle[i] * slope_[i][j]);
@@ -83,7 +87,7 @@ public:
 
 private:
     Box states_of(const Box& z) const {
-        Box x;
+        Box x(n_);
         for (int i = 0; i < n_; ++i) {
             x[i] = core_->centre[i];
             for (int j = 0; j <= i; ++j) x[i] = x[i] + (core_->metric.colour[i][j] * z[j]);
@@ -109,8 +113,11 @@ private:
 class Frontier {
 public:
     Frontier(const TrapCore& core, int threads, Monitor& monitor)
-        : core_(&core), n_(core.field->size), threads_(threads), monitor_(&monitor), boxes_(1) {
-        std::fill_n(boxes_[0].begin(), n_, Interval(-1, 1) * (most_growth * core.radius));
+        : core_(&core),
+          n_(core.field->size),
+          threads_(threads),
+          monitor_(&monitor),
+          boxes_(1, Box(n_, Interval(-1, 1) * (most_growth * core.radius))) {
         // The orthants of the first few coordinates, so that the first shell has work for each thread.
         for (int side = 0; side < std::min(n_, 4); ++side) {
             for (std::size_t k = boxes_.size(); k-- > 0;) boxes_.push_back(cut_off_half(boxes_[k], side));

@@ -32,13 +32,14 @@ TrapBuilder::TrapBuilder(const PlainField& field, Monitor& monitor)
       monitor_(&monitor),
       n_(field.size),
       over_box_(field.linear),
-      curvature_(field.curvature) {}
+      curvature_(field.curvature),
+      centre_(n_) {}
 
 std::optional<Ellipsoid> TrapBuilder::build(std::span<const double> parameters, const Point& steady,
                                             const Point& scale, TrapEffort effort) {
     over_box_.set_parameters(parameters);
     curvature_.set_parameters(parameters);
-    Point own_scale{};
+    Point own_scale(n_);
     for (int i = 0; i < n_; ++i) {
         centre_[i] = steady[field_->states[i]];
         own_scale[i] = scale[field_->states[i]];
@@ -129,7 +130,7 @@ double TrapBuilder::choose_metric(Point scale, int budget) {
 double TrapBuilder::inner_radius() {
     if (!contracts(core_radius)) return 0;
     over_box_.run(centre_.data());
-    IntervalMatrix linear;
+    IntervalMatrix linear(n_);
     metric_.whiten_jacobian(n_, over_box_, linear);
     double drift = 0;
     for (const Interval rate : metric_.whitened_rates(n_, over_box_)) drift += rate.magnitude();
@@ -174,7 +175,7 @@ double TrapBuilder::curvature_bound(double radius, const IntervalMatrix& linear,
         }
         tensor = std::move(next);
     }
-    Point damping{};
+    Point damping(n_);
     for (int i = 0; i < n_; ++i) damping[i] = -linear[i][i].hi;
     double share = 0.95;
     for (;; share *= 0.7) {
@@ -201,7 +202,7 @@ double TrapBuilder::curvature_bound(double radius, const IntervalMatrix& linear,
 }
 
 Box TrapBuilder::bounding_box(double radius) const {
-    Box x;
+    Box x(n_);
     for (int i = 0; i < n_; ++i) {
         Interval extent;
         for (int j = 0; j <= i; ++j) extent = extent + square(metric_.colour[i][j]);
@@ -214,7 +215,7 @@ Box TrapBuilder::bounding_box(double radius) const {
 bool TrapBuilder::contracts(double radius) {
     const Box x = bounding_box(radius);
     over_box_.run(x.data());
-    IntervalMatrix slope;
+    IntervalMatrix slope(n_);
     metric_.whiten_jacobian(n_, over_box_, slope);
     return !over_box_.hazards().discontinuous && negative_definite(n_, slope);
 }

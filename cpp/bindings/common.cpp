@@ -42,6 +42,21 @@ void check_parameters(const System& system, const std::vector<double>& parameter
     require(std::ssize(parameters) == system.parameters(), "there must be one value per parameter");
 }
 
+void check_states(const System& system, const Point& states) {
+    require(states.size() == system.states(), "there must be one value per state");
+}
+
+double check_block(const std::vector<Axis>& axes, const std::vector<std::pair<int, int>>& block) {
+    require(block.size() == axes.size(), "the block needs one range per axis");
+    double cells = 1;
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+        require(0 <= block[k].first && block[k].first < block[k].second && block[k].second <= axes[k].size(),
+                "the block is not within the grid");
+        cells *= block[k].second - block[k].first;
+    }
+    return cells;
+}
+
 NumberedSignature numbered(const Signature& signature) {
     NumberedSignature entries;
     for (const auto& [present, stability] : signature)

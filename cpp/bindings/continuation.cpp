@@ -28,14 +28,15 @@ struct PathReport {
     bool complete = true;
 };
 
-// The states present or -1, the parameters, and what is said.
-using RemarkReport = std::tuple<std::int64_t, Vector, std::string>;
+// The states present, if it concerns one face, the parameters, and what is said.
+using RemarkReport = std::tuple<std::optional<StateSet>, Vector, std::string>;
 
 struct ContinuationReport {
     std::vector<PathReport> paths;
     std::vector<PointReport> points, unfollowed;
     std::vector<CycleBranch> cycles;
     std::vector<RemarkReport> remarks;
+    bool stable_only = false;  // every steady state was out of reach
 };
 
 ParameterRange to_range(const System& system, const RangeTuple& range) {
@@ -53,9 +54,7 @@ std::array<ParameterRange, 2> to_window(const System& system, const std::array<R
 std::vector<Complex> spectrum_at(const System& system, SteadySolver& solver, int face, const Point& states,
                                  const Vector& parameters) {
     const Point x = system.equations(face).to_unknowns(states);
-    Box box;
-    std::ranges::copy(x, box.begin());
-    return solver.judge(face, parameters).spectrum(x, box).eigenvalues;
+    return solver.judge(face, parameters).spectrum(x, box_at(x)).eigenvalues;
 }
 
 std::vector<PointReport> point_reports(const System& system, SteadySolver& solver,
@@ -78,7 +77,8 @@ std::vector<RemarkReport> remark_reports(const System& system, const std::vector
     std::vector<RemarkReport> reports;
     reports.reserve(remarks.size());
     for (const auto& [face, parameters, text] : remarks)
-        reports.emplace_back(face < 0 ? std::int64_t{-1} : system.present_on(face), parameters, text);
+        reports.emplace_back(face < 0 ? std::nullopt : std::optional(system.present_on(face)), parameters,
+                             text);
     return reports;
 }
 
@@ -98,15 +98,20 @@ PathReport path_report(const System& system, int face, const Curve& curve, int f
     return report;
 }
 
-ContinuationReport branches(const System& system, const Vector& parameters, const RangeTuple& wanted,
-                            bool with_cycles) {
+ContinuationReport branches(const Flows& flows, const Vector& parameters, const RangeTuple& wanted,
+                            const Point& start, bool with_cycles) {
+    const System& system = flows.system();
+    check_states(system, start);
     check_parameters(system, parameters);
     ParameterRange range = to_range(system, wanted);
     ContinuationReport report;
     run_interruptibly([&](Monitor& monitor) {
         BranchFinder finder(system, monitor);
         range = finder.usable(parameters, range);
-        Branches found = finder.find(parameters, range, {48, 12});
+        report.stable_only = !finder.within_reach();
+        Branches found = report.stable_only
+                             ? stable_branches(flows, finder, parameters, range, start, monitor)
+                             : finder.find(parameters, range, {48, 12});
         if (with_cycles) report.cycles = cycle_branches(system, finder, range, found.points, monitor);
         for (const Branch& branch : found.branches) {
             report.paths.push_back(path_report(system, branch.face, branch.curve, 1));
@@ -118,14 +123,17 @@ ContinuationReport branches(const System& system, const Vector& parameters, cons
     return report;
 }
 
-ContinuationReport curves(const System& system, const Vector& parameters,
-                          const std::array<RangeTuple, 2>& ranges) {
+ContinuationReport curves(const Flows& flows, const Vector& parameters,
+                          const std::array<RangeTuple, 2>& ranges, const Point& start) {
+    const System& system = flows.system();
+    check_states(system, start);
     check_parameters(system, parameters);
     const std::array<ParameterRange, 2> window = to_window(system, ranges);
     ContinuationReport report;
     run_interruptibly([&](Monitor& monitor) {
         PlaneSweep sweep(system, parameters, window, monitor);
-        sweep.run();
+        sweep.run(flows, start);
+        report.stable_only = !sweep.within_reach();
         for (const BifurcationCurve& found : sweep.curves) {
             PathReport& path =
                 report.paths.emplace_back(path_report(system, found.equations->face, found.curve, 2));
@@ -146,8 +154,7 @@ ContinuationReport curves(const System& system, const Vector& parameters,
 std::vector<std::vector<Complex>> spectra(const System& system, Vector parameters, int free, StateSet present,
                                           const std::vector<Vector>& values) {
     check_parameters(system, parameters);
-    require(free >= 0 && free < system.parameters() && present <= system.all_states() &&
-                system.face_with(present) >= 0,
+    require(free >= 0 && free < system.parameters() && system.face_with(present) >= 0,
             "there is no such branch");
     for (const Vector& row : values)
         require(std::ssize(row) == 1 + system.states(), "a row has the wrong length");
@@ -155,8 +162,7 @@ std::vector<std::vector<Complex>> spectra(const System& system, Vector parameter
     run_interruptibly([&](Monitor& monitor) {
         SteadySolver solver(system, monitor);
         for (const Vector& row : values) {
-            Point states{};
-            std::copy(row.begin() + 1, row.end(), states.begin());
+            const Point states(row.begin() + 1, row.end());
             parameters[free] = row.front();
             result.push_back(spectrum_at(system, solver, system.face_with(present), states, parameters));
         }
@@ -244,9 +250,10 @@ void register_continuation(py::module_& module) {
         .def_readonly("points", &ContinuationReport::points)
         .def_readonly("unfollowed", &ContinuationReport::unfollowed)
         .def_readonly("cycles", &ContinuationReport::cycles)
+        .def_readonly("stable_only", &ContinuationReport::stable_only)
         .def_readonly("remarks", &ContinuationReport::remarks);
-    module.def("branches", &branches, "system"_a, "parameters"_a, "range"_a, "cycles"_a);
-    module.def("curves", &curves, "system"_a, "parameters"_a, "ranges"_a);
+    module.def("branches", &branches, "flows"_a, "parameters"_a, "range"_a, "start"_a, "cycles"_a);
+    module.def("curves", &curves, "flows"_a, "parameters"_a, "ranges"_a, "start"_a);
     module.def("spectra", &spectra, "system"_a, "parameters"_a, "free"_a, "present"_a, "values"_a);
     module.def("regions_beside", &beside, "system"_a, "parameters"_a, "ranges"_a, "curves"_a);
     module.def("limit_cycles", &cycles_at, "flows"_a, "parameters"_a);

@@ -17,12 +17,11 @@ struct FateReport {
 };
 
 // Findings as plain numbers, so that they can be stored and joined. A row is one fate at one site:
-// these columns, then the state, its minimum and its maximum.
+// these columns, then the state, its minimum, its maximum, and a 1 for each state that is present.
 enum Column : std::uint8_t {
     site_column,
     count_column,
     kind_column,
-    present_column,
     stable_column,
     period_column,
     state_columns
@@ -66,8 +65,7 @@ SimulationReport run_simulation(const Flows& flows, const std::vector<double>& p
     require(std::ssize(start) == flows.system().states() && times.size() > 0 &&
                 states.size() == times.size() * std::ssize(start),
             "the start, the times and the result do not fit the system");
-    Point x{};
-    std::ranges::copy(start, x.begin());
+    const Point x(start.begin(), start.end());
     const std::span<const double> when(times.data(), times.size());
     const std::span<double> out = span_of(states);
     SimulationReport report;
@@ -139,7 +137,7 @@ auto sample_fates(const Flows& flows, const std::vector<double>& parameters, con
     run_interruptibly(
         [&](Monitor& monitor) { found = follow_starts(flows, grid, {settings, threads}, monitor); },
         progress);
-    const int width = state_columns + (3 * n);
+    const int width = state_columns + (4 * n);
     std::vector<double> rows;
     for (std::size_t site = 0; site < found.tallies.size(); ++site) {
         for (const auto& [fate, count] : found.tallies[site]) {
@@ -151,9 +149,10 @@ auto sample_fates(const Flows& flows, const std::vector<double>& parameters, con
             if (fate < 0) continue;
             const Attractor& attractor = found.attractors[site][fate];
             row[kind_column] = static_cast<int>(attractor.kind);
-            row[present_column] = attractor.present;
             row[stable_column] = attractor.stable ? static_cast<int>(*attractor.stable) : -1;
             std::ranges::copy(attractor.state, row + state_columns);
+            for (int i = 0; i < n; ++i)
+                row[state_columns + (3 * n) + i] = contains(attractor.present, i) ? 1 : 0;
             if (!attractor.extent) continue;
             row[period_column] = attractor.extent->period;
             std::copy_n(attractor.extent->minimum.begin(), n, row + state_columns + n);
@@ -169,15 +168,14 @@ FateReport identify_fates(const System& system, const std::vector<double>& param
                           const Formulas& starts, const Doubles& rows) {
     const int n = system.states();
     const StartGrid grid = make_grid(system, parameters, to_site_axes(system, list), starts);
-    require(rows.ndim() == 2 && rows.shape(1) == state_columns + (3 * n), "the rows do not fit the system");
+    require(rows.ndim() == 2 && rows.shape(1) == state_columns + (4 * n), "the rows do not fit the system");
     Findings found{
         std::vector<std::vector<Attractor>>(grid.sites()), std::vector<Findings::Tally>(grid.sites()), {}};
     for (py::ssize_t k = 0; k < rows.shape(0); ++k) {
         const double* row = rows.data(k, 0);
         require(row[site_column] >= 0 && row[site_column] < static_cast<double>(grid.sites()) &&
                     row[count_column] >= 0 && row[count_column] < 1e15 && row[kind_column] >= -status_count &&
-                    row[kind_column] <= 2 && row[present_column] >= 0 &&
-                    row[present_column] <= system.all_states(),
+                    row[kind_column] <= 2,
                 "a row is not valid");
         const auto site = static_cast<std::size_t>(row[site_column]);
         const int kind = static_cast<int>(row[kind_column]);
@@ -185,18 +183,16 @@ FateReport identify_fates(const System& system, const std::vector<double>& param
                                          static_cast<std::int64_t>(row[count_column]));
         if (kind < 0) continue;
         const double* state = row + state_columns;
-        Attractor attractor{static_cast<AttractorKind>(kind),
-                            static_cast<StateSet>(row[present_column]),
-                            {},
-                            {state, state + n},
-                            {}};
-        require(system.face_with(attractor.present) >= 0, "a row names no face");
+        StateSet present;
+        for (int i = 0; i < n; ++i) present |= row[state_columns + (3 * n) + i] != 0 ? only(i) : 0;
+        require(system.face_with(present) >= 0, "a row names no face");
+        Attractor attractor{static_cast<AttractorKind>(kind), present, {}, {state, state + n}, {}};
         if (row[stable_column] >= 0) attractor.stable = row[stable_column] > 0;
         if (attractor.kind != AttractorKind::equilibrium) {
             const auto extent = std::make_shared<Attractor::Extent>();
             extent->period = row[period_column];
-            std::copy_n(state + n, n, extent->minimum.begin());
-            std::copy_n(state + n + n, n, extent->maximum.begin());
+            extent->minimum = Point(state + n, state + n + n);
+            extent->maximum = Point(state + n + n, state + n + n + n);
             attractor.extent = extent;
         }
         found.attractors[site].push_back(std::move(attractor));
@@ -215,9 +211,8 @@ auto shocks(const System& system, const std::vector<double>& parameters, const A
         require(points.size() % system.states() == 0, "each point needs one coordinate per state");
     const std::span<const std::int16_t> fates(fate.data(), fate.size());
     std::vector<std::pair<double, std::int64_t>> nearest;
-    run_interruptibly([&](Monitor& monitor) {
-        nearest = nearest_other_fates(grid, system.states(), fates, attractors, monitor);
-    });
+    run_interruptibly(
+        [&](Monitor& monitor) { nearest = nearest_other_fates(grid, system, fates, attractors, monitor); });
     return nearest;
 }
 

@@ -9,7 +9,10 @@ namespace {
 
 // Operation, operands, value or variable index, and whether a constant is exact.
 using NodeTuple = std::tuple<int, std::vector<int>, double, bool>;
-using FaceTuple = std::tuple<StateSet, StateSet, StateSet, std::vector<int>>;
+// The states absent, and the per-capita rate or -1.
+using VanishingPair = std::pair<StateSet, int>;
+// The weights, the value, and the weights at generic parameters.
+using TotalTuple = std::tuple<std::vector<int>, int, std::vector<double>>;
 
 Op checked_op(int code) {
     require(code >= 0 && code < static_cast<int>(Op::count), "unknown operation");
@@ -95,19 +98,25 @@ private:
 };
 
 std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vector<int>& rates,
-                                    const std::vector<int>& per_capita, const std::vector<int>& lower,
-                                    const std::vector<int>& upper, const std::vector<FaceTuple>& faces,
-                                    const std::vector<int>& premises) {
-    SystemDescription description{graph.variables() - static_cast<int>(rates.size()),
-                                  graph.at(rates),
-                                  graph.at(per_capita, true),
-                                  graph.at(lower),
-                                  graph.at(upper),
-                                  {},
-                                  graph.at(premises)};
-    for (const auto& [present, factored, eliminated, equations] : faces) {
-        description.faces.push_back({present, factored, eliminated, graph.at(equations)});
+                                    const std::vector<int>& lower, const std::vector<int>& upper,
+                                    const StateSet& species,
+                                    const std::vector<std::vector<VanishingPair>>& vanishing,
+                                    const std::vector<TotalTuple>& totals, const std::vector<int>& premises,
+                                    int algebraic) {
+    SystemDescription description{.parameters = graph.variables() - static_cast<int>(rates.size()),
+                                  .rates = graph.at(rates),
+                                  .lower = graph.at(lower),
+                                  .upper = graph.at(upper),
+                                  .species = species,
+                                  .vanishing = {},
+                                  .premises = graph.at(premises),
+                                  .algebraic = algebraic};
+    for (const std::vector<VanishingPair>& ways : vanishing) {
+        std::vector<Vanishing>& own = description.vanishing.emplace_back();
+        for (const auto& [absent, rate] : ways) own.push_back({absent, graph.at({rate}, true).front()});
     }
+    for (const auto& [weights, value, generic] : totals)
+        description.totals.push_back({graph.at(weights), graph.at({value}).front(), generic});
     return std::make_unique<System>(description);
 }
 
@@ -128,8 +137,14 @@ void register_model(py::module_& module) {
         .def(py::init<int, const std::vector<NodeTuple>&>(), "variables"_a, "nodes"_a)
         .def("derivative", &ImportedGraph::derivative, "root"_a, "variable"_a);
     py::class_<System>(module, "System")
-        .def(py::init(&make_system), "graph"_a, "rates"_a, "per_capita"_a, "lower"_a, "upper"_a, "faces"_a,
-             "premises"_a = std::vector<int>());
+        .def(py::init(&make_system), "graph"_a, "rates"_a, "lower"_a, "upper"_a, "species"_a, "vanishing"_a,
+             "totals"_a = std::vector<TotalTuple>(), "premises"_a = std::vector<int>(), "algebraic"_a = 0)
+        .def("closure", &System::closure, "present"_a);
+    module.attr("max_states") = max_states;
+    module.attr("max_algebraic") = max_algebraic;
+    module.attr("small_states") = small_states;
+    module.attr("small_species") = small_species;
+    py::register_exception<OutOfReach>(module, "OutOfReach", PyExc_ValueError);
     py::class_<Formulas>(module, "Formulas")
         .def(py::init([](ImportedGraph& graph, const std::vector<int>& outputs) {
                  return graph.formulas(outputs);

@@ -15,4 +15,5 @@ PYBIND11_MODULE(_core, module) {
     bindings::register_steady(module);
     bindings::register_dynamics(module);
     bindings::register_continuation(module);
+    bindings::register_outcomes(module);
 }

@@ -1,4 +1,5 @@
 #include "bindings/common.hpp"
+#include "settle/stable_search.hpp"
 #include "steady/equilibria.hpp"
 #include "sweep/steady_values.hpp"
 
@@ -34,12 +35,18 @@ struct EquilibriaReport {
     std::vector<GapReport> gaps{};
 };
 
-EquilibriaReport equilibria(const System& system, const std::vector<double>& parameters) {
+EquilibriaReport equilibria(const Flows& flows, const std::vector<double>& parameters, const Point& start,
+                            bool exhaustive) {
+    const System& system = flows.system();
     check_parameters(system, parameters);
+    check_states(system, start);
     EquilibriaReport report;
     run_interruptibly([&](Monitor& monitor) {
         SteadySolver solver(system, monitor);
-        const SteadyStates found = solver.solve(parameters);
+        SteadyStates found =
+            exhaustive ? solver.solve(parameters) : SteadyStates{{}, Status::unfinished, false};
+        if (!exhaustive || (found.status == Status::unfinished && found.boxes > 0))
+            add_stable_states(flows, parameters, start, thorough_search, monitor, found.states);
         report = {{}, {}, code_of(found.status), found.proved, found.boxes};
         for (const auto& [face, status, rejected] : found.gaps) {
             report.gaps.emplace_back(
@@ -68,13 +75,7 @@ DiagramSummary diagram(const System& system, const std::vector<double>& paramete
                        const py::object& progress) {
     check_parameters(system, parameters);
     const std::vector<Axis> axes = to_axes(list, system.parameters(), std::nullopt);
-    require(block.size() == axes.size(), "the block needs one range per axis");
-    std::int64_t size = 1;
-    for (std::size_t k = 0; k < axes.size(); ++k) {
-        require(0 <= block[k].first && block[k].first < block[k].second && block[k].second <= axes[k].size(),
-                "the block is not within the grid");
-        size *= block[k].second - block[k].first;
-    }
+    const auto size = static_cast<std::int64_t>(check_block(axes, block));
     require(region.size() == size && (proved.size() == 0 || proved.size() == size),
             "the results must have one entry per cell");
     for (const std::int64_t cell : searches)
@@ -140,11 +141,23 @@ void register_steady(py::module_& module) {
         .def_readonly("regions", &DiagramSummary::regions)
         .def_readonly("corrected", &DiagramSummary::corrected)
         .def_readonly("unresolved", &DiagramSummary::unresolved);
-    module.def("equilibria", &equilibria, "system"_a, "parameters"_a);
+    module.def("equilibria", &equilibria, "flows"_a, "parameters"_a, "start"_a, "exhaustive"_a);
     module.def("diagram", &diagram, "system"_a, "parameters"_a, "axes"_a, "block"_a, "searches"_a, "refine"_a,
                "region"_a, "proved"_a, "threads"_a, "progress"_a);
     module.def("steady_values", &steady_values, "system"_a, "parameters"_a, "axes"_a, "formula"_a, "layers"_a,
                "values"_a, "threads"_a, "progress"_a);
+    module.def(
+        "require_sweepable",
+        [](const System& system, const std::vector<double>& parameters, const AxisList& list, bool prove) {
+            check_parameters(system, parameters);
+            const std::vector<double> point =
+                generic_point(parameters, to_axes(list, system.parameters(), std::nullopt));
+            run_interruptibly([&](Monitor& monitor) {
+                swept_faces(system, point, prove, monitor);
+                if (system.is_large()) SteadySolver(system, monitor).solve(point);
+            });
+        },
+        "system"_a, "parameters"_a, "axes"_a, "prove"_a);
     module.def("axis_roles", &axis_roles, "shape"_a);
     std::vector<std::string> stabilities;
     for (int k = 0; k <= static_cast<int>(Stability::undecided); ++k)

@@ -75,7 +75,7 @@ StabilityJudge& BranchCheck::judge_at(const CurvePoint& at) {
 
 Box BranchCheck::box_about(const CurvePoint& at, double share) const {
     const std::vector<int>& states = system_->equations(equations_->face).states;
-    Box box;
+    Box box(equations_->states);
     for (int i = 0; i < equations_->states; ++i) {
         box[i] = around(at.z[i], share * at.unit[i]);
         if (!system_->is_signed(states[i]) && box[i].hi >= 0) box[i].lo = std::max(box[i].lo, 0.0);
@@ -86,8 +86,7 @@ Box BranchCheck::box_about(const CurvePoint& at, double share) const {
 BranchCheck::Reading BranchCheck::read(const CurvePoint& at) {
     StabilityJudge& judge = judge_at(at);
     const Box box = box_about(at, 2 * epsilon);
-    Point x{};
-    std::copy_n(at.z.begin(), equations_->states, x.begin());
+    const Point x(at.z.begin(), at.z.begin() + equations_->states);
     Reading result{
         judge.block_spectra(x, box), {}, true, judge.smoothness().regularity(box) < Regularity::kinked};
     bool unstable = false;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "continuation/branch_check.hpp"
+#include "steady/face_list.hpp"
 
 namespace chemosweep {
 namespace {
@@ -30,18 +31,22 @@ bool same_place(const SpecialPoint& a, const SpecialPoint& b, const ParameterRan
 }  // namespace
 
 BranchFinder::BranchFinder(const System& system, const Monitor& monitor)
-    : system_(&system), monitor_(&monitor), solver_(system, monitor) {}
+    : system_(&system), monitor_(&monitor), solver_(system, monitor), within_reach_(!system.is_large()) {}
 
 ParameterRange BranchFinder::usable(std::vector<double> parameters, ParameterRange range) {
+    int exhausted = 0;
     for (const bool upper : {true, false}) {
         parameters[range.parameter] = upper ? range.high : range.low;
-        const SteadyStates found = solver_.solve(parameters);
+        const SteadyStates found =
+            within_reach_ ? solver_.solve(parameters) : SteadyStates{{}, Status::unfinished};
+        exhausted += found.exhausted() ? 1 : 0;
         const bool degenerate =
             found.status != Status::ok || !found.gaps.empty() ||
             std::ranges::any_of(found.states, [](const SteadyState& state) { return !state.verdict.stable; });
         if (found.status == Status::not_isolated || (degenerate && parameters[range.parameter] == 0))
             range.avoid_end(upper);
     }
+    within_reach_ &= exhausted < 2;
     return range;
 }
 
@@ -95,18 +100,31 @@ std::vector<BranchFinder::Seed> BranchFinder::seeds_at(Branches& found, int face
 }
 
 void BranchFinder::search_face(Branches& found, int face, const ParameterRange& range, Lattice lattice) {
-    std::vector<Seed> seeds = seeds_at(found, face, range, seed_values(found, face, range, lattice));
+    follow_seeds(found, face, range, seeds_at(found, face, range, seed_values(found, face, range, lattice)));
+}
+
+void BranchFinder::follow_stable(Branches& found, std::vector<double> parameters, const ParameterRange& range,
+                                 int face, std::span<const double> unknowns, double value) {
+    parameters_ = std::move(parameters);
+    checked_ = true;
+    Seed seed{{unknowns.begin(), unknowns.end()}, true};
+    seed.z.push_back(value);
+    follow_seeds(found, face, range, {seed});
+}
+
+void BranchFinder::follow_seeds(Branches& found, int face, const ParameterRange& range,
+                                std::vector<Seed> seeds) {
     if (seeds.empty()) return;
     const CurveEquations& equations =
         equations_.try_emplace({face, range.parameter}, *system_, face, std::vector{range.parameter})
             .first->second;
     CurveProblem problem(*system_, equations, parameters_, {range}, *monitor_);
-    const auto first_branch = std::ssize(found.branches);
     const auto is_covered = [&](const Seed& seed) {
-        return std::any_of(found.branches.begin() + first_branch, found.branches.end(),
-                           [&](const Branch& branch) { return problem.covers(branch.curve, seed.z); });
+        return std::ranges::any_of(found.branches, [&](const Branch& branch) {
+            return branch.face == face && problem.covers(branch.curve, seed.z);
+        });
     };
-    Point largest_seen{};
+    Point largest_seen(equations.states);
     for (const Seed& seed : seeds) {
         for (int i = 0; i < equations.states; ++i)
             largest_seen[i] = std::max(largest_seen[i], std::fabs(seed.z[i]));
@@ -116,7 +134,7 @@ void BranchFinder::search_face(Branches& found, int face, const ParameterRange& 
         const Seed seed = seeds[k];
         if (seed.simple && is_covered(seed)) continue;
         // A state at or near 0 says nothing of its scale, which the other roots then give.
-        Point scale{};
+        Point scale(equations.states);
         for (int i = 0; i < equations.states; ++i) {
             if (seed.z[i] == 0 || system_->is_signed(system_->equations(face).states[i]))
                 scale[i] = borrowed_scale * largest_seen[i];
@@ -131,7 +149,7 @@ void BranchFinder::search_face(Branches& found, int face, const ParameterRange& 
         // Another branch of this same face passes through a crossing.
         Vector beside;
         for (const SpecialPoint& point : std::span(found.points).subspan(known)) {
-            if (point.kind == PointKind::branch && point.invaders == 0)
+            if (point.kind == PointKind::branch && point.invaders == 0 && within_reach_)
                 add_both_sides(beside, point.parameters[range.parameter], range);
         }
         for (Seed& further : seeds_at(found, face, range, beside)) seeds.push_back(std::move(further));
@@ -148,7 +166,14 @@ Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange
     parameters_ = std::move(parameters);
     checked_ = checked;
     Branches found;
-    for (int face = 0; face < system_->faces(); ++face) search_face(found, face, range, lattice);
+    parameters_[range.parameter] = std::lerp(range.low, range.high, 0.4721);
+    for (const int face : possible_faces(*system_, parameters_, *monitor_))
+        search_face(found, face, range, lattice);
+    tidy(found, range);
+    return found;
+}
+
+void BranchFinder::tidy(Branches& found, const ParameterRange& range) const {
     std::vector<SpecialPoint> distinct;
     for (const SpecialPoint& point : found.points) {
         const auto twin = [&](const SpecialPoint& other) {
@@ -170,7 +195,6 @@ Branches BranchFinder::find(std::vector<double> parameters, const ParameterRange
     std::ranges::stable_sort(distinct, {},
                              [&](const SpecialPoint& point) { return point.parameters[range.parameter]; });
     found.points = std::move(distinct);
-    return found;
 }
 
 HopfAnalyser& BranchFinder::analyser(const SpecialPoint& point) {
@@ -193,7 +217,9 @@ void BranchFinder::add_branch(Branches& found, const CurveEquations& equations, 
             BranchCheck(*system_, equations, problem, solver_, parameters_).run(stations, found.remarks);
     for (auto& [at, listed] : stations) {
         branch.curve.points.push_back(std::move(at));
-        if (!listed) continue;
+        if (!listed ||
+            (!within_reach_ && listed->invaders != 0 && !branch.stable[branch.curve.points.size() - 1]))
+            continue;
         if (listed->kind == PointKind::hopf && listed->invaders == 0 && checked_)
             listed->l1 = analyser(*listed).first_lyapunov_coefficient(listed->frequency);
         found.points.push_back(std::move(*listed));
@@ -220,10 +246,8 @@ std::optional<SpecialPoint> BranchFinder::classify(const CurveEquations& equatio
 bool BranchFinder::is_leading(const SpecialPoint& point) {
     if (system_->linearisation(point.face).blocks[point.test.block].order == 1) return true;
     const Point x = system_->equations(point.face).to_unknowns(point.states);
-    Box box;
-    std::ranges::copy(x, box.begin());
     std::vector<Eigenvalue> spectrum =
-        solver_.judge(point.face, point.parameters).block_spectra(x, box)[point.test.block];
+        solver_.judge(point.face, point.parameters).block_spectra(x, box_at(x))[point.test.block];
     spectrum.erase(
         std::ranges::min_element(spectrum, {}, [](const Eigenvalue& one) { return std::abs(one.value); }));
     return std::ranges::none_of(spectrum, [](const Eigenvalue& one) { return one.value.real() > one.error; });

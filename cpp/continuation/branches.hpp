@@ -37,6 +37,14 @@ public:
     // Unless `checked`, the points are fit only to be seeds: see BranchCheck.
     Branches find(std::vector<double> parameters, const ParameterRange& range, Lattice lattice,
                   bool checked = true);
+    // Adds the branch through a stable state, unless it is there. Of the invasions it lists those that change
+    // stability.
+    void follow_stable(Branches& found, std::vector<double> parameters, const ParameterRange& range, int face,
+                       std::span<const double> unknowns, double value);
+    // Sorts the points, and lists each once.
+    void tidy(Branches& found, const ParameterRange& range) const;
+    // Whether every steady state can be listed. It is known once usable() has been called.
+    bool within_reach() const { return within_reach_; }
     // The range without any end at which the steady states are degenerate.
     ParameterRange usable(std::vector<double> parameters, ParameterRange range);
 
@@ -52,6 +60,7 @@ private:
     std::vector<double> seed_values(const Branches& found, int face, const ParameterRange& range,
                                     Lattice lattice) const;
     void search_face(Branches& found, int face, const ParameterRange& range, Lattice lattice);
+    void follow_seeds(Branches& found, int face, const ParameterRange& range, std::vector<Seed> seeds);
     std::vector<Seed> seeds_at(Branches& found, int face, const ParameterRange& range, const Vector& values);
     void add_branch(Branches& found, const CurveEquations& equations, CurveProblem& problem, Curve curve);
     std::optional<SpecialPoint> classify(const CurveEquations& equations, const CurvePoint& at);
@@ -62,6 +71,7 @@ private:
     SteadySolver solver_;
     std::vector<double> parameters_;
     bool checked_ = true;
+    bool within_reach_;
     std::map<std::pair<int, int>, CurveEquations> equations_;  // by face and parameter
     std::map<int, HopfAnalyser> analysers_;
 };

@@ -61,17 +61,21 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
     };
     const auto add = [&](TestFunction test, Expr value) { add_matrix(test, {value}); };
     const auto add_large_block = [&](int block, const Exprs& matrix, const Exprs& per_capita) {
+        // All the eigenvalues at every step would take minutes. The check of a branch then finds its Hopf
+        // points.
+        const bool watches_pairs = order_of(matrix) <= small_states;
         if (holds(TestFunction::opposite, block)) {
             unknowns.push_back(algebra.fresh_variables(1).front());
             add_matrix({TestFunction::opposite, block}, matrix);
             add({TestFunction::frequency}, unknowns.back());
             add_matrix({.kind = TestFunction::singular, .block = block, .beside_pair = true}, matrix);
-            add_matrix({.kind = TestFunction::opposite, .block = -1, .beside_pair = true}, matrix);
+            if (watches_pairs)
+                add_matrix({.kind = TestFunction::opposite, .block = -1, .beside_pair = true}, matrix);
             return;
         }
         add_matrix({TestFunction::singular, block}, per_capita);
         if (holds(TestFunction::singular, block)) add_matrix({TestFunction::double_zero, block}, matrix);
-        if (!held || held->kind == TestFunction::opposite)
+        if (watches_pairs && (!held || held->kind == TestFunction::opposite))
             add_matrix({TestFunction::opposite, block}, matrix);
     };
 

@@ -71,7 +71,7 @@ std::optional<double> CycleProblem::leave(const Point& centre, const ComplexVect
                          {n, 0, 0, uniform_mesh(16), {}}};
     station.orbit.sample([&](double) { return centre; });
     station.tangent.sample([&](double phase) {
-        Point wave{};
+        Point wave(n);
         for (int i = 0; i < n; ++i)
             wave[i] = (eigenvector[i] * std::polar(1.0, 2 * std::numbers::pi * phase)).real();
         return wave;

@@ -40,6 +40,7 @@ HopfAnalyser::Tapes::Tapes(const System& system, int face) {
 HopfAnalyser::HopfAnalyser(const System& system, int face)
     : tapes_(system, face),
       n_(tapes_.linear.inputs),
+      algebraic_(system.algebraic()),
       linear_(tapes_.linear),
       quadratic_(tapes_.quadratic),
       cubic_(tapes_.cubic),
@@ -122,7 +123,12 @@ ComplexVector HopfAnalyser::form(Evaluator<double>& tape,
 }
 
 double HopfAnalyser::first_lyapunov_coefficient(double frequency) {
-    const ComplexVector q = eigenvector({0, frequency});
+    ComplexVector q = eigenvector({0, frequency});
+    if (algebraic_ > 0) {
+        const ComplexVector differential(q.begin(), q.end() - algebraic_);
+        for (Complex& component : q)
+            component /= std::sqrt(hermitian_product(differential, differential).real());
+    }
     const ComplexVector p = eigenvector({0, -frequency}, true);
     ComplexVector conjugate = q;
     for (Complex& component : conjugate) component = std::conj(component);

@@ -42,7 +42,7 @@ private:
     ComplexVector form(Evaluator<double>& tape, const std::vector<const ComplexVector*>& arguments);
 
     Tapes tapes_;
-    int n_;
+    int n_, algebraic_;
     Evaluator<double> linear_, quadratic_, cubic_;
     Vector x_;
     Matrix jacobian_;

@@ -1,6 +1,7 @@
 #include "continuation/plane.hpp"
 
 #include <numeric>
+#include <ranges>
 #include <set>
 
 #include "sweep/diagram.hpp"
@@ -9,6 +10,9 @@ namespace chemosweep {
 namespace {
 
 constexpr int most_checks = 300;
+constexpr BranchFinder::Lattice stable_lattice{72, 16};
+// Ends of one stable branch that lead to no curve, before the rest are given up.
+constexpr int most_failures = 8;
 // In the units of the curve: how far to each side of it the steady states are counted.
 constexpr double side_offset = 1e-3;
 constexpr std::size_t most_curves = 20000;
@@ -68,20 +72,23 @@ PlaneSweep::PlaneSweep(const System& system, std::vector<double> parameters,
       monitor_(&monitor),
       finder_(system, monitor) {}
 
-void PlaneSweep::run() {
+void PlaneSweep::run(const Flows& flows, const Point& start) {
     for (const ParameterRange& range : ranges_)
         parameters_[range.parameter] = std::lerp(range.low, range.high, 0.4721);
     for (ParameterRange& range : ranges_) range = finder_.usable(parameters_, range);
-    for (const int along : {0, 1}) {
+    if (!within_reach()) start_from_stable_states(flows, start);
+    for (int along = 0; along < 2 && within_reach(); ++along) {
         // The edges come last, as curves are degenerate there more often.
         std::vector<double> lines = ranges_[1 - along].lattice(2, 1);
         std::ranges::rotate(lines, lines.begin() + 1);
         for (const double across : lines) sweep_line(along, across, ranges_[along], {6, 2});
     }
-    surround_new_points();
-    check_against_grid();
-    std::ranges::stable_sort(curves, {}, [](const BifurcationCurve& found) {
-        return std::pair(found.kind, found.equations->face);
+    if (within_reach()) {
+        surround_new_points();
+        check_against_grid();
+    }
+    std::ranges::stable_sort(curves, {}, [&](const BifurcationCurve& found) {
+        return std::pair(found.kind, system_->present_on(found.equations->face));
     });
     std::ranges::stable_sort(
         points, {}, [&](const SpecialPoint& point) { return point.parameters[ranges_[0].parameter]; });
@@ -169,7 +176,7 @@ void PlaneSweep::check_residuals(const BifurcationCurve& found) {
         const auto range_of = [&](int i) { return around(at.z[i], vertex_error * at.unit[i]); };
         std::vector<Interval> ranges = as_ranges(parameters_);
         for (const int k : {0, 1}) ranges[equations.free[k]] = range_of(equations.first_parameter() + k);
-        Box box;
+        Box box(equations.states);
         for (int i = 0; i < equations.states; ++i) box[i] = range_of(i);
         rates.set_parameters(std::span<const Interval>(ranges));
         if (rates.residual(box) == Residual::zero) continue;
@@ -182,7 +189,7 @@ void PlaneSweep::check_residuals(const BifurcationCurve& found) {
 std::vector<Curve> PlaneSweep::separating_stretches(Family& family, Curve curve) {
     const CurveEquations& equations = family.equations;
     const StateSet joined_by_invaders = system_->present_on(equations.face) | equations.defining->invaders;
-    if (system_->face_with(joined_by_invaders) >= 0) return {std::move(curve)};
+    if (within_reach() && system_->face_with(joined_by_invaders) >= 0) return {std::move(curve)};
     std::vector<Curve> kept;
     const auto last = curve.points.end() - 1;
     bool continues = false;
@@ -190,7 +197,9 @@ std::vector<Curve> PlaneSweep::separating_stretches(Family& family, Curve curve)
         to = std::find_if(from + 1, last, [](const CurvePoint& at) { return at.event >= 0; });
         const std::optional<CurvePoint> middle =
             to - from > 1 ? from[(to - from) / 2] : family.problem.between(*from, *to, 0.5);
-        const bool wanted = middle ? separates(equations, *middle) : continues;
+        const bool wanted =
+            !middle ? continues
+                    : (within_reach() ? separates(equations, *middle) : bounds_stability(equations, *middle));
         if (wanted && continues) {
             kept.back().points.insert(kept.back().points.end(), from + 1, to + 1);
         } else {
@@ -201,14 +210,79 @@ std::vector<Curve> PlaneSweep::separating_stretches(Family& family, Curve curve)
     return kept;
 }
 
+// Whether all eigenvalues but the critical ones decay.
+bool PlaneSweep::bounds_stability(const CurveEquations& equations, const CurvePoint& at) {
+    const Point x(at.z.begin(), at.z.begin() + equations.states);
+    StabilityJudge& judge =
+        finder_.solver().judge(equations.face, point_on(*system_, equations, at, parameters_).parameters);
+    std::vector<std::vector<Eigenvalue>> spectra = judge.block_spectra(x, box_at(x));
+    std::vector<Eigenvalue>& held = spectra[equations.defining->block];
+    for (int k = equations.defining->kind == TestFunction::opposite ? 2 : 1; k > 0; --k)
+        held.erase(std::ranges::min_element(
+            held, {}, [](const Eigenvalue& one) { return std::fabs(one.value.real()); }));
+    return std::ranges::none_of(spectra | std::views::join,
+                                [](const Eigenvalue& one) { return one.value.real() > one.error; });
+}
+
+void PlaneSweep::start_from_stable_states(const Flows& flows, const Point& start) {
+    std::array<Vector, 2> lattice;
+    for (const int axis : {0, 1})
+        lattice[axis] = ranges_[axis].lattice(stable_lattice.even, stable_lattice.crowded);
+    StableLattice states(flows, parameters_, ranges_, start, *monitor_);
+    const StableGrid& grid = states.solve({lattice.begin(), lattice.end()});
+    std::map<std::pair<int, int>, std::set<std::pair<int, int>>> crossed;  // by face and axis
+    std::map<std::pair<int, RootFate>, int> failures;
+    std::size_t marked = 0;
+    for (const StableGrid::End& end : grid.ends) {
+        const StableGrid::Node& node = grid.nodes()[end.node];
+        for (; marked < curves.size(); ++marked) {
+            const CurveEquations& equations = *curves[marked].equations;
+            const int invaded =
+                system_->face_around(system_->present_on(equations.face) | equations.defining->invaders);
+            for (const int along : {0, 1}) {
+                for (const int face : {equations.face, invaded})
+                    mark_crossings(curves[marked].curve, along, lattice, crossed[{face, along}]);
+            }
+        }
+        const int along = grid.grid().position(end.cell, 0) != grid.grid().position(node.cell, 0) ? 0 : 1;
+        const int line = grid.grid().position(end.cell, 1 - along);
+        const int gap =
+            std::min(grid.grid().position(end.cell, along), grid.grid().position(node.cell, along));
+        int& failed = failures[{node.face, end.cause}];
+        if (end.cause == RootFate::outside || crossed[{node.face, along}].contains({line, gap}) ||
+            failed >= most_failures)
+            continue;
+
+        std::vector<double> parameters = grid.space().parameters_at(grid.grid().place(end.cell));
+        const ParameterRange range = ranges_[along].part(lattice[along][gap], lattice[along][gap + 1]);
+        Branches found;
+        finder_.follow_stable(found, parameters, range, node.face, grid.unknowns(end.node),
+                              grid.grid().place(node.cell)[along]);
+        // The point at which species vanish belongs to the smaller face.
+        const int inner = system_->face_around(system_->present_on(node.face) & ~end.changed);
+        if (end.cause == RootFate::vanished && found.points.empty()) {
+            const auto beyond = finder_.solver().confirm(
+                inner, parameters, unknowns_on(system_->present_on(inner), grid.states(end.node)));
+            if (beyond)
+                finder_.follow_stable(found, parameters, range, inner, beyond->root.x,
+                                      parameters[range.parameter]);
+        }
+        for (const SpecialPoint& seed : found.points) {
+            if (seed.invaders == 0 || seed.kind == PointKind::transcritical) start_curve(seed);
+        }
+        // On a lattice this coarse, one that is unexplained may have passed several curves at once.
+        if (found.points.empty() && ++failed == most_failures)
+            remarks.push_back({node.face, parameters, "ends with no curve to account for it"});
+    }
+}
+
 // Invaders may feed further absent states. If those can grow by themselves, the steady state is unstable
 // on both sides of the curve, and the branch that crosses may hold them at negative values.
 bool PlaneSweep::separates(const CurveEquations& equations, const CurvePoint& at) {
     const SpecialPoint point = point_on(*system_, equations, at, parameters_);
     const int invaded = system_->face_around(system_->present_on(point.face) | point.invaders);
     const std::size_t first = at.z.size() - 2;
-    Box box;
-    std::copy_n(at.z.begin(), equations.states, box.begin());
+    const Box box(at.z.begin(), at.z.begin() + equations.states);
     const StateSet growing = finder_.solver().judge(point.face, point.parameters).judge(box).invaders;
     if ((growing & system_->present_on(invaded) & ~point.invaders) == 0) return true;
     const std::array along{at.tangent[first] / at.unit[first], at.tangent[first + 1] / at.unit[first + 1]};
@@ -246,7 +320,7 @@ void PlaneSweep::add_test_points(const BifurcationCurve& found) {
             add_point(point, PointKind::fold_transcritical);
         } else if (test == TestFunction::extinction) {
             // The point belongs to the smaller face, which the vanished species invades.
-            const StateSet vanished = 1U << system_->equations(point.face).states[point.test.block];
+            const StateSet vanished = only(system_->equations(point.face).states[point.test.block]);
             const int inner = system_->face_with(system_->present_on(point.face) & ~vanished);
             if (inner >= 0) std::tie(point.face, point.invaders) = std::pair(inner, vanished);
             add_point(point, PointKind::fold_transcritical);

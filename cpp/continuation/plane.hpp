@@ -1,6 +1,6 @@
 #pragma once
 
-#include "continuation/branches.hpp"
+#include "continuation/stable_seeds.hpp"
 
 namespace chemosweep {
 
@@ -15,13 +15,16 @@ struct BifurcationCurve {
 //
 // Curves are started from the bifurcations on lines across the window, on a small box around each
 // point of codimension two, and between any two cells of a coarse diagram that differ although no
-// curve passes between them.
+// curve passes between them. Where every steady state is out of reach, they are started where a stable branch
+// ends on a lattice, and only the stretches that bound stability are kept.
 class PlaneSweep {
 public:
     PlaneSweep(const System& system, std::vector<double> parameters,
                const std::array<ParameterRange, 2>& ranges, Monitor& monitor);
 
-    void run();
+    // `start` is as for ParameterSpace.
+    void run(const Flows& flows, const Point& start);
+    bool within_reach() const { return finder_.within_reach(); }
 
     std::vector<BifurcationCurve> curves;
     std::vector<SpecialPoint> points;
@@ -50,6 +53,8 @@ private:
     void add_point(SpecialPoint point, PointKind kind);
     void surround_new_points();
     void check_against_grid();
+    void start_from_stable_states(const Flows& flows, const Point& start);
+    bool bounds_stability(const CurveEquations& equations, const CurvePoint& at);
 
     const System* system_;
     std::vector<double> parameters_;

@@ -7,8 +7,7 @@ SpecialPoint point_on(const System& system, const CurveEquations& equations, con
     for (std::size_t k = 0; k < equations.free.size(); ++k)
         parameters[equations.free[k]] = at.z[equations.first_parameter() + k];
     const auto to_states = [&](const Vector& values) {
-        Point unknowns{};
-        std::copy_n(values.begin(), equations.states, unknowns.begin());
+        const Point unknowns(values.begin(), values.begin() + equations.states);
         return system.equations(equations.face).to_states(unknowns);
     };
     SpecialPoint point{PointKind::branch, equations.face, std::move(parameters), to_states(at.z),
@@ -22,7 +21,7 @@ SpecialPoint point_on(const System& system, const CurveEquations& equations, con
 
 bool same_states(const SpecialPoint& a, const SpecialPoint& b) {
     constexpr double share = 1e-3;  // of each state's scale; two branches cross to about its square
-    for (int i = 0; i < max_states; ++i) {
+    for (int i = 0; i < a.scale.size(); ++i) {
         if (std::fabs(a.states[i] - b.states[i]) > share * std::max(a.scale[i], b.scale[i])) return false;
     }
     return true;

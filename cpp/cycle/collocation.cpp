@@ -46,7 +46,7 @@ Matrix at_end(int n, const Matrix& solved, int columns) {
 }  // namespace
 
 OrbitField::OrbitField(const System& system, int face, int free, FlowAlgebra&& algebra)
-    : Coordinates(algebra), present(system.present_on(face)), model_states(system.states()) {
+    : Coordinates(algebra), present(system.present_on(face)) {
     const Exprs inputs =
         joined(algebra.variables, free >= 0 ? Exprs{algebra.parameters[free]} : algebra.fresh_variables(1));
     if (free == damping) {
@@ -75,7 +75,7 @@ Collocation::Collocation(const OrbitField& field, std::span<const double> parame
 }
 
 void Collocation::run(Evaluator<double>& evaluator, const double* u) const {
-    std::array<double, max_states + 1> inputs{};
+    Point inputs(n_ + 1);
     std::copy_n(u, n_, inputs.begin());
     inputs[n_] = free_value_;
     evaluator.run(inputs.data());
@@ -83,28 +83,28 @@ void Collocation::run(Evaluator<double>& evaluator, const double* u) const {
 
 Point Collocation::slope(const double* u) {
     run(linear_, u);
-    Point result{};
+    Point result(n_);
     for (int i = 0; i < n_; ++i) result[i] = linear_[i];
     return result;
 }
 
 Point Collocation::states(const Point& u) {
     run(states_, u.data());
-    Point result{};
+    Point result(field_->model_states);
     for (int i = 0; i < field_->model_states; ++i) result[i] = states_[i];
     return result;
 }
 
 Point Collocation::invasion_rates(const Point& u) {
     run(invasion_, u.data());
-    Point result{};
+    Point result(field_->model_states);
     const int count = static_cast<int>(field_->absent.size());
     for (int i = 0; i < count; ++i) result[field_->absent[i]] = invasion_[i * (count + 1)];
     return result;
 }
 
 Point Collocation::units(const PeriodicOrbit& orbit) const {
-    Point unit{};
+    Point unit(n_);
     double any = 1e-30;
     for (int i = 0; i < n_; ++i) any = std::max(any, unit[i] = orbit.range(i).magnitude());
     for (int i = 0; i < n_; ++i)
@@ -163,7 +163,7 @@ Matrix Collocation::invasion_transition(const PeriodicOrbit& orbit, int interval
     const int size = static_cast<int>(block.size());
     const int count = static_cast<int>(field_->absent.size());
     const double h = orbit.width(interval) * orbit.period;
-    std::array<Square, stages> entries{};
+    std::vector<Square> entries(stages, Square(size));
     for (int stage = 0; stage < stages; ++stage) {
         run(invasion_, orbit.node(interval, stage));
         double shift = -infinity;

@@ -19,7 +19,6 @@ public:
         : OrbitField(system, face, free, FlowAlgebra(system, face, true, true)) {}
 
     StateSet present;
-    int model_states;
     std::vector<int> absent;
     std::vector<std::vector<int>> invading_blocks;  // of `absent`
     Tape linear;      // the slopes, then their Jacobian with a last column for the free parameter

@@ -104,6 +104,11 @@ Multipliers floquet_multipliers(Collocation& solver, const PeriodicOrbit& orbit)
         monodromy.prepend(normal_plane(n, solver.slope(orbit.node(k, Radau::stages - 1)), unit, true));
     }
     Multipliers result{monodromy.multipliers(), {}, 0};
+    // Each algebraic equation adds one, at which its residual decays.
+    for (int k = 0; k < solver.field().algebraic; ++k) {
+        result.within.erase(std::ranges::min_element(
+            result.within, {}, [&](Complex value) { return std::abs(value - std::exp(-orbit.period)); }));
+    }
     for (const std::vector<int>& block : solver.field().invading_blocks) {
         Product growth(static_cast<int>(block.size()));
         for (int k = 0; k < orbit.intervals(); ++k)
@@ -111,7 +116,7 @@ Multipliers floquet_multipliers(Collocation& solver, const PeriodicOrbit& orbit)
         const std::vector<Complex> values = growth.multipliers();
         result.invading.insert(result.invading.end(), values.begin(), values.end());
         for (const int index : block)
-            result.invaders |= largest_modulus(values) < 1 ? 0 : 1U << solver.field().absent[index];
+            result.invaders |= largest_modulus(values) < 1 ? 0 : only(solver.field().absent[index]);
     }
     return result;
 }
@@ -120,7 +125,7 @@ CycleShape shape_of(Collocation& solver, const PeriodicOrbit& orbit) {
     solver.set_free_parameter(orbit.parameter);
     std::vector<double> phases = orbit.phases(4);
     phases.push_back(1);
-    CycleShape shape{};
+    CycleShape shape{Point(solver.field().model_states), Point(solver.field().model_states), {}, {}};
     for (const double phase : phases) {
         shape.times.push_back(phase * orbit.period);
         shape.points.push_back(solver.states(orbit.at(phase)));

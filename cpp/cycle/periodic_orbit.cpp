@@ -57,7 +57,7 @@ Point PeriodicOrbit::at(double phase) const {
     phase -= std::floor(phase);
     const int interval = std::clamp(
         static_cast<int>(std::ranges::upper_bound(mesh, phase) - mesh.begin()) - 1, 0, intervals() - 1);
-    Point u{};
+    Point u(size);
     for (int k = 0; k <= Radau::stages; ++k) {
         const double weight = lagrange(k, (phase - mesh[interval]) / width(interval), 0);
         const double* value = node(interval, k - 1);
@@ -152,7 +152,7 @@ PeriodicOrbit orbit_through(int size, std::span<const double> times, std::span<c
         const std::size_t k =
             std::clamp<std::size_t>(std::ranges::lower_bound(times, t) - times.begin(), 1, times.size() - 1);
         const double share = (t - times[k - 1]) / (times[k] - times[k - 1] + underflow);
-        Point u{};
+        Point u(size);
         for (int i = 0; i < size; ++i) u[i] = std::lerp(points[k - 1][i], points[k][i], share);
         return u;
     });

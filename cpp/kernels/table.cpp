@@ -1,5 +1,6 @@
 // Compiled once for each instruction set.
 
+#include "lanes/simd/decay.hpp"
 #include "lanes/simd/newton.hpp"
 #include "lanes/simd/rows.hpp"
 #include "ode/methods/rodas.hpp"
@@ -19,6 +20,9 @@ const Kernels kernels{CHEMOSWEEP_ISA_NAME,
                       combine,
                       newton_step,
                       inverse_bound,
+                      sparse_newton_step,
+                      take_steps,
+                      test_decay,
                       integrators,
                       sizeof(integrators) / sizeof(Integrator),
                       in_ellipsoid};

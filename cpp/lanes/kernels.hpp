@@ -51,6 +51,28 @@ struct RelativeScale {
     const double* floor;
 };
 
+constexpr int max_unknowns = 192;
+
+// An entry of a sparse matrix, at its place in the order of elimination.
+struct MatrixEntry {
+    std::int32_t output;  // of the code that computes it
+    std::int16_t row, column;
+};
+
+// A sparse matrix in every lane, with room for its factors: see lanes/matrix.hpp.
+struct LaneSystem {
+    int size, entry_count;
+    const MatrixEntry* entries;
+    const int* unknowns;  // the caller's number of each, in the order of elimination
+    Lanes* work;
+    std::int16_t* steps;
+};
+
+// The room that one vector of lanes needs. They are static, so that each build has its own.
+static constexpr int factor_vectors(int size) { return size * (size + 2); }
+static constexpr int factor_steps(int size) { return size * (size + 12); }
+static constexpr int power_vectors(int size) { return 2 * (size + 4) * (size + 4); }
+
 // One coordinate of the trajectories in flight.
 struct Coordinate {
     Lanes u;
@@ -67,10 +89,13 @@ struct Coordinate {
 // Trajectories in flight, each with its own time and step size.
 struct LaneFlight {
     int size;
-    bool coarse;          // exp(u) need have ten digits only
-    double switch_after;  // this many steps that suit the other method ask for attention
+    int algebraic;         // the last coordinates; for a stiff method their slopes are equations to keep at 0
+    std::uint32_t wanted;  // the lanes whose steps matter; a method may skip others
+    bool coarse;           // exp(u) need have ten digits only
+    double switch_after;   // this many steps that suit the other method ask for attention
     Coordinate* coordinates;
-    Lanes* work;  // size * size rows
+    LaneSystem* sparse;  // if a stiff method is to factor its matrix there, and not invert it in `work`
+    Lanes* work;         // size rows, or size * size for that inverse
     Lanes t, h;
     Lanes strictness;  // takes the sum of squared errors to a measure that must not exceed 1
     Lanes t_end;       // no step passes it
@@ -117,6 +142,18 @@ struct Kernels {
 
     // With outputs as above: bound = |Jacobian^-1| g.
     void (*inverse_bound)(const LaneCode& code, int size, Lanes* bound);
+
+    // With outputs as above, for a system of any size, in the vectors that hold one of these lanes. `size` is
+    // that of each unknown. The step is not taken.
+    void (*sparse_newton_step)(const LaneCode& code, const LaneSystem& system, const Lanes* size, Lanes* step,
+                               std::uint32_t lanes);
+    // Adds each step to x where `taken` is positive, and gives the longest, relative to size + |x|.
+    void (*take_steps)(int size, Lanes* x, const Lanes* step, const Lanes* scale, const Lanes& taken,
+                       Lanes& length);
+    // After the code has run: positive where all modes of mass x' = J x decay, negative where one grows, and
+    // 0 where that is too close to tell. A mass that is 0 in one lane must be so in all.
+    void (*test_decay)(const LaneCode& code, const LaneSystem& system, const Lanes* mass, const Lanes* size,
+                       Lanes& verdict, std::uint32_t lanes);
 
     const Integrator* integrators;
     int integrator_count;

@@ -14,6 +14,8 @@ namespace {
 // A first-order correction is trusted to three digits, since the eigenvectors are inexact too.
 constexpr double correction_error = 1e-3;
 
+// Below this order, Elsner's bound is small enough for a multiple eigenvalue.
+constexpr int least_shaken_order = 7;
 // Extended precision, where the platform has it, keeps an eigenvalue of 1e-8 beside one of 1e4.
 using Wide = long double;
 using WideMatrix = Eigen::Matrix<Wide, Eigen::Dynamic, Eigen::Dynamic>;
@@ -175,6 +177,33 @@ void resolve_slow_modes(const Modes& modes, std::vector<Eigenvalue>& result) {
     }
 }
 
+// A multiple eigenvalue, as -D is in most plants, has no first-order bound, and Elsner's is of no use at a
+// high order. Its error is taken from how far it moves when the matrix is disturbed by far more than its
+// doubt.
+void shake_clusters(WideMatrix matrix, const Matrix& doubt, double rounding,
+                    std::vector<Eigenvalue>& result) {
+    constexpr double exaggeration = 16;
+    const auto unclear = [](const Eigenvalue& one) { return !(one.error < std::fabs(one.value.real())); };
+    if (std::ranges::none_of(result, unclear)) return;
+    for (int i = 0; i < doubt.rows(); ++i) {
+        for (int j = 0; j < doubt.rows(); ++j)
+            matrix(i, j) += exaggeration * (doubt(i, j) + (rounding / doubt.rows())) *
+                            std::sin(1.0 + (i * i) + (j * (i + 3.7)));
+    }
+    const Eigen::EigenSolver<WideMatrix> shaken(matrix, false);
+    if (shaken.info() != Eigen::Success) return;
+    for (Eigenvalue& one : result) {
+        double moved = std::numeric_limits<double>::infinity();
+        for (const std::complex<Wide> value : shaken.eigenvalues())
+            moved = std::min(moved, std::abs(Complex(value) - one.value));
+        // A real part that is not well clear of that may be a simple eigenvalue at 0, which its bound
+        // describes.
+        if (unclear(one) && exaggeration * moved < std::fabs(one.value.real()) &&
+            exaggeration * rounding < std::fabs(one.value.real()))
+            one.error = moved + rounding;
+    }
+}
+
 }  // namespace
 
 // The QR method errs in proportion to the largest eigenvalue. One step of perturbation theory on the
@@ -219,6 +248,7 @@ std::vector<Eigenvalue> eigenvalues(const Matrix& matrix, const Matrix& uncertai
         if (error < result[k].error) result[k] = {modes.values[k] + shift, error, result[k].slope};
     }
     resolve_slow_modes(modes, result);
+    if (n >= least_shaken_order) shake_clusters(wide, by_entry, rounding * norm, result);
     return result;
 }
 

@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "base/limits.hpp"
+#include "base/state_set.hpp"
 
 namespace chemosweep {
 namespace {
@@ -16,7 +16,7 @@ class Minors {
 public:
     Minors(const Exprs& matrix, Graph& graph) : matrix_(&matrix), graph_(&graph), n_(order_of(matrix)) {}
 
-    StateSet all_columns() const { return (1U << n_) - 1; }
+    StateSet all_columns() const { return states_below(n_); }
 
     // Their number can double with each row. Up to 2 n^2 they cost about as much as Berkowitz's method.
     bool are_few() const {
@@ -27,7 +27,7 @@ public:
             std::set<StateSet> next;
             for (const StateSet columns : level) {
                 for (int j = 0; j < n_; ++j) {
-                    if (contains(columns, j) && counts(row, j)) next.insert(columns & ~(1U << j));
+                    if (contains(columns, j) && counts(row, j)) next.insert(columns & ~only(j));
                 }
             }
             level = std::move(next);
@@ -38,7 +38,7 @@ public:
     // The minor of the last rows and these columns, as coefficients from the highest power down.
     const Exprs& of(StateSet columns) {
         if (const auto found = known_.find(columns); found != known_.end()) return found->second;
-        const int size = std::popcount(columns);
+        const int size = columns.count();
         const int row = n_ - size;
         Exprs sum(size + 1, size == 0 ? graph_->one() : graph_->zero());
         bool negative = true;
@@ -46,7 +46,7 @@ public:
             if (!contains(columns, j)) continue;
             negative = !negative;
             if (!counts(row, j)) continue;
-            const Exprs& minor = of(columns & ~(1U << j));
+            const Exprs& minor = of(columns & ~only(j));
             for (int k = 0; k < size; ++k) {
                 const Expr term = negative ? -minor[k] : minor[k];
                 if (j == row) sum[k] = sum[k] + term;
@@ -106,7 +106,7 @@ std::vector<std::vector<int>> irreducible_blocks(const Exprs& matrix) {
     const int n = order_of(matrix);
     std::vector<StateSet> reach(n);
     for (int i = 0; i < n; ++i) {
-        for (int j = 0; j < n; ++j) reach[i] |= i == j || !matrix[(i * n) + j].is_zero() ? 1U << j : 0;
+        for (int j = 0; j < n; ++j) reach[i] |= i == j || !matrix[(i * n) + j].is_zero() ? only(j) : 0;
     }
     for (int via = 0; via < n; ++via) {
         for (int i = 0; i < n; ++i) reach[i] |= contains(reach[i], via) ? reach[via] : 0;

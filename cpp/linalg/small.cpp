@@ -7,8 +7,8 @@ namespace chemosweep {
 
 // Gauss-Jordan elimination with scaled partial pivoting.
 bool invert(int n, Square& matrix) {
-    std::array<int, max_states> swapped{};
-    Point scale{};
+    SmallArray<int, small_states> swapped(n);
+    Point scale(n);
     for (int row = 0; row < n; ++row) scale[row] = 1 / max_norm(n, matrix[row]);
     for (int k = 0; k < n; ++k) {
         int best = k;
@@ -41,8 +41,8 @@ bool invert(int n, Square& matrix) {
 }
 
 Square eliminating_combinations(int n, Square matrix, const Point& weights) {
-    Square combinations{};
-    Square placed{};
+    Square combinations(n);
+    Square placed(n);
     for (int i = 0; i < n; ++i) combinations[i][i] = 1;
     StateSet rows = 0;
     StateSet columns = 0;
@@ -57,9 +57,9 @@ Square eliminating_combinations(int n, Square matrix, const Point& weights) {
                     std::tie(best, row, column) = std::tuple(size, i, j);
             }
         }
-        rows |= 1U << row;
-        columns |= 1U << column;
-        placed[column] = combinations[row];
+        rows |= only(row);
+        columns |= only(column);
+        std::ranges::copy(combinations[row], placed[column].begin());
         for (int i = 0; i < n && best > 0; ++i) {
             if (contains(rows, i)) continue;
             const double factor = matrix[i][column] / matrix[row][column];
@@ -106,12 +106,12 @@ Box hull(int n, Box a, const Box& b) {
 }
 
 Point centre(int n, const Box& box) {
-    Point x{};
+    Point x(n);
     for (int i = 0; i < n; ++i) x[i] = box[i].mid();
     return x;
 }
 
-double max_norm(int n, const Point& x) {
+double max_norm(int n, std::span<const double> x) {
     double norm = 0;
     for (int i = 0; i < n; ++i) norm = std::max(norm, std::fabs(x[i]));
     return norm;

@@ -41,6 +41,11 @@ public:
                 if (column_of_[j] > column_of_[i]) pivots_ = times(pivots_, {-1, 0});
             }
         }
+        // A product of a hundred rates can leave the range of a double. Only its sign and its zeros matter.
+        constexpr long double widest = 1e150;
+        const long double size = std::sqrt(std::fabs(norm(pivots_)));
+        const long double excess = size > 0 ? size / std::clamp(size, 1 / widest, widest) : 1;
+        pivots_ = {pivots_.constant / excess, pivots_.linear / excess};
     }
 
     Binomial determinant() { return times(pivots_, at(row_, column_)); }

@@ -1,4 +1,5 @@
 #include "ode/flow.hpp"
+#include "linalg/symbolic.hpp"
 
 #include "tape/calculus.hpp"
 #include "tape/evaluator.hpp"
@@ -20,10 +21,10 @@ Exprs with_conditions_on(const Exprs& slopes, const Exprs& floored) {
 }  // namespace
 
 FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_positive)
-    : Workbench(system, system.present_on(face)) {
+    : Workbench(system, system.present_on(face)), algebraic(system.algebraic()) {
     const SystemDescription& model = system.description();
-    const FaceDescription& description = model.faces[face];
-    const Exprs equations = import(description.equations);
+    const Face& description = system.face(face);
+    const Exprs equations = equations_on(face);
     Exprs solved(system.states());
     Exprs exponentials(system.states());
     Exprs floored(system.states());
@@ -36,13 +37,14 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_
             solved[state] = substitute({equations[i]}, graph, itself_zero).front();
             continue;
         }
-        const Expr per_capita = eliminated ? model.per_capita[state] : description.equations[i];
         const bool factored =
-            eliminated ? per_capita.graph != nullptr : contains(description.factored, state);
-        const Expr slope = import({factored ? per_capita : model.rates[state]}).front();
+            eliminated ? system.per_capita(state).graph != nullptr : contains(description.factored, state);
+        const Expr slope = eliminated
+                               ? import({factored ? system.per_capita(state) : model.rates[state]}).front()
+                               : equations[i];
         const bool divided = !factored && all_positive && contains(system.species(), state);
-        if (factored || divided) {
-            logarithmic |= 1U << coordinates.size();
+        if (factored || divided || system.is_positive_unknown(state)) {
+            logarithmic |= only(coordinates.size());
             exponentials[state] = apply(Op::exp, unknowns[i]);
             floored[state] = apply(Op::max, unknowns[i], graph.constant(1e-100));
         }
@@ -56,19 +58,34 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_
     }
     plain_slopes = substitute(plain_slopes, graph, solved);
     slopes_by_states = with_conditions_on(substitute(slopes, graph, solved), floored);
+    if (reduced && algebraic > 0) differentiate_constraints(true);
     slopes = substitute(slopes_by_states, graph, exponentials);
     all_states = substitute(substitute(all_states, graph, solved), graph, exponentials);
 }
 
+// Along a solution g(x, z) stays 0, so g_z z' = -g_x x'. With -g added, an error decays (Baumgarte 1972).
+void FlowAlgebra::differentiate_constraints(bool restoring) {
+    const int first = static_cast<int>(variables.size()) - algebraic;
+    const Exprs constraints(plain_slopes.begin() + first, plain_slopes.end());
+    Exprs drift = derivative(constraints, {variables.begin(), variables.begin() + first}, plain_slopes);
+    for (int k = 0; k < algebraic && restoring; ++k) drift[k] = drift[k] + constraints[k];
+    const Exprs change =
+        solve_symbolically(jacobian(constraints, {variables.begin() + first, variables.end()}), drift);
+    for (int i = first; i < first + algebraic; ++i) {
+        plain_slopes[i] = -change[i - first];
+        slopes_by_states[i] = contains(logarithmic, i) ? plain_slopes[i] / variables[i] : plain_slopes[i];
+    }
+}
+
 Point Coordinates::from_states(const Point& all) const {
-    Point u{};
+    Point u(size);
     for (int i = 0; i < size; ++i)
         u[i] = contains(logarithmic, i) ? std::log(all[states[i]]) : all[states[i]];
     return u;
 }
 
 Point Coordinates::from(const Coordinates& other, const Point& u, const Point& all) const {
-    Point result{};
+    Point result(size);
     for (int i = 0; i < size; ++i) {
         const auto j = static_cast<int>(std::ranges::find(other.states, states[i]) - other.states.begin());
         const double value = j < other.size ? u[j] : all[states[i]];
@@ -84,20 +101,24 @@ Point Coordinates::from(const Coordinates& other, const Point& u, const Point& a
 Flow::Flow(const System& system, FlowAlgebra&& algebra) : Coordinates(algebra) {
     Exprs at_zero;
     for (int i = 0; i < size; ++i) {
-        species |= contains(system.species(), states[i]) ? 1U << i : 0;
-        nonnegative |= system.is_signed(states[i]) ? 0 : 1U << i;
+        species |= contains(system.species(), states[i]) ? only(i) : 0;
+        nonnegative |= system.is_signed(states[i]) ? 0 : only(i);
         Exprs zero(system.states());
         zero[states[i]] = algebra.graph.zero();
         at_zero.push_back(substitute({algebra.plain_slopes[i]}, algebra.graph, zero).front());
     }
     rates = LaneProgram(algebra.slopes_by_states, algebra.variables, algebra.parameters);
-    jacobian = LaneProgram(chemosweep::jacobian(algebra.slopes, algebra.variables), algebra.variables,
-                           algebra.parameters);
+    const Exprs entries = chemosweep::jacobian(algebra.slopes, algebra.variables);
+    jacobian = LaneProgram(entries, algebra.variables, algebra.parameters);
+    pattern = MatrixPattern(entries);
     rates_at_zero_ = Tape(at_zero, algebra.variables, algebra.parameters);
+    if (algebraic == 0) return;
+    algebra.differentiate_constraints(false);
+    differentiated_ = LaneProgram(algebra.slopes_by_states, algebra.variables, algebra.parameters);
 }
 
 Point Flow::to_states(const Point& u) const {
-    Point all{};
+    Point all(model_states);
     for (int i = 0; i < size; ++i) all[states[i]] = contains(logarithmic, i) ? std::exp(u[i]) : u[i];
     return all;
 }
@@ -106,19 +127,20 @@ StateSet Flow::never_negative(std::span<const Interval> parameters) const {
     Evaluator<Interval> rate(rates_at_zero_);
     rate.set_parameters(parameters);
     for (StateSet kept = nonnegative;;) {
-        Box box;
+        Box box(size);
         for (int i = 0; i < size; ++i) box[i] = {contains(kept, i) ? 0 : -infinity, infinity};
         rate.run(box.data());
         const StateSet before = kept;
-        for (int i = 0; i < size; ++i) kept &= rate[i].lo < 0 ? ~(1U << i) : ~0U;
-        if (kept == before) return kept & ~logarithmic;
+        for (int i = 0; i < size; ++i) kept &= i < size - algebraic && rate[i].lo < 0 ? ~only(i) : kept;
+        if (kept == before) return kept & ~logarithmic & states_below(size - algebraic);
     }
 }
 
 int Flows::face_of(const Point& x) const {
+    if (std::ranges::find(x, 0) == x.end()) return system_->whole_face();
     StateSet present = 0;
-    for (int state = 0; state < system_->states(); ++state) present |= x[state] != 0 ? 1U << state : 0;
-    return present == system_->all_states() ? system_->faces() - 1 : system_->face_around(present);
+    for (int state = 0; state < system_->states(); ++state) present |= x[state] != 0 ? only(state) : 0;
+    return system_->face_around(present);
 }
 
 }  // namespace chemosweep

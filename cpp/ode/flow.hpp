@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lanes/matrix.hpp"
 #include "lanes/program.hpp"
 #include "steady/face_equations.hpp"
 
@@ -15,6 +16,10 @@ public:
     // species is ever 0, as on a cycle, so those that others feed are logarithms too.
     FlowAlgebra(const System& system, int face, bool reduced, bool all_positive = false);
 
+    // Turns the algebraic equations into differential ones, as `reduced` does by itself.
+    void differentiate_constraints(bool restoring);
+
+    int algebraic;                 // the last coordinates, whose slopes are their equations until then
     std::vector<int> coordinates;  // the state of each
     StateSet logarithmic = 0;      // by coordinate
     Exprs variables;
@@ -29,6 +34,8 @@ public:
 struct Coordinates {
     explicit Coordinates(const FlowAlgebra& algebra)
         : size(static_cast<int>(algebra.coordinates.size())),
+          model_states(static_cast<int>(algebra.all_states.size())),
+          algebraic(algebra.algebraic),
           states(algebra.coordinates),
           logarithmic(algebra.logarithmic) {}
 
@@ -38,6 +45,8 @@ struct Coordinates {
     Point from(const Coordinates& other, const Point& u, const Point& all = {}) const;
 
     int size;
+    int model_states;
+    int algebraic;
     std::vector<int> states;
     StateSet logarithmic;
 };
@@ -52,21 +61,26 @@ public:
     // The coordinates that the equations keep from turning negative, for parameters in these ranges.
     StateSet never_negative(std::span<const Interval> parameters) const;
 
+    // For a method that cannot solve algebraic equations.
+    const LaneProgram& explicit_rates() const { return algebraic > 0 ? differentiated_ : rates; }
+
     StateSet species = 0;  // by coordinate
     StateSet nonnegative = 0;
-    LaneProgram rates;     // the slopes, from the states
-    LaneProgram jacobian;  // from the coordinates
+    LaneProgram rates;      // the slopes, from the states
+    LaneProgram jacobian;   // from the coordinates
+    MatrixPattern pattern;  // of that
 
 private:
     Flow(const System& system, FlowAlgebra&& algebra);
 
+    LaneProgram differentiated_;
     Tape rates_at_zero_;  // of each state, where that state is 0
 };
 
 // The flows of a system, built on demand from any thread.
 class Flows {
 public:
-    explicit Flows(const System& system) : system_(&system), flows_(system.faces()) {}
+    explicit Flows(const System& system) : system_(&system), flows_(system.face_capacity()) {}
 
     const System& system() const { return *system_; }
     const Flow& on(int face) const { return flows_[face].get(*system_, face); }

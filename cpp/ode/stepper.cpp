@@ -10,6 +10,8 @@ constexpr double steps_before_switch = 15;
 
 // From here up, an error of 1e-10 in a rate is far below that of a step.
 constexpr double coarse_tolerance = 1e-6;
+// Up to this order, inverting a whole matrix is cheaper than looking for its zeros.
+constexpr int largest_dense_order = 8;
 
 }  // namespace
 
@@ -21,10 +23,14 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, int inte
       integrator_(&kernels.integrators[integrator]),
       per_coordinate_(1.0 / flow.size),
       first_step_share_(1.5 * std::pow(settings.rtol, 0.2)),
-      rates_(flow.rates, *kernels_),
+      rates_(integrator_->needs_jacobian ? flow.rates : flow.explicit_rates(), *kernels_),
       jacobian_(flow.jacobian, *kernels_),
       coordinates_(flow.size),
-      work_(static_cast<std::size_t>(flow.size) * (integrator_->needs_jacobian ? flow.size : 1)) {
+      absolute_(flow.size, std::max(settings.atol, underflow)) {
+    if (integrator_->needs_jacobian && (flow.size > largest_dense_order || flow.algebraic > 0))
+        flight_.sparse = &matrix_.emplace(flow.pattern, true).system();
+    work_.resize(static_cast<std::size_t>(flow.size) *
+                 (integrator_->needs_jacobian && !matrix_ ? flow.size : 1));
     const StateSet guarded = flow.never_negative(parameters);
     for (int i = 0; i < flow.size; ++i) {
         Coordinate& own = coordinates_[i];
@@ -33,8 +39,9 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, int inte
         own.lowest = contains(guarded, i) ? 0 : -infinity;
     }
     flight_.size = flow.size;
+    flight_.algebraic = flow.algebraic;
     flight_.coarse = settings.rtol >= coarse_tolerance;
-    flight_.switch_after = settings.integrator ? infinity : steps_before_switch;
+    flight_.switch_after = settings.integrator || flow.algebraic > 0 ? infinity : steps_before_switch;
     flight_.coordinates = coordinates_.data();
     flight_.work = work_.data();
     for (int lane = 0; lane < lane_count; ++lane) idle(lane);
@@ -47,11 +54,17 @@ void Stepper::set_parameters(std::span<const double> values) {
 }
 
 void Stepper::set_parameters(int lane, std::span<const double> values) {
-    for (int i = 0; i < std::ssize(values); ++i) {
-        rates_.parameter(i).at[lane] = values[i];
-        if (integrator_->needs_jacobian) jacobian_.parameter(i).at[lane] = values[i];
-    }
+    for (int i = 0; i < std::ssize(values); ++i) set_parameter(lane, i, values[i]);
+}
+
+void Stepper::set_parameter(int lane, int index, double value) {
+    rates_.parameter(index).at[lane] = value;
+    if (integrator_->needs_jacobian) jacobian_.parameter(index).at[lane] = value;
     stale_ = true;
+}
+
+void Stepper::set_scale(const Point& scale) {
+    for (int i = 0; i < flow_->size; ++i) absolute_[i] = std::max(settings_.atol * scale[i], underflow);
 }
 
 void Stepper::prepare() {
@@ -84,8 +97,8 @@ void Stepper::launch(std::span<Motion* const> motions) {
             const double u = motion.u[i] = work_[i].at[lane];
             motion.slope[i] = rates_.output(i).at[lane];
             double rate = std::fabs(motion.slope[i]);
-            if (!coordinates_[i].logarithmic) rate /= std::fabs(u) + (1e3 * settings_.atol) + 1e-12;
-            fastest = std::max(fastest, rate);
+            if (!coordinates_[i].logarithmic) rate /= std::fabs(u) + (1e3 * absolute_[i]) + 1e-12;
+            if (i < n - flow_->algebraic) fastest = std::max(fastest, rate);
         }
         motion.h = first_step_share_ / fastest;
     }
@@ -108,14 +121,13 @@ void Stepper::load(int lane, const Motion& motion) {
 bool Stepper::note_new_species(Motion& motion) const {
     const StateSet before = motion.relative_only;
     for (int i = 0; i < flow_->size; ++i)
-        motion.relative_only |= contains(flow_->species, i) && motion.x[i] > 0 ? 1U << i : 0;
+        motion.relative_only |= contains(flow_->species, i) && motion.x[i] > 0 ? only(i) : 0;
     return motion.relative_only != before;
 }
 
 void Stepper::revise(int lane, const Motion& motion) {
     for (int i = 0; i < flow_->size; ++i) {
-        const double absolute =
-            contains(motion.relative_only, i) ? underflow : std::max(settings_.atol, underflow);
+        const double absolute = contains(motion.relative_only, i) ? underflow : absolute_[i];
         Coordinate& own = coordinates_[i];
         own.absolute_tolerance.at[lane] = own.logarithmic ? settings_.rtol : absolute;
     }
@@ -136,12 +148,13 @@ void Stepper::store(int lane, Motion& motion) const {
 }
 
 void Stepper::idle(int lane) {
-    Motion rest{};
-    rest.u.fill(1);
+    Motion rest(flow_->size);
+    std::ranges::fill(rest.u, 1);
     load(lane, rest);
 }
 
-std::uint32_t Stepper::step() {
+std::uint32_t Stepper::step(std::uint32_t wanted) {
+    flight_.wanted = wanted;
     prepare();
     return integrator_->step(rates_.body(), jacobian_.body(), flight_);
 }
@@ -161,7 +174,7 @@ Status Stepper::fault(int lane) const {
 Point Stepper::interpolate(int lane, const Point& before, double theta) const {
     const int n = flow_->size;
     const double h = flight_.taken.at[lane];
-    Point u{};
+    Point u(n);
     for (int i = 0; i < n; ++i) {
         const double change = coordinates_[i].u.at[lane] - before[i];
         const double bend = integrator_->bend(coordinates_[i], lane, h, change, theta);

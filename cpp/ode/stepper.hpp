@@ -13,16 +13,21 @@ struct IntegrationSettings {
     double t_max = 0;                 // 0: from the model's own time scales
     std::optional<int> integrator{};  // among those of the kernels; without one, the first two take turns
 
-    // A trajectory starts with the first of these, and changes over whenever it asks to.
-    std::array<int, 2> integrators() const { return {integrator.value_or(0), integrator.value_or(1)}; }
+    // A trajectory starts with the first of these, and changes over whenever it asks to. Only the second
+    // solves algebraic equations as they stand.
+    std::array<int, 2> integrators(const Flow& flow) const {
+        return {integrator.value_or(flow.algebraic > 0 ? 1 : 0), integrator.value_or(1)};
+    }
 };
 
-// All that is needed to take a trajectory out of a lane and continue it in another. Only the
-// first rows of the arrays are set: clearing the rest would cost as much as several steps.
+// All that is needed to take a trajectory out of a lane and continue it in another.
 struct Motion {
+    Motion() = default;
+    explicit Motion(int size) : u(size), slope(size), x(size) {}
+
     Point u, slope, x;
-    double t, h, t_end, steps, checkpoint;
-    double strictness;       // divides the tolerances
+    double t = 0, h = 0, t_end = 0, steps = 0, checkpoint = 0;
+    double strictness = 0;   // divides the tolerances
     StateSet relative_only;  // coordinates that have no absolute tolerance
 };
 
@@ -35,6 +40,10 @@ public:
 
     void set_parameters(std::span<const double> values);
     void set_parameters(int lane, std::span<const double> values);
+    void set_parameter(int lane, int index, double value);
+
+    // The absolute tolerance then is a share of this size of each coordinate.
+    void set_scale(const Point& scale);
 
     // Readies up to lane_count motions whose x holds their starting states, the k-th with the
     // parameters of lane k. Trajectories in flight are not disturbed.
@@ -50,8 +59,9 @@ public:
     // Leaves a lane making steps of length zero.
     void idle(int lane);
 
-    // Attempts one step in every lane, and returns those that ask for attention.
-    std::uint32_t step();
+    // Attempts one step in each wanted lane, and returns those that ask for attention. The others hold
+    // nothing of use afterwards.
+    std::uint32_t step(std::uint32_t wanted = ~0U);
 
     Status fault(int lane) const;
     bool wants_other_method(int lane) const { return flight_.unsuited.at[lane] >= flight_.switch_after; }
@@ -74,6 +84,8 @@ private:
     LaneMachine jacobian_;
     std::vector<Coordinate> coordinates_;
     std::vector<Lanes> work_;
+    std::optional<LaneMatrix> matrix_;
+    Point absolute_;  // tolerance of each coordinate
     LaneFlight flight_{};
 };
 

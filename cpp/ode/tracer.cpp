@@ -1,4 +1,5 @@
 #include "ode/tracer.hpp"
+#include "steady/algebraic.hpp"
 
 namespace chemosweep {
 namespace {
@@ -13,14 +14,14 @@ Tracer::Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<
                const Monitor& monitor)
     : flow_(&flow),
       monitor_(&monitor),
-      first_(flow, settings, settings.integrators()[0], as_ranges(parameters), single_lane_kernels()),
-      second_(flow, settings, settings.integrators()[1], as_ranges(parameters), single_lane_kernels()) {
+      first_(flow, settings, settings.integrators(flow)[0], as_ranges(parameters), single_lane_kernels()),
+      second_(flow, settings, settings.integrators(flow)[1], as_ranges(parameters), single_lane_kernels()) {
     first_.set_parameters(parameters);
     second_.set_parameters(parameters);
 }
 
 void Tracer::start(const Point& states, double t_end) {
-    Motion motion{};
+    Motion motion(flow_->size);
     for (int i = 0; i < flow_->size; ++i) motion.x[i] = states[flow_->states[i]];
     active().launch(std::array{&motion});
     resume(motion, t_end);
@@ -70,12 +71,16 @@ SimulationReport simulate(const Flows& flows, std::span<const double> parameters
         while (next < times.size()) report(start);
         return {};
     }
+    AlgebraicSolver constraints(flows.system(), monitor);
+    constraints.set_parameters(parameters);
     Tracer tracer(flow, settings, parameters, monitor);
     tracer.start(start, times.back() - times.front());
     while (tracer.steps() < most_simulation_steps && tracer.advance()) {
         while (next < times.size() && times[next] - times.front() <= tracer.time()) {
             const double behind = tracer.time() - (times[next] - times.front());
-            report(flow.to_states(tracer.within_step(std::max(0.0, 1 - (behind / tracer.last_step())))));
+            Point x = flow.to_states(tracer.within_step(std::max(0.0, 1 - (behind / tracer.last_step()))));
+            if (!constraints.polish(x)) return {tracer.steps(), tracer.switches(), Status::outside_domain};
+            report(x);
         }
     }
     const bool cut_short = tracer.status() == Status::ok && next < times.size();

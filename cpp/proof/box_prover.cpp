@@ -45,7 +45,7 @@ SweptEquations::SweptEquations(const System& system, int face, std::array<int, 2
         Exprs others = x;
         others.erase(others.begin() + i);
         if (solved && !reads_any(algebra.slopes[i * (n + 1)], x) && !reads_any(algebra.equations[i], others))
-            pinned |= 1U << i;
+            pinned |= only(i);
     }
     tests = Tape(values, x, algebra.parameters);
     const Exprs change = algebra.fresh_variables(n + 2);
@@ -72,7 +72,7 @@ BoxProver::BoxProver(const System& system, int face, const SweptEquations& swept
 
 Knowledge BoxProver::ignorance(std::span<const Interval> parameters) {
     limits_.set_parameters(parameters);
-    Box domain;
+    Box domain(n_);
     for (int i = 0; i < n_; ++i) domain[i] = {limits_[2 * i].lo, limits_[(2 * i) + 1].hi};
     return {{}, {domain}};
 }
@@ -183,9 +183,9 @@ BoxProver::Outcome BoxProver::resolve_regular(Box& box, Knowledge& result) {
 // The equations of an invariant set of species read M x = 0 for some M among their slopes. In a regular
 // enclosure that reaches x = 0, every such M is regular, so the root is that of a smaller face.
 bool BoxProver::is_trivial(const Box& enclosure) const {
-    const FaceDescription& face = system_->description().faces[face_];
+    const Face& face = system_->face(face_);
     StateSet vanishing = 0;
-    for (int i = 0; i < n_; ++i) vanishing |= enclosure[i].contains(0.0) ? 1U << equations_->states[i] : 0;
+    for (int i = 0; i < n_; ++i) vanishing |= enclosure[i].contains(0.0) ? only(equations_->states[i]) : 0;
     vanishing &= system_->species() & ~face.factored & ~face.eliminated;
     return system_->face_around(face.present & ~vanishing) != face_;
 }
@@ -207,7 +207,7 @@ std::optional<bool> BoxProver::judge(const Box& at_centre, Box& enclosure) {
     std::array<Box, 2> slopes;
     Box tighter = at_centre;
     for (const int axis : {0, 1}) {
-        Box right;
+        Box right(n_);
         for (int i = 0; i < n_; ++i) right[i] = -drift_[(2 * i) + axis];
         const std::optional<Box> slope = over_box_.solve(right);
         if (!slope) return std::nullopt;

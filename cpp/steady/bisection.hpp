@@ -39,9 +39,9 @@ inline double cut_point(Interval side) {
 // et al. 2011). slope(row, column) encloses the Jacobian over the box.
 template <class Slope>
 int side_to_cut(int n, const Box& box, const Slope& slope) {
-    Point score{};
+    Point score(n);
     for (int row = 0; row < n; ++row) {
-        Point smear{};
+        Point smear(n);
         double total = 0;
         for (int j = 0; j < n; ++j)
             total += smear[j] = std::min(slope(row, j).magnitude(), 1e100) * box[j].width();

@@ -1,7 +1,17 @@
 #include "steady/equilibria.hpp"
+#include "steady/face_list.hpp"
 
 namespace chemosweep {
 namespace {
+
+// About two seconds. A model that needs more is likely to need hours.
+constexpr double large_model_work = 2e9;
+constexpr int boxes_to_prepare = 20;  // what it costs to derive the equations of a face
+
+// In nanoseconds, roughly: an inverse and a product of matrices, and several passes over the tape.
+double cost_of_box(const FaceEquations& equations) {
+    return std::pow(equations.size, 3) + (50.0 * static_cast<double>(equations.linear.body.size() + 1));
+}
 
 // An incomplete list matters more than a degenerate entry.
 Status worse(Status a, Status b) {
@@ -11,7 +21,7 @@ Status worse(Status a, Status b) {
 }  // namespace
 
 SteadySolver::SteadySolver(const System& system, const Monitor& monitor)
-    : system_(&system), monitor_(&monitor), searches_(system.faces()), judges_(system.faces()) {}
+    : system_(&system), monitor_(&monitor) {}
 
 StabilityJudge& SteadySolver::judge(int face, std::span<const double> parameters) {
     if (!judges_[face]) judges_[face] = std::make_unique<StabilityJudge>(*system_, face);
@@ -24,8 +34,8 @@ FaceSearch& SteadySolver::search(int face) {
     return *searches_[face];
 }
 
-FaceRoots SteadySolver::roots(int face, std::span<const double> parameters) {
-    return search(face).solve(parameters, *monitor_);
+FaceRoots SteadySolver::roots(int face, std::span<const double> parameters, int most_boxes) {
+    return search(face).solve(parameters, *monitor_, most_boxes);
 }
 
 std::optional<SteadyState> SteadySolver::confirm(int face, std::span<const double> parameters,
@@ -39,8 +49,8 @@ std::optional<SteadyState> SteadySolver::confirm(int face, std::span<const doubl
     return SteadyState{face, *root, verdict};
 }
 
-SteadyStates SteadySolver::solve_face(int face, std::span<const double> parameters) {
-    const FaceRoots found = roots(face, parameters);
+SteadyStates SteadySolver::solve_face(int face, std::span<const double> parameters, int most_boxes) {
+    const FaceRoots found = roots(face, parameters, most_boxes);
     SteadyStates result{{}, found.status, found.proved, found.boxes};
     if (found.status == Status::unfinished || found.status == Status::not_isolated)
         result.gaps.push_back({face, found.status});
@@ -70,9 +80,17 @@ SteadyStates SteadySolver::solve_face(int face, std::span<const double> paramete
 }
 
 SteadyStates SteadySolver::solve(std::span<const double> parameters) {
+    return solve(parameters, system_->is_large() ? large_model_work : infinity);
+}
+
+SteadyStates SteadySolver::solve(std::span<const double> parameters, double work) {
     SteadyStates all;
-    for (int face = 0; face < system_->faces(); ++face) {
-        const SteadyStates found = solve_face(face, parameters);
+    for (const int face : possible_faces(*system_, parameters, *monitor_)) {
+        const double cost = cost_of_box(system_->equations(face));
+        const SteadyStates found = solve_face(
+            face, parameters, static_cast<int>(std::min<double>(work / cost, FaceSearch::max_boxes)));
+        work -= cost * (found.boxes + boxes_to_prepare);
+        if (work < 0) throw OutOfReach("the search would take too long");
         all.states.insert(all.states.end(), found.states.begin(), found.states.end());
         all.gaps.insert(all.gaps.end(), found.gaps.begin(), found.gaps.end());
         all.status = worse(all.status, found.status);
@@ -82,10 +100,19 @@ SteadyStates SteadySolver::solve(std::span<const double> parameters) {
     return all;
 }
 
+bool add_if_new(std::vector<SteadyState>& states, const SteadyState& state) {
+    const bool known = std::ranges::any_of(states, [&](const SteadyState& other) {
+        return other.face == state.face &&
+               overlap(state.root.x.size(), other.root.enclosure, state.root.enclosure);
+    });
+    if (!known) states.push_back(state);
+    return !known;
+}
+
 Box search_box(const System& system, std::span<const double> parameters) {
-    Evaluator<double> limits(system.equations(system.faces() - 1).limits);
+    Evaluator<double> limits(system.equations(system.whole_face()).limits);
     limits.set_parameters(parameters);
-    Box box;
+    Box box(system.states());
     for (int i = 0; i < system.states(); ++i) box[i] = {limits[2 * i], limits[(2 * i) + 1]};
     return box;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "base/named_enum.hpp"
@@ -27,6 +28,8 @@ struct SteadyStates {
     bool proved = true;
     int boxes = 0;
     std::vector<Gap> gaps{};
+
+    bool exhausted() const { return status == Status::unfinished && boxes > FaceSearch::max_boxes; }
 };
 
 // The global search and the test of stability, for any face of a system. One per thread.
@@ -34,8 +37,12 @@ class SteadySolver {
 public:
     SteadySolver(const System& system, const Monitor& monitor);
 
-    FaceRoots roots(int face, std::span<const double> parameters);
-    SteadyStates solve_face(int face, std::span<const double> parameters);
+    FaceRoots roots(int face, std::span<const double> parameters, int most_boxes = FaceSearch::max_boxes);
+    SteadyStates solve_face(int face, std::span<const double> parameters,
+                            int most_boxes = FaceSearch::max_boxes);
+    // Throws OutOfReach beyond this much work, which is about a count of nanoseconds. By default only a large
+    // model has such a limit.
+    SteadyStates solve(std::span<const double> parameters, double work);
     SteadyStates solve(std::span<const double> parameters);
     // The steady state that a guess leads to, certified and judged, unless there is any doubt of it.
     std::optional<SteadyState> confirm(int face, std::span<const double> parameters, const Point& guess);
@@ -46,8 +53,8 @@ private:
 
     const System* system_;
     const Monitor* monitor_;
-    std::vector<std::unique_ptr<FaceSearch>> searches_;
-    std::vector<std::unique_ptr<StabilityJudge>> judges_;
+    std::map<int, std::unique_ptr<FaceSearch>> searches_;
+    std::map<int, std::unique_ptr<StabilityJudge>> judges_;
 };
 
 CHEMOSWEEP_NAMED_ENUM(Stability, stable, unstable, undecided)
@@ -60,6 +67,9 @@ inline Stability stability_of(const Verdict& verdict) {
     if (!verdict.stable) return Stability::undecided;
     return *verdict.stable ? Stability::stable : Stability::unstable;
 }
+
+// False if the list holds it already.
+bool add_if_new(std::vector<SteadyState>& states, const SteadyState& state);
 
 // The range of each state that a search covers.
 Box search_box(const System& system, std::span<const double> parameters);

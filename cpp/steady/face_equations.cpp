@@ -3,22 +3,16 @@
 #include <bit>
 
 #include "linalg/hurwitz.hpp"
+#include "linalg/symbolic.hpp"
 #include "tape/calculus.hpp"
 
 namespace chemosweep {
-namespace {
-
-// Bounds are widened by this share, since a steady state often lies on one: S = Sin at washout.
-constexpr double bound_padding = 1e-6;
-
-}  // namespace
 
 FaceAlgebra::FaceAlgebra(const System& system, int face)
     : Workbench(system, system.present_on(face)),
-      equations(import(system.description().faces[face].equations)),
+      equations(equations_on(face)),
       slopes(jacobian(equations, unknowns)),
-      system_(&system),
-      face_(&system.description().faces[face]) {}
+      face_(&system.face(face)) {}
 
 Exprs FaceAlgebra::inner_jacobian(bool true_rates) {
     const int n = size();
@@ -36,6 +30,7 @@ Exprs FaceAlgebra::inner_jacobian(bool true_rates) {
                                                                                 : slope);
         }
     }
+    if (system_->algebraic() > 0) matrix = schur_complement(matrix, system_->algebraic());
     return matrix;
 }
 
@@ -47,13 +42,27 @@ Exprs FaceAlgebra::outer_jacobian(std::vector<int>& absent) {
         absent.push_back(state);
         variables.push_back(graph.variable(state));
     }
-    Exprs matrix;
+    // Each step runs once for all the rows, as a large model has many.
+    Exprs fed;
+    Exprs per_capita;
     for (const int state : absent) {
-        if (model.per_capita[state].graph == nullptr) {
-            matrix = joined(matrix, import(jacobian(substitute({model.rates[state]}, graph), variables)));
-        } else {
-            const Expr rate = import({model.per_capita[state]}).front();
-            for (const int column : absent) matrix.push_back(column == state ? rate : graph.zero());
+        const Expr rate = system_->per_capita(state);
+        (rate.graph == nullptr ? fed : per_capita)
+            .push_back(rate.graph == nullptr ? model.rates[state] : rate);
+    }
+    if (!fed.empty()) fed = import(jacobian(substitute(fed, graph), variables));
+    per_capita = import(per_capita);
+    Exprs matrix;
+    auto next_fed = fed.begin();
+    auto next_rate = per_capita.begin();
+    for (const int state : absent) {
+        const bool is_fed = system_->per_capita(state).graph == nullptr;
+        for (const int column : absent) {
+            if (is_fed) {
+                matrix.push_back(*next_fed++);
+            } else {
+                matrix.push_back(column == state ? *next_rate++ : graph.zero());
+            }
         }
     }
     return matrix;
@@ -67,28 +76,17 @@ std::vector<FaceAlgebra::Block> FaceAlgebra::blocks() {
     const Exprs outer = outer_jacobian(absent);
     for (const auto& indices : irreducible_blocks(outer)) {
         StateSet invaders = 0;
-        for (const int index : indices) invaders |= 1U << absent[index];
+        for (const int index : indices) invaders |= only(absent[index]);
         result.push_back({invaders, submatrix(outer, indices)});
     }
     return result;
 }
 
-Exprs FaceAlgebra::limits() {
-    Exprs ends;
-    for (const int state : states) {
-        const Exprs bounds =
-            import({system_->description().lower[state], system_->description().upper[state]});
-        ends.push_back(bounds[0] - (bound_padding * abs(bounds[0])));
-        ends.push_back(bounds[1] + (bound_padding * abs(bounds[1])));
-    }
-    return ends;
-}
-
-FaceEquations::FaceEquations(const System& system, int face) : size(std::popcount(system.present_on(face))) {
+FaceEquations::FaceEquations(const System& system, int face)
+    : size(system.present_on(face).count()), model_states(system.states()), floor(size) {
     FaceAlgebra algebra(system, face);
     states = algebra.states;
-    for (int i = 0; i < size; ++i)
-        factored |= contains(system.description().faces[face].factored, states[i]) ? 1U << i : 0;
+    for (int i = 0; i < size; ++i) factored |= contains(system.face(face).factored, states[i]) ? only(i) : 0;
     for (int i = 0; i < size; ++i) floor[i] = system.is_signed(states[i]) ? signed_floor : 1e-20;
     residual = Tape(algebra.equations, algebra.unknowns, algebra.parameters);
     linear = Tape(joined(algebra.equations, algebra.slopes), algebra.unknowns, algebra.parameters);
@@ -96,15 +94,31 @@ FaceEquations::FaceEquations(const System& system, int face) : size(std::popcoun
 }
 
 Point FaceEquations::to_states(const Point& unknowns) const {
-    Point all{};
+    Point all(model_states);
     for (int i = 0; i < size; ++i) all[states[i]] = unknowns[i];
     return all;
 }
 
 Point FaceEquations::to_unknowns(const Point& all) const {
-    Point unknowns{};
+    Point unknowns(size);
     for (int i = 0; i < size; ++i) unknowns[i] = all[states[i]];
     return unknowns;
+}
+
+// The equation of such a state is what it lacks.
+bool meet_totals(const System& system, int face, Evaluator<double>& residual, Point& x) {
+    const StateSet& eliminated = system.face(face).eliminated;
+    if (eliminated == 0) return true;
+    const FaceEquations& equations = system.equations(face);
+    residual.run(equations.to_unknowns(x).data());
+    bool positive = true;
+    for (int i = 0; i < equations.size; ++i) {
+        const int state = equations.states[i];
+        if (!contains(eliminated, state)) continue;
+        x[state] += residual[i];
+        positive &= x[state] > 0 || system.is_signed(state);
+    }
+    return positive;
 }
 
 }  // namespace chemosweep

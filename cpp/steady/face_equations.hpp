@@ -2,6 +2,7 @@
 
 #include "linalg/small.hpp"
 #include "steady/system.hpp"
+#include "tape/evaluator.hpp"
 #include "tape/tape.hpp"
 
 namespace chemosweep {
@@ -19,20 +20,17 @@ public:
 
     int size() const { return static_cast<int>(unknowns.size()); }
     std::vector<Block> blocks();
-    // The model's Jacobian within the face, with the states that totals determine taken out.
-    // Unless `true_rates`, the row of a factored species is that of its per-capita rate.
+    // The model's Jacobian within the face, with the states that totals determine and the algebraic unknowns
+    // taken out. Unless `true_rates`, the row of a factored species is that of its per-capita rate.
     Exprs inner_jacobian(bool true_rates = true);
     // The Jacobian of the absent states among themselves, which are appended to `absent`.
     Exprs outer_jacobian(std::vector<int>& absent);
-    // The search box, as the lower and then the upper end of each unknown.
-    Exprs limits();
 
     Exprs equations;
     Exprs slopes;  // their Jacobian
 
 private:
-    const System* system_;
-    const FaceDescription* face_;
+    const Face* face_;
 };
 
 // A signed state can pass through zero, where only an error relative to the others has meaning.
@@ -48,12 +46,17 @@ public:
     Point to_unknowns(const Point& all) const;
 
     int size;
+    int model_states;
     std::vector<int> states;  // of each unknown
     StateSet factored = 0;    // by unknown: the equation is the per-capita rate
-    Point floor{};            // the share of the largest unknown below which one counts as zero
+    Point floor;              // the share of the largest unknown below which one counts as zero
     Tape residual;
     Tape linear;  // the residual, then its Jacobian
     Tape limits;
 };
+
+// Gives the states that the totals determine their values, by the face's residual. False if one is not
+// positive though it must be.
+bool meet_totals(const System& system, int face, Evaluator<double>& residual, Point& x);
 
 }  // namespace chemosweep

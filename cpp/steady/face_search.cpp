@@ -29,13 +29,14 @@ bool shrank(int n, const Box& before, const Box& after) {
 
 FaceSearch::FaceSearch(const System& system, int face)
     : system_(&system),
-      face_(&system.description().faces[face]),
+      face_(&system.face(face)),
       equations_(&system.equations(face)),
       n_(equations_->size),
       limits_(equations_->limits),
       narrower_(equations_->residual),
       newton_(*equations_),
-      singular_(*equations_) {}
+      singular_(*equations_),
+      domain_(n_) {}
 
 // False if there is nothing to search.
 bool FaceSearch::prepare(std::span<const double> parameters) {
@@ -63,7 +64,7 @@ std::optional<Root> FaceSearch::root_near(std::span<const double> parameters, Po
     return belongs_to_face(root) && found_.status == Status::ok ? std::optional(root) : std::nullopt;
 }
 
-FaceRoots FaceSearch::solve(std::span<const double> parameters, const Monitor& monitor) {
+FaceRoots FaceSearch::solve(std::span<const double> parameters, const Monitor& monitor, int most_boxes) {
     if (!prepare(parameters)) return found_;
     if (n_ == 0) return {{Root{{}, {}, true}}};
     singular_.set_parameters(parameters);
@@ -74,7 +75,7 @@ FaceRoots FaceSearch::solve(std::span<const double> parameters, const Monitor& m
         const Box box = pending_.back();
         pending_.pop_back();
         examine(box);
-        if (++found_.boxes > max_boxes || found_.roots.size() > max_roots) fail(Status::unfinished);
+        if (++found_.boxes > most_boxes || found_.roots.size() > max_roots) fail(Status::unfinished);
     }
     std::erase_if(found_.roots, [&](Root& root) { return !belongs_to_face(root); });
     std::ranges::sort(found_.roots, {}, &Root::x);
@@ -114,7 +115,7 @@ void FaceSearch::examine(Box box) {
 // Where a rate such as D is exactly zero, the equations read 0 = 0 along a whole side. Seeing that is
 // far cheaper than walking along the continuum.
 bool FaceSearch::holds_exact_line(const Box& box) {
-    Box line;
+    Box line(n_);
     for (int i = 0; i < n_; ++i) line[i] = box[i].contains(0.0) ? 0 : box[i].mid();
     for (int i = 0; i < n_; ++i) {
         if (relative_width(box[i]) < line_share || box[i].width() < shortest_line) continue;
@@ -185,7 +186,7 @@ bool FaceSearch::belongs_to_face(Root& root) {
     for (int i = 0; i < n_; ++i) {
         at_edge |= !domain_[i].contains(root.enclosure[i]);
         root.x[i] = root.enclosure[i].contains(0.0) ? 0 : std::clamp(root.x[i], domain_[i].lo, domain_[i].hi);
-        if (root.x[i] == 0) vanishing |= system_->species() & (1U << equations_->states[i]);
+        if (root.x[i] == 0) vanishing |= system_->species() & only(equations_->states[i]);
     }
     // The smaller face lists it. Where a per-capita rate vanishes with its species, two meet here.
     const bool inner = vanishing != 0 && system_->face_around(face_->present & ~vanishing) !=
@@ -195,8 +196,7 @@ bool FaceSearch::belongs_to_face(Root& root) {
         found_.proved = false;
     }
     if (inner) return false;
-    Box point;
-    std::ranges::copy(root.x, point.begin());
+    const Box point = box_at(root.x);
     if (at_edge && root.simple && newton_.solves_exactly(point)) {
         root.enclosure = point;
     } else if (at_edge) {

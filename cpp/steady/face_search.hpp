@@ -30,7 +30,7 @@ public:
 
     FaceSearch(const System& system, int face);
 
-    FaceRoots solve(std::span<const double> parameters, const Monitor& monitor);
+    FaceRoots solve(std::span<const double> parameters, const Monitor& monitor, int most_boxes = max_boxes);
     // The certified root that Newton's method reaches from a guess, if it is plainly one of this face.
     std::optional<Root> root_near(std::span<const double> parameters, Point guess);
 
@@ -47,7 +47,7 @@ private:
     void fail(Status status);
 
     const System* system_;
-    const FaceDescription* face_;
+    const Face* face_;
     const FaceEquations* equations_;
     int n_;
     Evaluator<Interval> limits_;

@@ -21,7 +21,11 @@ IntervalNewton::IntervalNewton(const FaceEquations& equations)
       n_(equations.size),
       at_point_(equations.linear),
       over_box_(equations.linear),
-      residual_at_point_(equations.residual) {}
+      residual_at_point_(equations.residual),
+      middle_(n_),
+      spread_(n_),
+      inverse_(n_),
+      product_(n_) {}
 
 void IntervalNewton::set_parameters(std::span<const double> values) {
     at_point_.set_parameters(values);
@@ -69,7 +73,7 @@ bool IntervalNewton::precondition() {
 }
 
 bool IntervalNewton::regular() const {
-    Square comparison;
+    Square comparison(n_);
     for (int i = 0; i < n_; ++i) {
         for (int j = 0; j < n_; ++j)
             comparison[i][j] = i == j ? product_[i][j].mignitude() : -product_[i][j].magnitude();
@@ -79,7 +83,7 @@ bool IntervalNewton::regular() const {
 
 Box IntervalNewton::preconditioned_residual(const Point& x) {
     residual_at_point_.run(x.data());
-    Box result;
+    Box result(n_);
     for (int i = 0; i < n_; ++i) {
         for (int k = 0; k < n_; ++k)
             result[i] = result[i] + (Interval(inverse_[i][k]) * residual_at_point_[k]);
@@ -91,7 +95,7 @@ bool IntervalNewton::contract(Box& box) {
     Point middle = centre(n_, box);
     for (int i = 0; i < n_; ++i) middle[i] = std::clamp(middle[i], box[i].lo, box[i].hi);
     const Box value = preconditioned_residual(middle);
-    Box offset;
+    Box offset(n_);
     for (int i = 0; i < n_; ++i) offset[i] = box[i] - middle[i];
     for (int i = 0; i < n_; ++i) {
         Interval rest = value[i];
@@ -108,7 +112,7 @@ bool IntervalNewton::contract(Box& box) {
 
 bool IntervalNewton::contract_by_elimination(Box& box) {
     if (!enclosed_) return true;
-    Point widths{};
+    Point widths(n_);
     for (int i = 0; i < n_; ++i) widths[i] = box[i].width();
     inverse_ = eliminating_combinations(n_, middle_, widths);
     return !precondition() || contract(box);
@@ -116,13 +120,13 @@ bool IntervalNewton::contract_by_elimination(Box& box) {
 
 // A box that x -> Y right + (I - Y J) x maps into its interior holds them all (Rump 1983).
 std::optional<Box> IntervalNewton::solve(const Box& right) const {
-    Box base;
+    Box base(n_);
     for (int i = 0; i < n_; ++i) {
         for (int k = 0; k < n_; ++k) base[i] = base[i] + (Interval(inverse_[i][k]) * right[k]);
     }
     Box image = base;
     for (int attempt = 0; attempt < 8; ++attempt) {
-        Box box;
+        Box box(n_);
         for (int i = 0; i < n_; ++i)
             box[i] = image[i] + around(0, (inflation * image[i].width()) +
                                               (inflation_rounding * image[i].magnitude()) + inflation_floor);
@@ -140,9 +144,9 @@ std::optional<Box> IntervalNewton::solve(const Box& right) const {
 
 bool IntervalNewton::converge(Point& x) {
     double previous = infinity;
+    Square inverse(n_);
     for (int iteration = 0; iteration < 40; ++iteration) {
         at_point_.run(x.data());
-        Square inverse;
         for (int i = 0; i < n_; ++i) {
             for (int j = 0; j < n_; ++j) inverse[i][j] = at_point_[(n_ * (i + 1)) + j];
         }
@@ -167,13 +171,13 @@ bool IntervalNewton::converge(Point& x) {
 }
 
 std::optional<Box> IntervalNewton::enclose(const Point& x) {
-    Point radius{};
+    Point radius(n_);
     for (int attempt = 0; attempt < 6; ++attempt) {
-        Box box;
+        Box box(n_);
         for (int i = 0; i < n_; ++i) box[i] = around(x[i], radius[i]);
         if (!linearise(box)) break;
         step_ = preconditioned_residual(x);
-        Box image;
+        Box image(n_);
         bool inside = true;
         for (int i = 0; i < n_; ++i) {
             Interval shift = -step_[i];
@@ -211,13 +215,13 @@ std::optional<Box> IntervalNewton::certify(Point& x) {
 // slopes. M is a diagonal block of a regular Jacobian, so those unknowns are 0.
 StateSet IntervalNewton::pin_zeros(Box& enclosure, StateSet excluded) {
     StateSet zeros = 0;
-    for (int i = 0; i < n_; ++i) zeros |= enclosure[i].contains(0.0) ? 1U << i : 0;
+    for (int i = 0; i < n_; ++i) zeros |= enclosure[i].contains(0.0) ? only(i) : 0;
     for (zeros &= ~excluded; zeros != 0;) {
         Box pinned = enclosure;
         for (int i = 0; i < n_; ++i) pinned[i] = contains(zeros, i) ? 0 : pinned[i];
         residual_at_point_.run(pinned.data());
         const StateSet before = zeros;
-        for (int i = 0; i < n_; ++i) zeros &= residual_at_point_[i].is_zero() ? ~0U : ~(1U << i);
+        for (int i = 0; i < n_; ++i) zeros &= residual_at_point_[i].is_zero() ? zeros : ~only(i);
         if (zeros != before) continue;
         enclosure = pinned;
         break;

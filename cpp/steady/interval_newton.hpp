@@ -59,10 +59,10 @@ private:
     Evaluator<Interval> over_box_;
     Evaluator<Interval> residual_at_point_;
     bool enclosed_ = false;  // the latest box has a finite Jacobian, with this midpoint and radius
-    Square middle_{}, spread_{};
-    Box step_{};  // Newton's, at the point that was last enclosed
-    Square inverse_{};
-    std::array<Box, max_states> product_{};  // inverse_ times the Jacobian
+    Square middle_, spread_;
+    Box step_;  // Newton's, at the point that was last enclosed
+    Square inverse_;
+    IntervalMatrix product_;  // inverse_ times the Jacobian
 };
 
 }  // namespace chemosweep

@@ -27,13 +27,13 @@ struct TestGroup {
 };
 
 // The invading blocks, then all blocks within the face as one group.
-std::vector<TestGroup> test_groups(FaceAlgebra& algebra) {
+std::vector<TestGroup> test_groups(FaceAlgebra& algebra, const StateSet& species) {
     std::vector<TestGroup> groups;
     TestGroup inner{unstable_within_face, {}};
     for (const FaceAlgebra::Block& block : algebra.blocks()) {
         const Exprs tests = hurwitz_tests(characteristic_polynomial(block.matrix, algebra.graph));
         if (block.invaders != 0) {
-            groups.push_back({block.invaders, tests});
+            groups.push_back({trait_bits(block.invaders, species), tests});
         } else {
             inner.tests = joined(inner.tests, tests);
         }
@@ -89,12 +89,20 @@ Expr depth_in_box(FaceAlgebra& algebra, StateSet species, const Exprs& slack) {
 
 }  // namespace
 
+Trait trait_bits(const StateSet& states, const StateSet& species) {
+    Trait bits = 0;
+    for (int state = 0, rank = 0; rank < species.count(); ++state) {
+        if (contains(species, state)) bits |= (contains(states, state) ? 1U : 0U) << rank++;
+    }
+    return bits;
+}
+
 FacePrograms::FacePrograms(const System& system, int face) {
     FaceAlgebra algebra(system, face);
     const Exprs& x = algebra.unknowns;
     const Exprs linear = joined(algebra.equations, algebra.slopes);
     const Exprs exact(x.size(), algebra.graph.zero());
-    const std::vector<TestGroup> groups = test_groups(algebra);
+    const std::vector<TestGroup> groups = test_groups(algebra, system.species());
     const Expr trait = trait_of(groups, algebra.graph);
     newton = LaneProgram(linear, x, algebra.parameters);
     classify = LaneProgram(joined(linear, {trait, depth_in_box(algebra, system.species(), exact)}), x,
@@ -114,6 +122,7 @@ LaneNewton::LaneNewton(const System& system, int face)
     : equations_(&system.equations(face)),
       kernels_(&active_kernels()),
       parameters_(system.parameters()),
+      floor_(equations_->size),
       newton_(system.programs(face).newton, *kernels_),
       classify_(system.programs(face).classify, *kernels_),
       residual_error_(system.programs(face).residual_error, *kernels_),

@@ -8,9 +8,14 @@ namespace chemosweep {
 // What a diagram needs to know about a root: the absent states that can invade it or, if there are
 // none, whether it is unstable within its face. Zero means stable.
 using Trait = std::uint32_t;
-constexpr Trait unstable_within_face = 1U << max_states;
+// A trait has a bit for each species, and must fit a signed 32-bit number.
+constexpr int most_swept_species = 29;
+constexpr Trait unstable_within_face = 1U << most_swept_species;
 // The lanes never give this one: see RootAudit.
-constexpr Trait without_jacobian = 2U << max_states;
+constexpr Trait without_jacobian = 2U << most_swept_species;
+
+// The bits of those `species` that are among the `states`.
+Trait trait_bits(const StateSet& states, const StateSet& species);
 
 // The equations of one face, compiled for the lanes.
 class FacePrograms {
@@ -65,7 +70,7 @@ private:
     const FaceEquations* equations_;
     const Kernels* kernels_;
     int parameters_;
-    Point floor_{};
+    Point floor_;
     std::vector<int> species_;  // among the unknowns
     LaneMachine newton_, classify_, residual_error_, certify_;
     Lanes length_{}, norm_{};

@@ -13,7 +13,7 @@ bool tends_to_zero(Evaluator<Interval>& function, int outputs, const BoxAt& box_
     constexpr double far = 1e-50;
     constexpr double near = 1e-100;
     constexpr double fall = 1e-3;
-    Point before{};
+    Point before(outputs);
     function.run(box_at(far).data());
     for (int k = 0; k < outputs; ++k) before[k] = function[k].mignitude();
     function.run(box_at(near).data());

@@ -6,9 +6,13 @@ namespace chemosweep {
 
 Linearisation::Linearisation(const System& system, int face) {
     FaceAlgebra algebra(system, face);
+    // The tests grow as the fourth power of the order, and a large model has many faces to pay that for.
+    const int largest_tested = system.is_large() ? 6 : small_states;
     Exprs outputs;
     for (const FaceAlgebra::Block& block : algebra.blocks()) {
-        const Exprs tests = hurwitz_tests(characteristic_polynomial(block.matrix, algebra.graph));
+        const Exprs tests = order_of(block.matrix) > largest_tested
+                                ? Exprs()
+                                : hurwitz_tests(characteristic_polynomial(block.matrix, algebra.graph));
         blocks.push_back({block.invaders, order_of(block.matrix), static_cast<int>(outputs.size()),
                           static_cast<int>(tests.size())});
         outputs = joined(joined(outputs, block.matrix), tests);
@@ -57,7 +61,7 @@ Verdict StabilityJudge::judge(const Box& enclosure) {
 }
 
 std::optional<bool> StabilityJudge::by_hurwitz(const Linearisation::Block& block) const {
-    bool all_positive = true;
+    bool all_positive = block.tests > 0;
     for (int test = block.first_test(); test < block.first_test() + block.tests; ++test) {
         if (over_box_[test].hi < 0) return false;
         all_positive &= over_box_[test].lo > 0;

@@ -7,7 +7,7 @@
 
 namespace chemosweep {
 
-// The blocks of the Jacobian on one face, each with its Routh-Hurwitz tests.
+// The blocks of the Jacobian on one face, each with its Routh-Hurwitz tests unless it is too large.
 class Linearisation {
 public:
     struct Block {

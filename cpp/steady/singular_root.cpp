@@ -46,7 +46,7 @@ void SingularRootFinder::set_parameters(std::span<const double> values) {
 
 // Whether each equation is within `slack` times its own rounding error of zero.
 bool SingularRootFinder::is_solution(const Point& x, double slack) {
-    Box box;
+    Box box(n_);
     for (int i = 0; i < n_; ++i) box[i] = around(x[i], 0);
     enclosure_.run(box.data());
     for (int i = 0; i < n_; ++i) {
@@ -110,7 +110,7 @@ bool SingularRootFinder::walk(SingularRoot& root, const Point& scale, const Vect
 }
 
 bool SingularRootFinder::is_beside_pole(const Box& box) {
-    Box around_it;
+    Box around_it(n_);
     for (int i = 0; i < n_; ++i) around_it[i] = box[i] * around(1, pole_reach);
     enclosure_.run(around_it.data());
     for (int i = 0; i < n_; ++i) {
@@ -126,8 +126,8 @@ bool SingularRootFinder::is_smooth(const Box& zone) {
 
 // The equations are solved on the very switch, on both sides of it, or in the limit at 0.
 std::optional<SingularRoot> SingularRootFinder::examine_edge(const Box& box) {
-    Box point;
-    SingularRoot root{{}, {}, true};
+    Box point(n_);
+    SingularRoot root{Point(n_), Box(n_), true};
     for (int i = 0; i < n_; ++i) {
         point[i] = round_value_in(box[i]);
         root.x[i] = point[i].mid();
@@ -158,8 +158,8 @@ std::optional<SingularRoot> SingularRootFinder::examine_edge(const Box& box) {
 
 std::optional<SingularRoot> SingularRootFinder::examine(const Box& box) {
     if (is_beside_pole(box)) return std::nullopt;
-    SingularRoot root{centre(n_, box), {}, true};
-    Point scale{};
+    SingularRoot root{centre(n_, box), Box(n_), true};
+    Point scale(n_);
     for (int i = 0; i < n_; ++i) scale[i] = box[i].magnitude() + 1e-30;
     if (!settle(root.x, scale, nullptr, 0)) return std::nullopt;
     for (int i = 0; i < n_; ++i) {

@@ -31,10 +31,10 @@ WrittenRates::WrittenRates(const System& system, int face) {
             continue;
         }
         absent.push_back(all.back());
-        if (model.per_capita[state].graph == nullptr) {
+        if (system.per_capita(state).graph == nullptr) {
             fed_rates.push_back(rates[state]);
         } else {
-            entries.push_back(substitute({model.per_capita[state]}, algebra.graph).front());
+            entries.push_back(substitute({system.per_capita(state)}, algebra.graph).front());
         }
     }
     terms = Tape(joined(joined(rates, entries), jacobian(fed_rates, absent)), all, algebra.parameters);
@@ -49,8 +49,7 @@ Smoothness::Smoothness(const System& system, int face)
       coupling_(system.written_rates(face).coupling) {}
 
 Box Smoothness::with_absent(const Box& box, Interval absent) const {
-    Box all;
-    std::fill_n(all.begin(), states_, absent);
+    Box all(states_, absent);
     for (int i = 0; i < equations_->size; ++i) all[equations_->states[i]] = box[i];
     return all;
 }

@@ -2,7 +2,8 @@
 
 namespace chemosweep {
 
-void Census::reset(const Tile& tile) {
+void Census::reset(const Tile& tile, const StateSet& species) {
+    species_ = species;
     tile_ = &tile;
     classes_.assign(tile.cell_count(), 0);
     members_.assign(1, {});
@@ -33,19 +34,20 @@ bool Census::explains(StateSet present, int a, int b, int more_roots) const {
     int saturated = more_roots;
     int changes = std::abs(more_roots);
     if (a != b) {
+        const Trait own = trait_bits(present, species_);
         Members inside;
         for (const auto& [inner, trait] : members_[a]) {
-            if ((inner & ~present) == 0) inside.emplace_back(inner, trait & present);
+            if ((inner & ~present) == 0) inside.emplace_back(inner, trait & own);
         }
         for (const auto& [inner, trait] : members_[b]) {
             if ((inner & ~present) != 0) continue;
-            const auto twin = std::ranges::find(inside, std::pair(inner, trait & present));
+            const auto twin = std::ranges::find(inside, std::pair(inner, trait & own));
             if (twin != inside.end()) {
                 inside.erase(twin);
                 continue;
             }
             ++changes;
-            saturated += (trait & present) == 0 ? 1 : 0;
+            saturated += (trait & own) == 0 ? 1 : 0;
         }
         changes += static_cast<int>(inside.size());
         saturated += static_cast<int>(std::ranges::count(inside, 0U, &Members::value_type::second));

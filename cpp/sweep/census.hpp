@@ -14,7 +14,7 @@ namespace chemosweep {
 // work per cell does not grow with the number of steady states.
 class Census {
 public:
-    void reset(const Tile& tile);
+    void reset(const Tile& tile, const StateSet& species);
 
     bool failed(int cell) const { return classes_[cell] < 0; }
     void fail(int cell, Status status);
@@ -40,6 +40,7 @@ private:
     using Members = std::vector<std::pair<StateSet, Trait>>;
 
     const Tile* tile_ = nullptr;
+    StateSet species_;
     std::vector<std::int32_t> classes_;
     std::vector<Members> members_;
     std::optional<std::set<std::pair<int, int>>> adjacent_;  // the classes that touch, once known

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "base/parallel.hpp"
+#include "steady/face_list.hpp"
 #include "sweep/face_sweep.hpp"
 #include "sweep/refinement.hpp"
 #include "sweep/tile_proof.hpp"
@@ -16,18 +17,27 @@ namespace {
 constexpr std::int64_t skeleton_boxes = 200000;
 constexpr std::int64_t least_skeleton_cells = 49;
 
+// 0 if the searches run out of work, in the middle of the grid and at a second point.
 std::int64_t affordable_skeleton(const System& system, std::vector<double> parameters,
                                  const std::vector<Axis>& axes, std::int64_t wanted, const Monitor& monitor) {
-    for (const Axis& axis : axes) parameters[axis.variable] = axis.values[axis.size() / 2];
-    const int boxes = SteadySolver(system, monitor).solve(parameters).boxes;
-    return std::min(std::max(skeleton_boxes / (boxes + 1), least_skeleton_cells), wanted);
+    double cells = 1;
+    for (const Axis& axis : axes) {
+        parameters[axis.variable] = axis.values[axis.size() / 2];
+        cells *= axis.size();
+    }
+    SteadySolver solver(system, monitor);
+    const SteadyStates middle = solver.solve(parameters);
+    if (middle.exhausted() && cells > 2 && solver.solve(generic_point(parameters, axes)).exhausted())
+        return 0;
+    return std::min(std::max(skeleton_boxes / (middle.boxes + 1), least_skeleton_cells), wanted);
 }
 
 class DiagramSweep {
 public:
-    DiagramSweep(const System& system, const Tiling& tiling, RegionMap& map, const DiagramOptions& options,
-                 Monitor& monitor)
+    DiagramSweep(const System& system, std::span<const int> faces, const Tiling& tiling, RegionMap& map,
+                 const DiagramOptions& options, Monitor& monitor)
         : system_(&system),
+          faces_(faces),
           tiling_(&tiling),
           map_(&map),
           options_(&options),
@@ -73,9 +83,9 @@ private:
                 Tile tile = tiling_->tile(place);
                 tile.skeleton.insert(tile.skeleton.end(), record.extra_searches.begin(),
                                      record.extra_searches.end());
-                census.reset(tile);
-                for (int face = 0; face < system_->faces(); ++face) {
-                    const RootTable* roots = sweep.run(tile, face, census);
+                sweep.begin(tile, census);
+                for (const int face : faces_) {
+                    const RootTable* roots = sweep.run(face);
                     if (observe && roots != nullptr) observe(*tiling_, place, tile, face, *roots);
                 }
                 if (proving) prove(place, tile, census, proof);
@@ -85,7 +95,7 @@ private:
     }
 
     void prove(Tiling::Place place, const Tile& tile, Census& census, TileProof& proof) {
-        proof.run(tile, census);
+        proof.run(tile, faces_, census);
         for (int row = 0; row < tiling_->owned_rows(place); ++row) {
             for (int cell = Tile::cell(row, 0); cell < Tile::cell(row, tiling_->owned_columns(place));
                  ++cell) {
@@ -137,6 +147,7 @@ private:
     }
 
     const System* system_;
+    std::span<const int> faces_;
     const Tiling* tiling_;
     RegionMap* map_;
     const DiagramOptions* options_;
@@ -147,18 +158,42 @@ private:
 
 }  // namespace
 
+std::vector<double> generic_point(std::vector<double> parameters, const std::vector<Axis>& axes) {
+    for (double share = 0.4721; const Axis& axis : axes)
+        parameters[axis.variable] = std::lerp(axis.values.front(), axis.values.back(), share += 0.0137);
+    return parameters;
+}
+
+std::vector<int> swept_faces(const System& system, std::span<const double> parameters, bool proving,
+                             const Monitor& monitor) {
+    if (system.species().count() > most_swept_species) throw OutOfReach("it has too many species");
+    // A proof must also cover the parameters at which two species tie.
+    std::vector<int> faces = proving ? every_face(system) : possible_faces(system, parameters, monitor);
+    for (const int face : faces) {
+        if (system.present_on(face).count() > small_states) throw OutOfReach("it has too many states");
+    }
+    return faces;
+}
+
 DiagramSummary operating_diagram(const System& system, const std::vector<double>& parameters,
                                  const std::vector<Axis>& axes, std::span<std::int16_t> region,
                                  const DiagramOptions& options, Monitor& monitor) {
-    const Tiling tiling(axes, parameters,
-                        affordable_skeleton(system, parameters, axes, options.skeleton_cells, monitor),
-                        options.block);
+    const std::vector<int> faces =
+        swept_faces(system, generic_point(parameters, axes), !options.proved.empty(), monitor);
+    const std::int64_t skeleton =
+        affordable_skeleton(system, parameters, axes, options.skeleton_cells, monitor);
+    if (skeleton == 0) {
+        std::ranges::fill(region, code_of(Status::unfinished));
+        std::ranges::fill(options.proved, false);
+        return {{}, {{code_of(Status::unfinished), std::ssize(region)}}};
+    }
+    const Tiling tiling(axes, parameters, skeleton, options.block);
     RegionMap map(tiling, region);
     std::int64_t corrected = 0;
     if (options.refine && options.proved.empty() && options.searches.empty() && worth_refining(tiling)) {
-        refine_diagram(system, parameters, tiling, map, options.threads, monitor);
+        refine_diagram(system, faces, parameters, tiling, map, options.threads, monitor);
     } else {
-        corrected = DiagramSweep(system, tiling, map, options, monitor).run();
+        corrected = DiagramSweep(system, faces, tiling, map, options, monitor).run();
     }
     DiagramSummary summary = map.summarise(options.threads, monitor);
     summary.corrected = corrected;

@@ -21,6 +21,13 @@ struct DiagramOptions {
     std::function<FaceObserver()> make_observer{};
 };
 
+// Within the window, and at no round share of it, where two species might tie.
+std::vector<double> generic_point(std::vector<double> parameters, const std::vector<Axis>& axes);
+
+// The faces that a diagram solves, given such a point. Throws OutOfReach if they are too many or too large.
+std::vector<int> swept_faces(const System& system, std::span<const double> parameters, bool proving,
+                             const Monitor& monitor);
+
 // Writes each cell's region, or its negative status, into the row-major array `region`. The result
 // is the same for any number of threads.
 DiagramSummary operating_diagram(const System& system, const std::vector<double>& parameters,

@@ -10,9 +10,9 @@ constexpr double fold_pair_distance = 0.3;
 // Curvature below this share of the value cannot bring it to 0 between two cells.
 constexpr double flat_curvature = 1e-3;
 
-Trait trait_of(const Verdict& verdict) {
+Trait trait_of(const Verdict& verdict, const StateSet& species) {
     if (!verdict.has_jacobian) return without_jacobian;
-    if (verdict.invaders != 0) return verdict.invaders;
+    if (verdict.invaders != 0) return trait_bits(verdict.invaders, species);
     return verdict.stable == true ? 0 : unstable_within_face;
 }
 
@@ -25,30 +25,32 @@ double roughness(double before, double here, double after) {
 }  // namespace
 
 FaceSweep::FaceSweep(const System& system, const Monitor& monitor)
-    : system_(&system),
-      monitor_(&monitor),
-      solver_(system, monitor),
-      newtons_(system.faces()),
-      audits_(system.faces()) {}
+    : system_(&system), monitor_(&monitor), solver_(system, monitor) {}
 
 LaneNewton& FaceSweep::newton() {
     if (!newtons_[face_]) newtons_[face_] = std::make_unique<LaneNewton>(*system_, face_);
     return *newtons_[face_];
 }
 
-const RootTable* FaceSweep::run(const Tile& tile, int face, Census& census) {
+void FaceSweep::begin(const Tile& tile, Census& census) {
     tile_ = &tile;
     census_ = &census;
+    census.reset(tile, system_->species());
+    fail_where_premises_do();
+}
+
+const RootTable* FaceSweep::run(int face) {
+    const Tile& tile = *tile_;
+    Census& census = *census_;
     face_ = face;
     n_ = system_->equations(face).size;
-    if (face == 0) fail_where_premises_do();
     std::vector<int> cells = skeleton_cells();
     const std::size_t attempts = cells.size();
     std::size_t failures = census.failures().size();
     std::vector<SteadyStates> found = search(cells);
     if (give_up(failures, attempts)) return nullptr;
 
-    Point scale{};
+    Point scale(n_);
     bool any_root = false;
     for (const SteadyStates& at_cell : found) {
         for (const SteadyState& state : at_cell.states) {
@@ -161,7 +163,7 @@ void FaceSweep::enter(int cell, const SteadyStates& answer, bool final) {
     std::vector<Trait> traits;
     for (const SteadyState& state : answer.states) {
         const int slot = final || state.verdict.has_jacobian ? -1 : table_.find(cell, state.root.x);
-        traits.push_back(slot < 0 ? trait_of(state.verdict) : table_.trait(cell, slot));
+        traits.push_back(slot < 0 ? trait_of(state.verdict, system_->species()) : table_.trait(cell, slot));
     }
     table_.clear(cell);
     for (std::size_t k = 0; k < traits.size(); ++k) table_.add(cell, answer.states[k].root.x, traits[k]);
@@ -182,7 +184,7 @@ void FaceSweep::audit() {
         monitor_->check();
         if (!is_open(cell)) continue;
         if (const std::optional<Verdict> verdict = verdict_on(cell, table_.root(cell, slot))) {
-            table_.set_trait(cell, slot, trait_of(*verdict));
+            table_.set_trait(cell, slot, trait_of(*verdict, system_->species()));
             continue;
         }
         std::vector<int> cells{cell};
@@ -295,7 +297,7 @@ void FaceSweep::carry(std::span<const Carry> batch, std::vector<int>& changed) {
             lanes.careful_parameter(tile_->row_parameter).at[lane] = tile_->row_values[Tile::row_of(job.to)];
     }
     const LaneNewton::Result& found = lanes.careful();
-    Point x{};
+    Point x(n_);
     for (int lane = 0; lane < std::ssize(batch); ++lane) {
         const Carry& job = batch[lane];
         if (contains(found.doubtful, lane) || (job.from == job.to && !contains(found.inside, lane))) {
@@ -314,7 +316,7 @@ void FaceSweep::carry(std::span<const Carry> batch, std::vector<int>& changed) {
                 suspect_cell(job.to);
                 continue;
             }
-            if (verdict->has_jacobian) trait = trait_of(*verdict);
+            if (verdict->has_jacobian) trait = trait_of(*verdict, system_->species());
         }
         if (slot < 0) {
             const int before = table_.count(job.to);

@@ -17,8 +17,9 @@ class FaceSweep {
 public:
     FaceSweep(const System& system, const Monitor& monitor);
 
+    void begin(const Tile& tile, Census& census);
     // Adds the face's steady states to the census, and returns them if there can be any.
-    const RootTable* run(const Tile& tile, int face, Census& census);
+    const RootTable* run(int face);
 
 private:
     enum Mark : std::uint8_t { searched = 1, suspect = 2, rough = 4 };
@@ -48,8 +49,8 @@ private:
     const System* system_;
     const Monitor* monitor_;
     SteadySolver solver_;
-    std::vector<std::unique_ptr<LaneNewton>> newtons_;
-    std::vector<std::unique_ptr<RootAudit>> audits_;
+    std::map<int, std::unique_ptr<LaneNewton>> newtons_;
+    std::map<int, std::unique_ptr<RootAudit>> audits_;
 
     const Tile* tile_ = nullptr;
     Census* census_ = nullptr;

@@ -129,7 +129,7 @@ void Marcher::note_edges(int row, std::uint32_t fresh, const Lanes* x) {
         if (table_->count(cell + (2 * side) - 1) >= table_->count(cell) ||
             (!edges_[side].empty() && row % 16 != 0))
             continue;
-        Seed seed{row, strip, {}};
+        Seed seed{row, strip, Point(n_)};
         for (int i = 0; i < n_; ++i) seed.guess[i] = x[i].at[lane];
         edges_[side].push_back(seed);
     }

@@ -25,8 +25,10 @@ std::vector<int> corners_of(const Axis& axis) {
 
 class Refinement {
 public:
-    Refinement(const System& system, const Tiling& tiling, RegionMap& map, int threads, Monitor& monitor)
+    Refinement(const System& system, std::span<const int> faces, const Tiling& tiling, RegionMap& map,
+               int threads, Monitor& monitor)
         : system_(&system),
+          faces_(faces),
           tiling_(&tiling),
           map_(&map),
           threads_(threads),
@@ -152,8 +154,8 @@ private:
         Tile tile = tiling_->tile(where);
         tile.skeleton = {0};
         while (true) {
-            census.reset(tile);
-            for (int face = 0; face < system_->faces(); ++face) sweep.run(tile, face, census);
+            sweep.begin(tile, census);
+            for (const int face : faces_) sweep.run(face);
             std::vector<std::int16_t> numbers = map_->numbers(tile, census);
             const std::size_t before = tile.skeleton.size();
             for (int row = area.first.row; row <= area.first.row + area.down; ++row) {
@@ -192,6 +194,7 @@ private:
     }
 
     const System* system_;
+    std::span<const int> faces_;
     const Tiling* tiling_;
     RegionMap* map_;
     int threads_;
@@ -207,9 +210,9 @@ bool worth_refining(const Tiling& tiling) {
     return std::min(tiling.rows().size(), tiling.columns().size()) >= 4 * least_coarse_cells;
 }
 
-void refine_diagram(const System& system, const std::vector<double>& parameters, const Tiling& tiling,
-                    RegionMap& map, int threads, Monitor& monitor) {
-    Refinement(system, tiling, map, threads, monitor).run(parameters);
+void refine_diagram(const System& system, std::span<const int> faces, const std::vector<double>& parameters,
+                    const Tiling& tiling, RegionMap& map, int threads, Monitor& monitor) {
+    Refinement(system, faces, tiling, map, threads, monitor).run(parameters);
 }
 
 }  // namespace chemosweep

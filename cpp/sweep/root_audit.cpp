@@ -18,7 +18,7 @@ RootAudit::Findings RootAudit::run(const Tile& tile, const RootTable& table) {
     const std::vector<Interval> ranges = tile.parameters_over(tile.whole());
     smoothness_.set_parameters(std::span(ranges));
     limits_.set_parameters(std::span(ranges));
-    Box domain;
+    Box domain(equations_->size);
     for (int i = 0; i < equations_->size; ++i) domain[i] = {limits_[2 * i].lo, limits_[(2 * i) + 1].hi};
     if (smoothness_.differentiable_throughout(domain)) return {};
     const bool singular = smoothness_.singular_throughout(domain);
@@ -43,8 +43,7 @@ void RootAudit::examine(Rectangle area, int slot) {
 }
 
 std::optional<Box> RootAudit::hull_of(Rectangle area, int slot) const {
-    Box box;
-    box.fill({infinity, -infinity});
+    Box box(equations_->size, {infinity, -infinity});
     bool any = false;
     area.for_cells([&](int cell) {
         if (slot >= table_->count(cell)) return;

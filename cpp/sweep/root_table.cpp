@@ -27,6 +27,7 @@ void RootTable::reset(const FaceEquations& equations, int cells) {
 }
 
 void RootTable::set_scale(const Point& scale) {
+    weights_ = Point(n_);
     // Unequal factors, so that a conserved sum does not cancel the changes of its terms.
     for (int i = 0; i < n_; ++i) weights_[i] = std::sqrt(1.0 + (3 * i)) / (scale[i] > 1e-100 ? scale[i] : 1);
     // A signed state in small units must not be taken for 0 beside one in large units.
@@ -45,7 +46,7 @@ RootTable::Layer& RootTable::layer(int slot) {
 }
 
 Point RootTable::root(int cell, int slot) const {
-    Point x{};
+    Point x(n_);
     for (int i = 0; i < n_; ++i) x[i] = value(cell, slot, i);
     return x;
 }
@@ -113,7 +114,7 @@ std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& fou
         for (int lane = 0; lane < width; ++lane) patterns[lane] += pattern;
         return mask;
     }
-    Point x{};
+    Point x(n_);
     for (std::uint32_t rest = mask; rest != 0; rest &= rest - 1) {
         const int lane = std::countr_zero(rest);
         for (int i = 0; i < n_; ++i) x[i] = found.x[i].at[lane];

@@ -51,7 +51,7 @@ private:
 
     const FaceEquations* equations_ = nullptr;
     int n_ = 0;
-    Point weights_{}, floor_{};
+    Point weights_, floor_;
     std::vector<std::uint8_t> counts_;
     std::vector<std::uint64_t> patterns_;
     std::vector<double> fingerprints_;

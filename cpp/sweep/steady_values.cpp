@@ -26,7 +26,7 @@ FaceObserver steady_value_observer(const System& system, const Formulas& formula
                 // Two roots often share a state, and rounding must not decide their order.
                 if (stable.size() > 1)
                     std::ranges::sort(stable, {}, [](const Point& x) {
-                        std::array<float, max_states> rounded{};
+                        Point rounded(x.size());
                         std::ranges::transform(x, rounded.begin(),
                                                [](double value) { return static_cast<float>(value); });
                         return rounded;
@@ -39,10 +39,8 @@ FaceObserver steady_value_observer(const System& system, const Formulas& formula
                     std::copy_n(equations.to_states(stable[rank]).begin(), n, inputs.begin());
                     std::ranges::copy(parameters, inputs.begin() + n);
                     if (recovery) {
-                        Box box;
-                        std::ranges::copy(stable[rank], box.begin());
                         judge.set_parameters(parameters);
-                        const Spectrum spectrum = judge.spectrum(stable[rank], box);
+                        const Spectrum spectrum = judge.spectrum(stable[rank], box_at(stable[rank]));
                         inputs.back() =
                             spectrum.eigenvalues.empty() ? 0 : -1 / spectrum.eigenvalues.front().real();
                     }

@@ -3,15 +3,16 @@
 namespace chemosweep {
 
 TileProof::TileProof(const System& system, const Monitor& monitor)
-    : system_(&system), monitor_(&monitor), solver_(system, monitor), tools_(system.faces()) {}
+    : system_(&system), monitor_(&monitor), solver_(system, monitor) {}
 
-void TileProof::run(const Tile& tile, Census& census) {
+void TileProof::run(const Tile& tile, std::span<const int> faces, Census& census) {
     tile_ = &tile;
     census_ = &census;
     proved_.assign(tile.cell_count(), 1);
     for (const int cell : census.failures()) proved_[cell] = 0;
     corrections_.clear();
-    for (face_ = 0; face_ < system_->faces(); ++face_) {
+    for (const int face : faces) {
+        face_ = face;
         if (!tools_[face_])
             tools_[face_] = std::make_unique<Tools>(*system_, face_,
                                                     std::array{tile.row_parameter, tile.column_parameter});
@@ -27,10 +28,10 @@ void TileProof::run(const Tile& tile, Census& census) {
         }
         prove(tile.whole(), tools_[face_]->prover.begin(tile.parameters_over(tile.whole())));
     }
-    for (const auto& [cell, faces] : corrections_) {
+    for (const auto& [cell, changes] : corrections_) {
         if (census.failed(cell)) continue;
         Signature signature = census.signature(census.classes()[cell]);
-        for (const auto& [present, tally] : faces) {
+        for (const auto& [present, tally] : changes) {
             std::erase_if(signature, [face = present](const auto& entry) { return entry.first == face; });
             for (int k = 0; k < std::ssize(tally); ++k)
                 signature.insert(signature.end(), tally[k], {present, static_cast<Stability>(k)});

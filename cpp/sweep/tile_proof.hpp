@@ -15,7 +15,7 @@ class TileProof {
 public:
     TileProof(const System& system, const Monitor& monitor);
 
-    void run(const Tile& tile, Census& census);
+    void run(const Tile& tile, std::span<const int> faces, Census& census);
     bool proved(int cell) const { return proved_[cell] != 0; }
     bool corrected(int cell) const { return corrections_.contains(cell); }
 
@@ -39,7 +39,7 @@ private:
     const System* system_;
     const Monitor* monitor_;
     SteadySolver solver_;
-    std::vector<std::unique_ptr<Tools>> tools_;
+    std::map<int, std::unique_ptr<Tools>> tools_;
 
     const Tile* tile_ = nullptr;
     Census* census_ = nullptr;

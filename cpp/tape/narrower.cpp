@@ -22,11 +22,11 @@ bool Narrower::narrow(Interval* box) {
     range_ = fixed_.slots();
     std::copy_n(box, tape_->inputs, range_.begin());
     hazards_ = {};
-    StateSet positive = 0;
-    for (int i = 0; i < tape_->inputs; ++i) positive |= box[i].hi > 0 ? 1U << i : 0;
+    positive_.resize(tape_->inputs);
+    for (int i = 0; i < tape_->inputs; ++i) positive_[i] = static_cast<char>(box[i].hi > 0);
     for (int sweep = 0; sweep < max_sweeps; ++sweep) {
-        if (!forward(sweep == 0)) return sweep > 0 && reopen_zeros(box, positive);
-        if (!backward()) return reopen_zeros(box, positive);
+        if (!forward(sweep == 0)) return sweep > 0 && reopen_zeros(box);
+        if (!backward()) return reopen_zeros(box);
         bool again = sweep == 0;
         for (int i = 0; i < tape_->inputs; ++i) {
             again |=
@@ -39,10 +39,10 @@ bool Narrower::narrow(Interval* box) {
 }
 
 // x*log(x) = 0 narrows x to 0, where it has no value. Its limit may still be a root.
-bool Narrower::reopen_zeros(Interval* box, StateSet positive) const {
+bool Narrower::reopen_zeros(Interval* box) const {
     bool any = false;
     for (int i = 0; i < tape_->inputs && hazards_.discontinuous; ++i) {
-        if (!contains(positive, i) || !range_[i].is_zero()) continue;
+        if (positive_[i] == 0 || !range_[i].is_zero()) continue;
         box[i] = {0, beside_zero};
         any = true;
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/limits.hpp"
+#include "base/state_set.hpp"
 #include "tape/evaluator.hpp"
 
 namespace chemosweep {
@@ -26,7 +26,7 @@ public:
 
 private:
     bool forward(bool first);
-    bool reopen_zeros(Interval* box, StateSet positive) const;
+    bool reopen_zeros(Interval* box) const;
     bool backward();
     bool backward_past_guards();
     bool project(const Instruction& step);
@@ -37,6 +37,7 @@ private:
     std::vector<Interval> range_;
     std::vector<char> tightened_;  // the slot is narrower than its operands alone would make it
     std::vector<char> needed_;     // the slot is read at every point of the box
+    std::vector<char> positive_;   // the input could be positive at the start
     Hazards hazards_;              // of the latest narrowing
 };
 

@@ -12,15 +12,16 @@ Tape::Tape(const Exprs& results, const Exprs& input_variables, const Exprs& para
         int slot = 0;
         bool varies = false;
     };
-    const Exprs variables = joined(input_variables, parameter_variables);
+    std::unordered_map<int, int> slot_of;
+    for (int slot = 0; const Expr& variable : joined(input_variables, parameter_variables))
+        slot_of.emplace(variable.id, slot++);
     const auto places = transform<Place>(results, [&](Expr expr, const std::array<Place, 3>& operands) {
         const Node node = expr.node();
         if (node.op == Op::variable) {
-            const auto found = std::ranges::find(variables, expr);
-            if (found == variables.end())
+            const auto found = slot_of.find(expr.id);
+            if (found == slot_of.end())
                 throw std::invalid_argument("an expression reads a variable that it may not");
-            const int slot = static_cast<int>(found - variables.begin());
-            return Place{slot, slot < inputs};
+            return Place{found->second, found->second < inputs};
         }
         const Place place{slots++, operands[0].varies || operands[1].varies || operands[2].varies};
         if (node.op == Op::constant) {

@@ -61,12 +61,22 @@ class System:
         self,
         graph: Graph,
         rates: list[int],
-        per_capita: list[int],
         lower: list[int],
         upper: list[int],
-        faces: Sequence[tuple[int, int, int, list[int]]],
+        species: int,
+        vanishing: list[list[tuple[int, int]]],
+        totals: list[tuple[list[int], int, list[float]]] = ...,
         premises: list[int] = ...,
+        algebraic: int = ...,
     ) -> None: ...
+    def closure(self, present: int) -> int: ...
+
+class OutOfReach(ValueError): ...
+
+max_states: int
+max_algebraic: int
+small_states: int
+small_species: int
 
 class Formulas:
     def __init__(self, graph: Graph, outputs: list[int]) -> None: ...
@@ -104,7 +114,9 @@ class Diagram:
     unresolved: dict[int, int]
     corrected: int
 
-def equilibria(system: System, parameters: list[float]) -> Equilibria: ...
+def equilibria(
+    flows: Flows, parameters: list[float], start: list[float], exhaustive: bool
+) -> Equilibria: ...
 def diagram(
     system: System,
     parameters: list[float],
@@ -249,12 +261,15 @@ class Continuation:
     points: list[Point]
     unfollowed: list[Point]
     cycles: list[CycleBranch]
-    remarks: list[tuple[int, list[float], str]]
+    stable_only: bool
+    remarks: list[tuple[int | None, list[float], str]]
 
 def branches(
-    system: System, parameters: list[float], range: _Range, cycles: bool
+    flows: Flows, parameters: list[float], range: _Range, start: list[float], cycles: bool
 ) -> Continuation: ...
-def curves(system: System, parameters: list[float], ranges: list[_Range]) -> Continuation: ...
+def curves(
+    flows: Flows, parameters: list[float], ranges: list[_Range], start: list[float]
+) -> Continuation: ...
 def spectra(
     system: System, parameters: list[float], free: int, present: int, values: list[list[float]]
 ) -> list[list[complex]]: ...
@@ -276,4 +291,67 @@ def motions(
     stable_states: NDArray[np.int8],
     threads: int,
     progress: _Progress,
+) -> None: ...
+
+_Identity = tuple[int, str, int, int, int, int]
+
+class FoundAttractors:
+    attractors: list[Attractor]
+    identities: list[_Identity]
+    complete: bool
+    status: int
+    ambiguous: bool
+    trials: int
+
+class Survey:
+    def __init__(
+        self, sweep: OutcomeSweep, scale: list[float], exhaustive: bool, seeds: _Floats
+    ) -> None: ...
+    scale: list[float]
+    exhaustive: bool
+    ambiguous: bool
+    trials: int
+    seeds: _Floats
+
+class TileOutcomes:
+    outcomes: list[list[_Identity]]
+    codes: NDArray[np.int32]
+    values: _Floats
+    exported: list[_Identity]
+    without_jacobian: list[int]
+    def exports(self, states: int) -> _Floats: ...
+
+class OutcomeSweep:
+    def __init__(
+        self,
+        flows: Flows,
+        parameters: list[float],
+        axes: _Axes,
+        start: list[float],
+        conditions: Formulas,
+    ) -> None: ...
+    def survey(self, exhaustive: bool, threads: int) -> Survey: ...
+    def solve(
+        self,
+        survey: Survey,
+        tiles: Sequence[tuple[list[tuple[int, int]], _Floats]],
+        refine: bool,
+        quantity: Formulas | None,
+        threads: int,
+    ) -> list[TileOutcomes]: ...
+
+def attractors(
+    flows: Flows,
+    parameters: list[float],
+    start: list[float],
+    conditions: Formulas,
+    exhaustive: bool,
+    trials: bool,
+    threads: int,
+) -> FoundAttractors: ...
+def algebraic_solutions(
+    system: System, parameters: list[float], states: list[float]
+) -> tuple[list[list[float]], int]: ...
+def require_sweepable(
+    system: System, parameters: list[float], axes: _Axes, prove: bool
 ) -> None: ...

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from chemosweep.analysis.bifurcation_curves import bifurcation_curves
 from chemosweep.analysis.equilibria import search_steady_states
 from chemosweep.analysis.oscillations import oscillations
+from chemosweep.analysis.outcome_diagram import outcome_map
 from chemosweep.analysis.steady_map import steady_map
 from chemosweep.model.model import Model, require_model
 from chemosweep.results.hooks import hooks
@@ -20,6 +21,7 @@ def connect_results() -> None:
     hooks.bifurcation_curves = bifurcation_curves
     hooks.oscillations = oscillations
     hooks.steady_map = steady_map
+    hooks.outcome_map = outcome_map
     hooks.search_steady_states = search_steady_states
 
 

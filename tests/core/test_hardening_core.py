@@ -21,9 +21,9 @@ NODES = [
     node(Op.CONSTANT, value=0),
     node(Op.CONSTANT, value=9),
 ]
-PARTS = {"rates": [2], "per_capita": [-1], "lower": [3], "upper": [4], "faces": [(1, 0, 0, [2])]}
+PARTS = {"rates": [2], "lower": [3], "upper": [4], "species": 0, "vanishing": [[]]}
 GRAPH = _core.Graph(2, NODES)
-SYSTEM = _core.System(GRAPH, *PARTS.values())
+SYSTEM = _core.System(GRAPH, **PARTS)
 FLOWS = _core.Flows(SYSTEM)
 FORMULA = _core.Formulas(GRAPH, [1])
 MISFIT = _core.Formulas(_core.Graph(7, NODES), [1])
@@ -56,21 +56,20 @@ def test_a_malformed_graph(bad):
         {"rates": []},
         {"rates": [2] * 40},
         {"rates": [99]},
-        {"per_capita": []},
+        {"vanishing": []},
+        {"vanishing": [[(1, 99)]]},
         {"lower": [-1]},
         {"upper": [4, 4]},
-        {"faces": []},
-        {"faces": [(0, 0, 0, [])]},
-        {"faces": [(1, 0, 0, [])]},
-        {"faces": [(3, 0, 0, [2, 2])]},
-        {"faces": [(1, 2, 0, [2])]},
-        {"faces": [(1, 1, 1, [2])]},
-        {"faces": [(1, 0, 0, [2])] * 2},
+        {"species": 2},
+        {"totals": [([1, 1], 1, [1.0])]},
+        {"totals": [([1], 1, [])]},
+        {"algebraic": 1},
+        {"algebraic": -1},
     ],
 )
 def test_a_malformed_system(change):
     with pytest.raises(ValueError, match=r"inconsistent|before it is defined"):
-        _core.System(GRAPH, *(PARTS | change).values())
+        _core.System(GRAPH, **PARTS | change)
 
 
 def cells(dtype, size=3):

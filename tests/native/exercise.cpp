@@ -38,10 +38,12 @@ struct Problem {
         const Expr predator = apply(Op::saturate, x, one, one) - death;
         const Exprs lower(2, graph.zero());
         const Exprs upper(2, graph.constant(1e15));
-        const std::vector<FaceDescription> faces{
-            {0, 0, 0, {}}, {1, 1, 0, {prey}}, {2, 2, 0, {predator}}, {3, 3, 0, {prey, predator}}};
-        system = std::make_unique<System>(
-            SystemDescription{2, {x * prey, y * predator}, {prey, predator}, lower, upper, faces});
+        system = std::make_unique<System>(SystemDescription{2,
+                                                            {x * prey, y * predator},
+                                                            lower,
+                                                            upper,
+                                                            states_below(2),
+                                                            {{{only(0), prey}}, {{only(1), predator}}}});
         starts = {Tape({x, y}, {x, y, capacity, death}, {})};
     }
 
@@ -92,7 +94,7 @@ void basins(const Problem& problem, const Flows& flows, Monitor& monitor) {
 
     const std::vector<double> times{0, 300};
     std::vector<double> states(4);
-    simulate(flows, std::vector{2.0, 0.5}, {3, 3}, times, {1e-7, 1e-9, 0, 1}, states, monitor);
+    simulate(flows, std::vector{2.0, 0.5}, Point(2, 3), times, {1e-7, 1e-9, 0, 1}, states, monitor);
     expect(std::fabs(states[1] - 1) < 1e-5, "the stiff method ends at the steady state");
 }
 
@@ -105,7 +107,7 @@ void bifurcations(const System& system, const Flows& flows, Monitor& monitor) {
     expect(cycle_branches(system, finder, capacity, line.points, monitor).at(0).ending == CycleEnding::range,
            "cycles to the edge");
     PlaneSweep plane(system, {1, 0.5}, {capacity, ParameterRange(1, 0.2, 0.6)}, monitor);
-    plane.run();
+    plane.run(flows, Point(2, 1));
     expect(plane.curves.size() == 2, "two curves");
     expect(limit_cycles(flows, {4, 0.5}, monitor).size() == 1, "one cycle");
 }

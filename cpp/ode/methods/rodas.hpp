@@ -3,7 +3,7 @@
 // RODAS, the L-stable and stiffly accurate Rosenbrock pair of order 4(3), in the transformed
 // variables of Hairer and Wanner (1996, IV.7 and VI.4).
 
-#include "lanes/simd/linear.hpp"
+#include "lanes/simd/sparse.hpp"
 #include "ode/methods/step_control.hpp"
 
 namespace chemosweep::CHEMOSWEEP_ISA {
@@ -69,24 +69,85 @@ Vec invert_step_matrix(Order<Fixed> order, const LaneCode& jacobian, LaneFlight&
     run(rates);
 }
 
-// Solves for one stage, then evaluates the rates where the next needs them.
-template <int Stage, int Fixed>
-[[gnu::always_inline]] inline void rodas_stage(Order<Fixed> order, const LaneCode& rates, LaneFlight& flight,
-                                               const Lanes& inverse_h) {
-    const int n = order();
-    for (int v = 0; v < vectors; ++v) {
-        Vec right[Order<Fixed>::capacity];
+// The stages of a small system, by the inverse of its matrix.
+template <int Fixed>
+struct DenseStages {
+    static constexpr int capacity = Order<Fixed>::capacity;
+
+    int size() const { return order(); }
+    int coordinate(int row) const { return row; }
+    bool skips(int /*v*/) const { return false; }
+    bool is_algebraic(int /*coordinate*/) const { return false; }
+    Vec prepare(const LaneCode& jacobian, int v, Vec inverse_h) const {
+        return invert_step_matrix(order, jacobian, *flight, v, inverse_h);
+    }
+    [[gnu::always_inline]] void solve(Vec* solution, int v) const {
+        const int n = order();
+        Vec right[capacity];
+        for (int i = 0; i < n; ++i) right[i] = solution[i];
         for (int i = 0; i < n; ++i) {
-            const Coordinate& own = flight.coordinates[i];
-            right[i] = parts(Stage == 0 ? own.slope : *rates.outputs[i])[v];
-            if constexpr (Stage > 0)
-                right[i] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], own, v);
-        }
-        for (int i = 0; i < n; ++i) {
-            Coordinate& own = flight.coordinates[i];
             Vec sum{};
-            for (int j = 0; j < n; ++j) sum += parts(flight.work[i * n + j])[v] * right[j];
-            parts(own.stages[Stage])[v] = sum;
+            for (int j = 0; j < n; ++j) sum += parts(flight->work[i * n + j])[v] * right[j];
+            solution[i] = sum;
+        }
+    }
+
+    Order<Fixed> order;
+    LaneFlight* flight;
+};
+
+// Those of a large system, or of one with algebraic equations, which have no term in 1/h.
+struct SparseStages {
+    static constexpr int capacity = max_unknowns;
+
+    int size() const { return flight->size; }
+    int coordinate(int row) const { return flight->sparse->unknowns[row]; }
+    bool skips(int v) const { return !holds_any(flight->wanted, v); }
+    bool is_algebraic(int i) const { return i >= flight->size - flight->algebraic; }
+    Vec prepare(const LaneCode& jacobian, int v, Vec inverse_h) const {
+        const LaneSystem& system = *flight->sparse;
+        const auto diagonal = [&](int i) { return is_algebraic(i) ? Vec{} : inverse_h * (1 / rodas_gamma); };
+        const auto tolerance = [&](int i) {
+            const Coordinate& own = flight->coordinates[i];
+            return parts(own.absolute_tolerance)[v] + own.relative_tolerance * abs(parts(own.u)[v]);
+        };
+        Factors(system, v).factor(jacobian.outputs, v, diagonal, tolerance, true);
+        Vec rate{};
+        for (int k = 0; k < system.entry_count && flight->switch_after < __builtin_inf(); ++k) {
+            const MatrixEntry entry = system.entries[k];
+            const int mirrored = coordinate(entry.column) * size() + coordinate(entry.row);
+            rate += abs(parts(*jacobian.outputs[entry.output])[v] * parts(*jacobian.outputs[mirrored])[v]);
+        }
+        return rate * parts(flight->taken)[v] * parts(flight->taken)[v];
+    }
+    [[gnu::noinline]] void solve(Vec* solution, int v) const {
+        Factors(*flight->sparse, v).solve(solution, 1, 1);
+    }
+
+    LaneFlight* flight;
+};
+
+// Solves for one stage, then evaluates the rates where the next needs them.
+template <int Stage, class Stages>
+[[gnu::always_inline]] inline void rodas_stage(const Stages& stages, const LaneCode& rates,
+                                               LaneFlight& flight, const Lanes& inverse_h) {
+    const int n = stages.size();
+    for (int v = 0; v < vectors; ++v) {
+        if (stages.skips(v)) continue;
+        Vec right[Stages::capacity];
+        for (int row = 0; row < n; ++row) {
+            const int i = stages.coordinate(row);
+            const Coordinate& own = flight.coordinates[i];
+            right[row] = parts(Stage == 0 ? own.slope : *rates.outputs[i])[v];
+            if constexpr (Stage > 0) {
+                if (!stages.is_algebraic(i))
+                    right[row] += parts(inverse_h)[v] * stage_sum<Stage>(rodas_c[Stage], own, v);
+            }
+        }
+        stages.solve(right, v);
+        for (int row = 0; row < n; ++row) {
+            Coordinate& own = flight.coordinates[stages.coordinate(row)];
+            parts(own.stages[Stage])[v] = right[row];
             parts(own.proposed)[v] = parts(own.u)[v] + stage_sum<Stage + 1>(rodas_a[Stage], own, v);
         }
     }
@@ -99,21 +160,30 @@ inline std::uint32_t rodas_step(const LaneCode& rates, const LaneCode& jacobian,
         for (int v = 0; v < vectors; ++v) parts(jacobian.registers[i])[v] = parts(flight.coordinates[i].u)[v];
     }
     run(jacobian);
+
     Verdicts verdicts{};
-    with_order(flight.size, [&](auto order) {
-        Lanes inverse_h;
+    const auto take_stages = [&](const auto& stages) {
+        Lanes inverse_h{};
         for (int v = 0; v < vectors; ++v) {
+            if (stages.skips(v)) continue;
             parts(inverse_h)[v] = reciprocal(parts(flight.taken)[v]);
-            const Vec stiffness = invert_step_matrix(order, jacobian, flight, v, parts(inverse_h)[v]);
+            const Vec stiffness = stages.prepare(jacobian, v, parts(inverse_h)[v]);
             verdicts.unsuited[v] = stiffness >= mild_step * mild_step ? splat(-1) : splat(1);
         }
-        rodas_stage<0>(order, rates, flight, inverse_h);
-        rodas_stage<1>(order, rates, flight, inverse_h);
-        rodas_stage<2>(order, rates, flight, inverse_h);
-        rodas_stage<3>(order, rates, flight, inverse_h);
-        rodas_stage<4>(order, rates, flight, inverse_h);
-        rodas_stage<5>(order, rates, flight, inverse_h);
-    });
+        rodas_stage<0>(stages, rates, flight, inverse_h);
+        rodas_stage<1>(stages, rates, flight, inverse_h);
+        rodas_stage<2>(stages, rates, flight, inverse_h);
+        rodas_stage<3>(stages, rates, flight, inverse_h);
+        rodas_stage<4>(stages, rates, flight, inverse_h);
+        rodas_stage<5>(stages, rates, flight, inverse_h);
+    };
+    if (flight.sparse != nullptr) {
+        take_stages(SparseStages{&flight});
+    } else {
+        with_order(flight.size,
+                   [&]<int Fixed>(Order<Fixed> order) { take_stages(DenseStages<Fixed>{order, &flight}); });
+    }
+
     for (int i = 0; i < flight.size; ++i) {
         const Coordinate& own = flight.coordinates[i];
         for (int v = 0; v < vectors; ++v) {

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from chemosweep import _core
 from chemosweep.analysis.basins import BYTES_PER_SITE
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.analysis.checks import require_well_posed, warn_if_unsolved
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_box, checked_start, start_formulas
 from chemosweep.options.axes import checked_axes, indexed, require_memory, shape_of
@@ -65,13 +66,13 @@ def basin_stability(
     require_memory(shape, BYTES_PER_SITE * (1 + samples // 4096))
     integration = Integration(rtol, atol, t_max, method)
     settings, workers = integration.settings(), thread_count(threads)
-    structure_of(model).require_isolated()
+    require_well_posed(model, grid)
     sides, given = checked_box(model, box), checked_start(model, start)
     formulas = start_formulas(model, given, box=sides)
-    points = np.zeros((samples, len(model.states)))
+    points = np.zeros((samples, len(unknowns_of(model))))
     points[:, sorted(map(model.states.index, sides))] = _quasi_random(samples, len(sides), seed)
-    swept = indexed(grid, [*model.states, *model.parameters])
-    structure, values = structure_of(model), values_of(model)
+    swept = indexed(grid, [*unknowns_of(model), *model.parameters])
+    structure, values = structure_of(model, grid), values_of(model)
 
     def conclude(sampled: Sampled) -> BasinStability:
         rows, steps, switches, longest = sampled
@@ -79,6 +80,7 @@ def basin_stability(
         attractors = attractors_of(model, fates, grid)
         reached, failed = np.split(fates.counts.reshape(*shape, -1), [len(attractors)], axis=-1)
         inside = samples - failed[..., [FAILURES.index(Status.OUTSIDE_DOMAIN)]]
+        warn_if_unsolved(model, bool((inside < samples).any()))
         inside = np.where(inside > 0, inside, np.nan)
         probability = reached / inside
         return BasinStability(

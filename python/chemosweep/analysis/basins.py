@@ -1,13 +1,13 @@
 """Basins of attraction: where each start of a grid ends."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chemosweep import _core
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.analysis.checks import require_well_posed, warn_if_unsolved
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.options.axes import checked_axes, indexed, require_memory, shape_of
@@ -16,9 +16,6 @@ from chemosweep.options.integration import Integration, Method
 from chemosweep.results.attractor import FAILURES, attractors_of
 from chemosweep.results.basins import Basins
 from chemosweep.status import Status
-
-if TYPE_CHECKING:
-    pass
 
 # What the core keeps for each set of parameter values until the attractors have their identities.
 BYTES_PER_SITE = 500
@@ -54,19 +51,19 @@ def basins(
         threads, progress: as in `operating_diagram`.
     """
     require_model(model)
-    names = [*model.states, *model.parameters]
+    names = [*unknowns_of(model), *model.parameters]
     grid = checked_axes(axes, names, "state or parameter")
     shape = shape_of(grid)
     require_memory(shape, 6 if time else 2)
     require_memory([len(grid[name]) for name in grid if name in model.parameters], BYTES_PER_SITE)
     settings, workers = Integration(rtol, atol, t_max, method).settings(), thread_count(threads)
-    structure_of(model).require_isolated()
+    require_well_posed(model, grid)
     given = checked_start(model, start)
     formulas = start_formulas(model, given, grid)
     fate, times = np.empty(shape, np.int16), np.empty(shape if time else 0, np.float32)
     with progress_bar(progress, "basins") as report:
         fates = _core.basins(
-            structure_of(model).flows,
+            structure_of(model, grid).flows,
             values_of(model),
             indexed(grid, names),
             formulas,
@@ -80,6 +77,7 @@ def basins(
     attractors = attractors_of(model, fates, grid)
     reached, failed = np.split(fates.counts[0], [len(attractors)])
     inside = fate.size - failed[FAILURES.index(Status.OUTSIDE_DOMAIN)]
+    warn_if_unsolved(model, inside < fate.size)
     return Basins(
         model=model,
         axes=grid,

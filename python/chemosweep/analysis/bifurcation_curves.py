@@ -2,28 +2,28 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.analysis.remarks import warn_of_remarks
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.analysis.checks import require_well_posed
+from chemosweep.analysis.remarks import stable_only, warn_of_remarks
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
+from chemosweep.model.search_inputs import initial_point
 from chemosweep.options.axes import window_of
 from chemosweep.options.ranges import checked_ranges, indexed_ranges
 from chemosweep.results.bifurcation_curves import BifurcationCurves, Curve
 from chemosweep.results.bifurcation_point import label_between, point_of
 from chemosweep.results.text import assignments
 
-if TYPE_CHECKING:
-    pass
-
 
 def bifurcation_curves(
     model: Model, ranges: Mapping[str, Sequence[float]] | None = None
 ) -> BifurcationCurves:
     """Find each transcritical, fold and Hopf curve in a window, with no starting point.
+
+    On a large model, these are the curves at which a stable steady state ends or loses stability.
 
     Warns where a curve could not be followed to its end, and where the steady states change
     with no curve to account for it.
@@ -35,9 +35,12 @@ def bifurcation_curves(
     if ranges is None:
         ranges = {name: (span.low, span.high) for name, span in window_of(model).items()}
     checked = checked_ranges(model, ranges, 2)
-    structure_of(model).require_isolated()
+    require_well_posed(model, checked)
     found = _core.curves(
-        structure_of(model).system, values_of(model), indexed_ranges(model, checked)
+        structure_of(model, checked).flows,
+        values_of(model),
+        indexed_ranges(model, checked),
+        initial_point(model),
     )
     curves = []
     for path in found.paths:
@@ -47,7 +50,7 @@ def bifurcation_curves(
                 kind=kind,
                 label=label_between(model, path.present, path.invaded),
                 parameters=dict(zip(checked, columns[:2], strict=True)),
-                state=dict(zip(model.states, columns[2:], strict=True)),
+                state=dict(zip(unknowns_of(model), columns[2:], strict=True)),
                 frequency=np.array(path.frequency) if kind == "hopf" else None,
                 l1=np.array(path.l1) if kind == "hopf" else None,
             )
@@ -59,4 +62,4 @@ def bifurcation_curves(
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     warn_of_remarks(model, found, checked)
     points = tuple(point_of(model, point) for point in found.points)
-    return BifurcationCurves(model, checked, tuple(curves), points)
+    return BifurcationCurves(model, checked, tuple(curves), points, stable_only(model, found))

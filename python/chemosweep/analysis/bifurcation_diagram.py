@@ -2,27 +2,27 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.analysis.remarks import warn_of_remarks
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.analysis.checks import require_well_posed
+from chemosweep.analysis.remarks import stable_only, warn_of_remarks
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
+from chemosweep.model.search_inputs import initial_point
 from chemosweep.options.ranges import checked_ranges, indexed_ranges
 from chemosweep.results.bifurcation_diagram import BifurcationDiagram, Branch
 from chemosweep.results.bifurcation_point import point_of
 from chemosweep.results.cycle_branch import cycle_branch_of
-
-if TYPE_CHECKING:
-    pass
 
 
 def bifurcation_diagram(
     model: Model, ranges: Mapping[str, Sequence[float]], *, cycles: bool = True
 ) -> BifurcationDiagram:
     """Follow every branch of steady states over one parameter, and locate its bifurcations.
+
+    On a large model, these are the branches that a search finds to be stable somewhere.
 
     Each branch is checked against its eigenvalues. Warns where that check fails, and where a branch
     could not be followed to its end.
@@ -34,15 +34,15 @@ def bifurcation_diagram(
     require_model(model)
     checked = checked_ranges(model, ranges, 1)
     (name,) = checked
-    structure = structure_of(model)
-    structure.require_isolated()
+    structure = structure_of(model, checked)
+    require_well_posed(model, checked)
     (swept,) = indexed_ranges(model, checked)
-    found = _core.branches(structure.system, values_of(model), swept, cycles)
+    found = _core.branches(structure.flows, values_of(model), swept, initial_point(model), cycles)
     branches = []
     for path in found.paths:
         values, *states = path.values.T.copy()
-        state = dict(zip(model.states, states, strict=True))
-        label = structure.label(path.present)
+        state = dict(zip(unknowns_of(model), states, strict=True))
+        label = structure_of(model).label(path.present)
         branches.append(Branch(model, label, {name: values}, state, np.array(path.stable)))
         if not path.complete:
             warnings.warn(f"{branches[-1]} could not be followed further", RuntimeWarning, 2)
@@ -59,5 +59,5 @@ def bifurcation_diagram(
         tuple(branches),
         tuple(point_of(model, point) for point in found.points),
         cycle_branches,
-        {"cycles": bool(cycles)},
+        {"cycles": bool(cycles)} | stable_only(model, found),
     )

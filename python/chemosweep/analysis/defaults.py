@@ -1,11 +1,10 @@
 """Starts, axes and durations for the user who gives none, scaled by the steady states."""
 
 import math
-import warnings
 from collections.abc import Collection
 from functools import cached_property
 
-from chemosweep.analysis.equilibria import equilibria
+from chemosweep.analysis.equilibria import search_steady_states
 from chemosweep.errors import ModelError
 from chemosweep.model.model import Model, Range
 from chemosweep.model.parser import canonical, tokenize
@@ -90,12 +89,10 @@ class Defaults:
     @cached_property
     def _search(self) -> tuple[list[Equilibrium], dict[str, tuple[float, float]]]:
         # These only set scales, so a model whose steady states cannot be listed may still run.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            try:
-                found = equilibria(self._model)
-            except ModelError:
-                return [], {}
+        try:
+            found = search_steady_states(self._model)
+        except ModelError:
+            return [], {}
         return list(found), found.box
 
 

@@ -1,6 +1,7 @@
 """The operating diagram: steady states and their stability over a grid of parameters."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -8,9 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chemosweep import _core
+from chemosweep.analysis.checks import require_well_posed
+from chemosweep.analysis.reach import REMEDY, naming_the_remedy
 from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.options.axes import (
+    Axes,
     checked_axes,
     indexed,
     point_at,
@@ -21,7 +25,7 @@ from chemosweep.options.axes import (
 )
 from chemosweep.options.execution import progress_bar, thread_count
 from chemosweep.results.diagram import OperatingDiagram
-from chemosweep.results.region import region_of
+from chemosweep.results.region import regions_of
 from chemosweep.status import Status
 from chemosweep.tiled.diagram import tiled_diagram
 
@@ -57,6 +61,9 @@ def operating_diagram(
             is 1 by default.
         store: a `.zarr` path that keeps the blocks, so that the same call resumes a killed run. The
             result's arrays stay there, and are read when indexed.
+
+    Raises:
+        ModelError: if every steady state is out of reach. `outcome_diagram` then serves.
     """
     require_model(model)
     if axes is None:
@@ -66,12 +73,33 @@ def operating_diagram(
         }
     names = list(model.parameters)
     grid = checked_axes(axes, names, "parameter")
-    if client is not None or store is not None:
-        return tiled_diagram(model, grid, prove, refine, threads, progress, client, store)
-    require_memory(shape_of(grid), 3 if prove else 2)
-    structure = structure_of(model)
-    structure.require_isolated()
-    swept = indexed(grid, names)
+    in_blocks = client is not None or store is not None
+    if not in_blocks:
+        require_memory(shape_of(grid), 3 if prove else 2)
+    require_well_posed(model, grid)
+    with naming_the_remedy():
+        if in_blocks:
+            # Refused here, before a store is made or a worker is asked.
+            _core.require_sweepable(
+                structure_of(model, grid).system, values_of(model), indexed(grid, names), prove
+            )
+            diagram = tiled_diagram(model, grid, prove, refine, threads, progress, client, store)
+        else:
+            diagram = _diagram(model, grid, prove, refine, threads, progress)
+    if diagram.unresolved.get(Status.UNFINISHED) == 1:
+        warnings.warn(
+            f"The search for every steady state was unfinished at each cell. {REMEDY}",
+            RuntimeWarning,
+            2,
+        )
+    return diagram
+
+
+def _diagram(
+    model: Model, grid: Axes, prove: bool, refine: bool, threads: int | None, progress: bool | None
+) -> OperatingDiagram:
+    structure = structure_of(model, grid)
+    swept = indexed(grid, list(model.parameters))
     workers = thread_count(threads)
     whole = [(0, size) for size in shape_of(grid)]
     region = np.empty(shape_of(grid), np.int16)
@@ -89,16 +117,16 @@ def operating_diagram(
             workers,
             report,
         )
-    regions = [
-        region_of(model, found.signature, found.cells / region.size, point_at(grid, found.sample))
-        for found in summary.regions
-    ]
+    regions = regions_of(
+        model,
+        ((r.signature, r.cells / region.size, point_at(grid, r.sample)) for r in summary.regions),
+    )
     unresolved = {Status(code): cells / region.size for code, cells in summary.unresolved.items()}
     return OperatingDiagram(
         model,
         grid,
         region,
-        tuple(regions),
+        regions,
         unresolved,
         proved if prove else None,
         summary.corrected,

@@ -1,19 +1,18 @@
 """Every steady state at one operating point."""
 
 import warnings
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.analysis.checks import require_well_posed, solved
+from chemosweep.analysis.reach import REMEDY, naming_the_remedy
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
+from chemosweep.model.search_inputs import initial_point
 from chemosweep.results.equilibria import Equilibria, Equilibrium
 from chemosweep.results.text import assignments
 from chemosweep.status import Status
-
-if TYPE_CHECKING:
-    pass
 
 _MOST_NAMED = 4  # places in one warning
 
@@ -22,24 +21,34 @@ def equilibria(model: Model) -> Equilibria:
     """All steady states within the model's bounds, by interval search. No guess is needed.
 
     Warns when the list cannot be complete: see `Equilibria.status`.
+
+    Raises:
+        ModelError: if that is plainly out of reach. `attractors` then serves.
     """
     require_model(model)
     found, gaps = _search(model)
+    for steady in found:
+        solved(model, list(steady.state.values()))
     if gaps:
-        warnings.warn(f"The list is incomplete: {'; '.join(gaps)}", RuntimeWarning, stacklevel=2)
+        advice = f". It holds the stable states that a search found. {REMEDY}"
+        message = f"The list is incomplete: {'; '.join(gaps)}{advice * (found.status is Status.UNFINISHED)}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return found
 
 
 def search_steady_states(model: Model) -> Equilibria:
-    return _search(model)[0]
+    """With no warning. Of a large model, only the stable ones that a search finds."""
+    return _search(model, exhaustive=not structure_of(model).is_large)[0]
 
 
-def _search(model: Model) -> tuple[Equilibria, list[str]]:
-    structure = structure_of(model)
-    structure.require_isolated()
-    found = _core.equilibria(structure.system, values_of(model))
+def _search(model: Model, *, exhaustive: bool = True) -> tuple[Equilibria, list[str]]:
+    require_well_posed(model)
+    with naming_the_remedy():
+        found = _core.equilibria(
+            structure_of(model).flows, values_of(model), initial_point(model), exhaustive
+        )
     states = tuple(describe(model, steady) for steady in found.steady_states)
-    box = dict(zip(model.states, found.box, strict=True))
+    box = dict(zip(unknowns_of(model), found.box, strict=True))
     return Equilibria(model, states, found.proved, Status(found.status), box), _gaps(model, found)
 
 
@@ -50,7 +59,7 @@ def _gaps(model: Model, found: _core.Equilibria) -> list[str]:
         if rejected is None:
             labels.setdefault(Status(code), []).append(structure_of(model).label(present))
             continue
-        place = assignments(dict(zip(model.states, rejected, strict=False)))
+        place = assignments(dict(zip(unknowns_of(model), rejected, strict=False)))
         fault = "have no value" if code == Status.OK else "are not zero"
         rejections.append(f"{place} is left out, as the equations {fault} there")
     places = (f"{cause.description} for {_few(names, ', ')}" for cause, names in labels.items())
@@ -65,7 +74,7 @@ def _few(items: list[str], separator: str) -> str:
 def describe(model: Model, steady: _core.SteadyState) -> Equilibrium:
     return Equilibrium(
         label=structure_of(model).label(steady.present),
-        state=dict(zip(model.states, steady.state, strict=True)),
+        state=dict(zip(unknowns_of(model), steady.state, strict=True)),
         eigenvalues=np.array(steady.eigenvalues, dtype=np.complex128),
         stable=steady.stable,
         n_unstable=steady.n_unstable,

@@ -1,16 +1,12 @@
 """The limit cycles at one operating point."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.analysis.checks import require_well_posed
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.results.limit_cycles import LimitCycle, LimitCycles
-
-if TYPE_CHECKING:
-    pass
 
 
 def limit_cycles(model: Model) -> LimitCycles:
@@ -20,7 +16,7 @@ def limit_cycles(model: Model) -> LimitCycles:
     starts nor grows out of a focus is missed.
     """
     require_model(model)
-    structure_of(model).require_isolated()
+    require_well_posed(model)
     cycles = []
     for found in _core.limit_cycles(structure_of(model).flows, values_of(model)):
         summary = found.summary
@@ -28,12 +24,12 @@ def limit_cycles(model: Model) -> LimitCycles:
             LimitCycle(
                 label=structure_of(model).label(found.present),
                 period=summary.period,
-                minimum=dict(zip(model.states, summary.minimum, strict=False)),
-                maximum=dict(zip(model.states, summary.maximum, strict=False)),
+                minimum=dict(zip(unknowns_of(model), summary.minimum, strict=False)),
+                maximum=dict(zip(unknowns_of(model), summary.maximum, strict=False)),
                 multipliers=np.array([1, *summary.multipliers], dtype=np.complex128),
                 stable=summary.stable,
                 t=np.array(found.times),
-                state=dict(zip(model.states, np.array(found.points).T.copy(), strict=False)),
+                state=dict(zip(unknowns_of(model), np.array(found.points).T.copy(), strict=False)),
             )
         )
     return LimitCycles(model, tuple(cycles))

@@ -11,7 +11,7 @@ from chemosweep.results.text import assignments
 
 def warn_of_remarks(model: Model, found: _core.Continuation, swept: Ranges) -> None:
     """One warning for each thing that is said of each label, at the first place where it holds."""
-    places: dict[tuple[int, str], list[list[float]]] = {}
+    places: dict[tuple[int | None, str], list[list[float]]] = {}
     for present, values, text in found.remarks:
         places.setdefault((present, text), []).append(values)
     for (present, text), (first, *others) in places.items():
@@ -19,5 +19,15 @@ def warn_of_remarks(model: Model, found: _core.Continuation, swept: Ranges) -> N
         place = assignments({name: parameters[name] for name in swept})
         further = len({f"{values}" for values in others} - {f"{first}"})
         place += f" and {further} more" * bool(further)
-        subject = "states" if present < 0 else f"state {structure_of(model).label(present)}"
+        subject = "states" if present is None else f"state {structure_of(model).label(present)}"
         warnings.warn(f"At {place}, the steady {subject} {text}", RuntimeWarning, stacklevel=3)
+
+
+def stable_only(model: Model, found: _core.Continuation) -> dict[str, bool]:
+    """The option that records a start from the stable states alone. A small model warns of it."""
+    if found.stable_only and not structure_of(model).is_large:
+        message = (
+            "The search for every steady state was unfinished, so only stable ones are followed"
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return {"stable_only": True} if found.stable_only else {}

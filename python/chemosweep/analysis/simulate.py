@@ -2,22 +2,19 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chemosweep import _core
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.analysis.checks import solved
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.options.axes import monotone, require_memory
 from chemosweep.options.integration import Integration, Method
 from chemosweep.results.trajectory import Trajectory
 from chemosweep.status import Status
-
-if TYPE_CHECKING:
-    pass
 
 
 def simulate(
@@ -49,7 +46,7 @@ def simulate(
     times = monotone("t", np.linspace(0, t_max or 0, 1001) if t is None else t)
     if times[-1] < times[0]:
         raise ValueError("t must increase")
-    require_memory((len(model.states), len(times)), 8)
+    require_memory((len(unknowns_of(model)), len(times)), 8)
     structure = structure_of(model)
     given = checked_start(model, start)
     formulas = start_formulas(model, given)
@@ -60,11 +57,14 @@ def simulate(
             "The start is outside the domain: a state cannot be undefined, nor negative unless "
             f"its bounds make it signed{totals}"
         )
-    y = np.empty((len(model.states), len(times)))
+    first = solved(model, first)
+    y = np.empty((len(unknowns_of(model)), len(times)))
     report = _core.simulate(structure.flows, values_of(model), first, times, settings, y)
     status = Status(report.status)
     if status is not Status.OK:
         message = f"The integration stopped early: {status.description}"
+        if model.algebraic and status is Status.OUTSIDE_DOMAIN:
+            message += f". {', '.join(model.algebraic)} may have no solution within the bounds beyond there"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     options = {"start": given, "rtol": rtol, "atol": atol, "method": method}
     return Trajectory(model, times, y, report.steps, report.switches, status, options)

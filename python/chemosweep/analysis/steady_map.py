@@ -29,7 +29,7 @@ def steady_map(
     if layers:
         with progress_bar(progress, "map") as report:
             _core.steady_values(
-                structure_of(model).system,
+                structure_of(model, diagram.axes).system,
                 values_of(model),
                 indexed(diagram.axes, list(model.parameters)),
                 formula,

@@ -6,22 +6,21 @@ from typing import Any
 import click
 
 from chemosweep.analysis.diagram import DEFAULT_CELLS, operating_diagram
+from chemosweep.analysis.reach import OutOfReachError
 from chemosweep.cli import cluster, options
 from chemosweep.cli.diagram_report import DiagramReport, has_curves
-from chemosweep.cli.map_report import MapReport
-from chemosweep.cli.messages import show
-from chemosweep.cli.output import DATA, FIGURES, TABLES, check_output, check_slice, write_outputs
-from chemosweep.cli.values import AxisRequest, build_axes, by_name
+from chemosweep.cli.map_request import MapRequest, map_options
+from chemosweep.cli.messages import note, show
+from chemosweep.cli.outcomes import report_outcomes
+from chemosweep.cli.output import DATA, FIGURES, TABLES, check_slice, write_outputs
+from chemosweep.cli.values import AxisRequest, parameter_grid
 from chemosweep.model.model import Model
-from chemosweep.model.quantity import quantity_formula
+from chemosweep.status import Status
 
 
 @click.command("diagram", short_help="Map the steady states and their stability over parameters.")
 @options.model
-@options.axis(
-    "A parameter to sweep, with N points; up to three, the first horizontal. "
-    "Default: the model's window."
-)
+@options.parameter_axes
 @options.at
 @click.option(
     "--no-curves",
@@ -38,15 +37,7 @@ from chemosweep.model.quantity import quantity_formula
     is_flag=True,
     help="Prove each cell by interval arithmetic. The figure hatches those left unproved.",
 )
-@click.option(
-    "--map",
-    "expression",
-    metavar="EXPR",
-    help="Draw this expression at the stable steady states, and print its best point. It may use "
-    "states, parameters, definitions and recovery_time.",
-)
-@click.option("--branch", metavar="LABEL", help="With --map, only this stable steady state.")
-@click.option("--smallest", is_flag=True, help="With --map, the best value is the smallest.")
+@map_options
 @options.refine
 @options.threads
 @cluster.options
@@ -58,9 +49,7 @@ def command(
     no_curves: bool,
     oscillations: bool,
     prove: bool,
-    expression: str | None,
-    branch: str | None,
-    smallest: bool,
+    mapping: MapRequest | None,
     refine: bool,
     threads: int | None,
     client: Any,
@@ -70,7 +59,7 @@ def command(
     """Find every steady state of MODEL, and its stability, at each point of a grid of parameters.
 
     Prints the table of regions, with those too thin for the grid. The figure and the table can
-    also be written to files.
+    also be written to files. Where every steady state is out of reach, it maps the outcomes.
 
     \b
     Examples:
@@ -80,25 +69,29 @@ def command(
       chemosweep diagram virus --axis Sin=0:20:2048 --axis D=0.001:1:2048:log -o virus.pdf
       chemosweep diagram predator_prey --preset fig5c --set L1=2 -o regions.tex
     """
-    requests = by_name(axes, model.parameters, "parameter", "--axis") or {
-        name: AxisRequest(extent) for name, extent in model.window.items()
-    }
-    if not requests:
-        raise ValueError("The model has no [window], so give the axes: --axis NAME=LO:HI")
-    grid = build_axes(requests, DEFAULT_CELLS)
+    grid = parameter_grid(model, axes, DEFAULT_CELLS)
     fixed = check_slice(grid, at)
-    if expression is not None:
-        _check_map(model, expression, oscillations, outputs)
-    elif branch is not None or smallest:
-        raise ValueError("--branch and --smallest need --map EXPR")
-    diagram = operating_diagram(
-        model, grid, prove=prove, refine=refine, threads=threads, client=client, store=store
-    )
-    if expression is not None:
-        mapped = MapReport(diagram.map(expression, threads), branch, smallest)
-        text = str(mapped)  # fails on a wrong branch before any file is replaced
-        write_outputs(mapped, outputs, at=fixed)
-        show(f"{diagram}\n\n{text}")
+    if mapping is not None and oscillations:
+        raise ValueError("--map is about steady states, so it cannot go with --oscillations")
+    if mapping is not None:
+        mapping.check(model, outputs)
+
+    sweep = {"refine": refine, "threads": threads, "client": client, "store": store}
+    try:
+        diagram = operating_diagram(model, grid, prove=prove, **sweep)
+    except OutOfReachError:
+        if prove:
+            raise
+        diagram = None
+    # A store that the unfinished diagram has taken cannot hold another.
+    if diagram is None or (diagram.unresolved.get(Status.UNFINISHED) == 1 and not (prove or store)):
+        note(
+            "Every steady state is out of reach, so these are the outcomes: see chemosweep outcomes."
+        )
+        report_outcomes(model, axes, at, mapping, outputs, **sweep)
+        return
+    if mapping is not None:
+        mapping.report(diagram, threads, outputs, fixed)
         return
     report = DiagramReport(
         diagram,
@@ -107,12 +100,3 @@ def command(
     )
     write_outputs(report, outputs, at=fixed)
     show(str(report))
-
-
-def _check_map(model: Model, expression: str, oscillations: bool, outputs: list[Path]) -> None:
-    """Refuse a mistake before the sweep."""
-    if oscillations:
-        raise ValueError("--map is about steady states, so it cannot go with --oscillations")
-    quantity_formula(model, expression)
-    for path in outputs:
-        check_output(str(path), (*FIGURES, ".txt", *DATA))

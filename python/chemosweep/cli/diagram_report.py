@@ -55,7 +55,9 @@ class DiagramReport:
 
 
 def has_curves(diagram: OperatingDiagram) -> bool:
-    """False, with a warning, if they cannot be computed. A slice's are left to its figure."""
+    """False if it is crowded or, with a warning, if they fail. A slice's are left to its figure."""
+    if diagram._is_crowded:
+        return False
     try:
         if _is_plane(diagram):
             _ = diagram.thin_regions

@@ -8,6 +8,7 @@ import click
 
 from chemosweep import __version__
 from chemosweep.cli import (
+    attractors,
     basin_stability,
     basins,
     bifurcations,
@@ -17,6 +18,7 @@ from chemosweep.cli import (
     explore,
     gallery,
     models,
+    outcomes,
     plot,
     simulate,
 )
@@ -43,6 +45,8 @@ class _Commands(click.Group):
         module.command
         for module in (
             diagram,
+            outcomes,
+            attractors,
             bifurcations,
             basins,
             basin_stability,
@@ -67,6 +71,7 @@ def chemosweep() -> None:
     Examples:
       chemosweep models
       chemosweep diagram virus -o virus.png
+      chemosweep outcomes adm1 -o adm1.png
       chemosweep equilibria virus --set Sin=1.9 --set D=0.088
       chemosweep bifurcations virus --range Sin=0:3 -o branches.png
       chemosweep basins virus -o basins.png

@@ -27,6 +27,7 @@ def command(source: str | None) -> None:
     facts = {
         "About": model.description,
         "Species": ", ".join(model.species),
+        "Outcomes": "; ".join(f"{name} if {text}" for name, text in model.outcomes.items()),
         "Bounds": ", ".join(f"{k} from {low} to {high}" for k, (low, high) in model.bounds.items()),
         "Initial": ", ".join(f"{state}={value}" for state, value in model.initial.items()),
         "Window": _window(model),

@@ -19,7 +19,7 @@ from chemosweep.cli.values import (
 )
 from chemosweep.io.models.load import load
 from chemosweep.io.models.parameter_csv import load_parameters
-from chemosweep.model.internal import state_named, with_bounds
+from chemosweep.model.internal import state_named, unknowns_of, with_bounds
 from chemosweep.model.model import Model
 
 Function = Callable[..., None]
@@ -81,7 +81,7 @@ def model(command: Function) -> Function:
     ) -> None:
         loaded = load(source, preset)
         if bounds:
-            loaded = with_bounds(loaded, by_name(bounds, loaded.states, "state", "--bounds"))
+            loaded = with_bounds(loaded, by_name(bounds, unknowns_of(loaded), "state", "--bounds"))
         if parameter_file is not None:
             loaded = loaded.with_parameters(load_parameters(parameter_file))
         if Path(source).suffix.lower() == ".ode":
@@ -134,6 +134,10 @@ ranges = _named(
     metavar="NAME=LO:HI[:log]",
     help="A parameter to vary; one or two, the first horizontal. With log, it is drawn on a "
     "logarithmic scale. Default: the model's window.",
+)
+parameter_axes = axis(
+    "A parameter to sweep, with N points; up to three, the first horizontal. "
+    "Default: the model's window."
 )
 at = _named(
     "--at",

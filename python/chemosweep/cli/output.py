@@ -12,17 +12,21 @@ from chemosweep.cli.map_report import MapReport
 from chemosweep.cli.values import by_name
 from chemosweep.options.axes import Axes
 from chemosweep.options.scale import slice_of
+from chemosweep.results.attractors import Attractors
 from chemosweep.results.basin_stability import BasinStability
 from chemosweep.results.basins import Basins
 from chemosweep.results.bifurcation_curves import BifurcationCurves
 from chemosweep.results.bifurcation_diagram import BifurcationDiagram
 from chemosweep.results.equilibria import Equilibria
 from chemosweep.results.limit_cycles import LimitCycles
+from chemosweep.results.outcome_diagram import OutcomeDiagram
 from chemosweep.results.trajectory import Trajectory
 
 Result = (
     DiagramReport
     | MapReport
+    | OutcomeDiagram
+    | Attractors
     | BifurcationDiagram
     | BifurcationCurves
     | Basins
@@ -105,6 +109,11 @@ def _lines(result: Result, suffix: str) -> Iterator[str]:
         case DiagramReport() as report, ".html":
             yield '<!DOCTYPE html>\n<meta charset="utf-8">\n<title>Operating diagram</title>'
             yield report.to_html()
+        case OutcomeDiagram() as outcomes, ".tex":
+            yield outcomes.table().to_latex()
+        case OutcomeDiagram() as outcomes, ".html":
+            yield '<!DOCTYPE html>\n<meta charset="utf-8">\n<title>Outcome diagram</title>'
+            yield outcomes._html(outcomes.table())
         case _, ".txt":
             yield str(result)
         case _:

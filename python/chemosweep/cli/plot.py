@@ -13,6 +13,7 @@ from chemosweep.cli.messages import show
 from chemosweep.cli.output import DATA, FIGURES, TABLES, check_output, check_slice, write_outputs
 from chemosweep.results.diagram import OperatingDiagram
 from chemosweep.results.oscillations import Oscillations
+from chemosweep.results.outcome_diagram import OutcomeDiagram
 from chemosweep.results.steady_map import SteadyMap
 
 
@@ -79,7 +80,7 @@ def command(
         curves = view.pop("curves", True) and "curves" in saved.beside
         result = DiagramReport(result, curves, motion if isinstance(motion, Oscillations) else None)
         view.setdefault("at", {})
-    else:
+    elif not isinstance(result, OutcomeDiagram):
         for path in outputs:
             check_output(str(path), (*FIGURES, ".txt", *DATA))
     if isinstance(result, SteadyMap) and result.branches:

@@ -1,10 +1,10 @@
 """The text of an option's value: NAME=VALUE, NAME=LO:HI and NAME=LO:HI[:N][:log]."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
-from chemosweep.model.model import Range, find_name
+from chemosweep.model.model import Model, Range, find_name
 from chemosweep.options.axes import MAX_AXES, Axes, require_memory, spaced
 
 Value = TypeVar("Value")
@@ -85,3 +85,15 @@ def build_axes(requests: Mapping[str, AxisRequest], default_points: Mapping[int,
         name: spaced(request.extent, points)
         for (name, request), points in zip(requests.items(), shape, strict=True)
     }
+
+
+def parameter_grid(
+    model: Model, axes: Sequence[tuple[str, AxisRequest]], cells: Mapping[int, int]
+) -> Axes:
+    """From --axis, or else from the model's window."""
+    requests = by_name(axes, model.parameters, "parameter", "--axis") or {
+        name: AxisRequest(extent) for name, extent in model.window.items()
+    }
+    if not requests:
+        raise ValueError("The model has no [window], so give the axes: --axis NAME=LO:HI")
+    return build_axes(requests, cells)

@@ -1,5 +1,6 @@
 """The explorer's state, and what each event does to it."""
 
+import textwrap
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -9,10 +10,13 @@ from matplotlib.backend_bases import Event, MouseButton, MouseEvent
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from chemosweep.analysis.attractors import attractors
 from chemosweep.analysis.basins import basins
+from chemosweep.analysis.checks import require_well_posed
 from chemosweep.analysis.defaults import Defaults
 from chemosweep.analysis.diagram import operating_diagram
 from chemosweep.analysis.equilibria import equilibria
+from chemosweep.analysis.outcome_diagram import outcome_diagram
 from chemosweep.explorer import layout
 from chemosweep.explorer.display import interactive_figure
 from chemosweep.explorer.panel import Panel
@@ -27,6 +31,7 @@ from chemosweep.options.execution import thread_count
 from chemosweep.plot.labels import LITERAL
 from chemosweep.results.basins import Basins
 from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.outcome_diagram import OutcomeDiagram
 from chemosweep.results.text import assignments
 from chemosweep.results.trajectory import Trajectory
 
@@ -35,7 +40,7 @@ _HINT = "Click the diagram for a point, and the basins for a trajectory. Scroll 
 
 
 class Explorer:
-    """An operating diagram beside the basins of one of its points. `explore` opens one.
+    """An operating diagram, or a large model's outcomes, beside the basins of one point. `explore` opens one.
 
     Args:
         model, axes, threads: as in `explore`.
@@ -55,12 +60,13 @@ class Explorer:
         figure: Figure | None = None,
     ) -> None:
         view, self._threads = first_view(model, axes), thread_count(threads)
-        structure_of(model).require_isolated()
+        require_well_posed(model)
+        self._is_large = structure_of(model).is_large
         self.model = model
         self.figure = figure = figure or interactive_figure(f"chemosweep {model.name}".strip())
         figure.set_layout_engine("none")
         self.schedule = Schedule(figure.canvas, self._run)
-        self.left: Panel[OperatingDiagram] = Panel(
+        self.left: Panel[OperatingDiagram | OutcomeDiagram] = Panel(
             figure, layout.DIAGRAM, _COARSE_CELLS, lambda: self.schedule.request(self._show_diagram)
         )
         self.right: Panel[Basins] = Panel(
@@ -174,14 +180,26 @@ class Explorer:
         if not self.left.view:
             self.left.say("The model has no parameters, so it has no operating diagram.")
             return
+        sweep = outcome_diagram if self._is_large else operating_diagram
+
+        def draw(diagram: OperatingDiagram | OutcomeDiagram) -> None:
+            if isinstance(diagram, OutcomeDiagram):
+                diagram.plot(self.left.ax)
+            else:
+                diagram.plot(self.left.ax, curves=fine)
+
         self.left.show(
-            lambda grid: operating_diagram(
+            lambda grid: sweep(
                 self.model, grid, refine=fine, threads=self._threads, progress=False
             ),
-            lambda diagram: diagram.plot(self.left.ax, curves=fine),
+            draw,
             fine,
         )
-        self.left.ax.set_title(self.model.name or "Operating diagram", fontsize=10, **LITERAL)
+        self.left.ax.set_title(
+            self.model.name or ("Outcomes" if self._is_large else "Operating diagram"),
+            fontsize=10,
+            **LITERAL,
+        )
         self._marker = None
         self._mark()
 
@@ -197,7 +215,10 @@ class Explorer:
 
     def _show_basins(self, fine: bool) -> None:
         model, panel = self.model, self.right
-        if not fine:
+        if not fine and self._is_large:
+            found = attractors(model, threads=self._threads)
+            self.table.show("\n".join([*textwrap.wrap(found.outcome, 100), found._verdict]))
+        elif not fine:
             self.table.show(repr(equilibria(model)))
         if not self._keeps_basin_view:
             states = sorted(self._defaults.free_states(())[:2], key=model.states.index)

@@ -1,14 +1,22 @@
 """Conserved sums: finding those a model has, and solving the declared ones for some of the states."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial, reduce
 from typing import NamedTuple
 
+import numpy as np
+
+from chemosweep import _core
 from chemosweep.errors import ModelError
+from chemosweep.model.calculus import exported
+from chemosweep.model.evaluate import evaluate
 from chemosweep.model.factor import quotient
 from chemosweep.model.graph import Graph, Op
 from chemosweep.model.identity import as_fraction, prime_of, random_residue, residues, vanishes
+
+_CLEAR_OF_ROUNDING = 1e-8  # a singular value, where the largest is above 1
 
 
 class Total(NamedTuple):
@@ -18,10 +26,15 @@ class Total(NamedTuple):
     value: int
 
 
-def declare_total(graph: Graph, expression: int, parameter: int, rates: Sequence[int]) -> Total:
-    states = (1 << len(rates)) - 1
+def declare_total(
+    graph: Graph, expression: int, parameter: int, rates: Sequence[int], unknowns: int
+) -> Total:
+    """`rates` are those of the differential states, the first of the `unknowns`."""
+    states = (1 << unknowns) - 1
+    if graph.variables[expression] & states >> len(rates) << len(rates):
+        raise ModelError("it cannot hold an algebraic unknown")
     weights = []
-    for state in range(len(rates)):
+    for state in range(unknowns):
         weight = quotient(graph, expression, state)
         if weight is None or graph.variables[weight] & states:
             raise ModelError("it must be a weighted sum of states")
@@ -31,6 +44,20 @@ def declare_total(graph: Graph, expression: int, parameter: int, rates: Sequence
     if not vanishes(graph, _dot(graph, weights, rates)):
         raise ModelError("the equations do not conserve this sum")
     return Total(tuple(weights), graph.apply(Op.SUB, parameter, graph.at_zero(expression, states)))
+
+
+def generic_weights(graph: Graph, total: Total) -> list[float]:
+    """At parameters with no relation to one another, so that only identities make them cancel."""
+    count = max(graph.variables[weight] for weight in total.weights).bit_length()
+    point = [_generic(variable) for variable in range(count)]
+    values = [0 if vanishes(graph, w) else evaluate(graph, w, point) for w in total.weights]
+    return [
+        _generic(-w) if math.isnan(v) else v for w, v in zip(total.weights, values, strict=True)
+    ]
+
+
+def _generic(key: int) -> float:
+    return 0.25 + random_residue(key) % 10**15 / 2e15
 
 
 def eliminate(graph: Graph, totals: Sequence[Total], order: Sequence[int]) -> dict[int, int] | None:
@@ -68,6 +95,8 @@ def undeclared_sum(
     def point(sample: int, variable: int) -> int:
         return random_residue(variable, sample if variable < len(rates) else 0)
 
+    if len(kept) > _core.small_states and _plainly_independent(graph, rates, kept):
+        return None
     try:
         samples = [
             residues(graph, [rates[s] for s in kept], partial(point, k)) for k in range(len(kept))
@@ -88,6 +117,20 @@ def undeclared_sum(
             )
             text += f" {'-' if weight is not None and weight < 0 else '+'} {factor}{names[state]}"
     return text[3:]
+
+
+def _plainly_independent(graph: Graph, rates: Sequence[int], kept: Sequence[int]) -> bool:
+    """In floating point, which spares a large model the exact test unless it is needed."""
+    count = max(len(rates), *(bits.bit_length() for bits in graph.variables))
+    random = np.random.default_rng(0)
+    points = np.tile(random.uniform(0.5, 1.5, count), (2 * len(kept), 1))
+    points[:, : len(rates)] = np.exp(random.uniform(-2, 2, (len(points), len(rates))))
+    formulas = _core.Formulas(exported(graph, count), [rates[state] for state in kept])
+    values = _core.evaluate(formulas, points)
+    sizes = np.abs(values).max(axis=0)
+    if not (np.isfinite(sizes) & (sizes > 0)).all():
+        return False
+    return int(np.linalg.matrix_rank(values / sizes, tol=_CLEAR_OF_ROUNDING)) == len(kept)
 
 
 def mismatch(graph: Graph, total: Total, states: Sequence[int]) -> int:

@@ -1,17 +1,26 @@
-"""The invariant faces of a model: the sets of states that stay at zero once they all are."""
+"""The invariant faces of a model: the sets of states that stay at zero once they all are.
+
+There can be 2^n of them, so they are never listed. What is found is, for each state, the least sets
+with which it vanishes. The core builds a face from those when it needs one.
+"""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from chemosweep.errors import ModelError
 from chemosweep.model.factor import quotient
 from chemosweep.model.graph import Graph
 from chemosweep.model.identity import vanishes
 
-MAX_SPECIES = 12
+# Subsets tried for one state. Twelve species have no more.
+_MOST_TRIALS = 1 << 12
 
 
 def members(bits: int) -> Iterator[int]:
-    return (index for index in range(bits.bit_length()) if bits >> index & 1)
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest
 
 
 class Faces:
@@ -21,43 +30,48 @@ class Faces:
         self._graph = graph
         self._rates = rates
         self._vanishing: dict[tuple[int, int], bool] = {}
-        self._per_capita: dict[tuple[int, int], int | None] = {}
-        self._largest = self._largest_within(candidates)
+        self.ways = cache(self._ways)
+        self.per_capita = cache(self._per_capita)
+        self.largest = self._largest_within(candidates)
 
-    def enumerate(self) -> list[int]:
-        """Every invariant set. A union of two is a third, so each is the largest within some set."""
-        if self._largest.bit_count() > MAX_SPECIES:
-            raise ModelError(
-                f"the model has {self._largest.bit_count()} species (states that can stay at 0); "
-                f"the limit is {MAX_SPECIES}"
-            )
-        found, tried = {self._largest}, set()
-        pending = [self._largest]
+    def smallest_with(self, absent: int) -> Iterator[int]:
+        """Invariant sets that hold these states. Every least one is among them."""
+        for state in members(absent):
+            if not any(way & ~absent == 0 for way in self.ways(state)):
+                for way in self.ways(state):
+                    yield from self.smallest_with(absent | way)
+                return
+        yield absent
+
+    def _ways(self, state: int) -> list[int]:
+        """The least sets, each holding the state, whose absence keeps it at 0."""
+        own = 1 << state
+        if not self.largest & own:
+            return []
+        if self._stays_zero(state, own):
+            return [own]
+        found: list[int] = []
+        pending = [self.largest & self._graph.variables[self._rates[state]] | own]
+        tried = set(pending)
         while pending:
-            absent = pending.pop()
-            for state in members(absent):
-                subset = absent & ~(1 << state)
-                if subset not in tried:
-                    tried.add(subset)
-                    smaller = self._largest_within(subset)
-                    if smaller not in found:
-                        found.add(smaller)
-                        pending.append(smaller)
-        return sorted(found, reverse=True)
+            within = pending.pop()
+            way = next((known for known in found if known & ~within == 0), within)
+            if way not in found:
+                for other in members(within & ~own):
+                    way ^= 1 << other if self._stays_zero(state, way ^ 1 << other) else 0
+                found.append(way)
+            # Any further way lacks a member of this one.
+            fresh = {within ^ 1 << other for other in members(way & ~own)} - tried
+            tried |= fresh
+            if len(tried) > _MOST_TRIALS:
+                raise ModelError("a state vanishes together with too many different sets of others")
+            pending += (subset for subset in sorted(fresh) if self._stays_zero(state, subset))
+        return found
 
-    def per_capita(self, state: int, absent: int = 0) -> int | None:
-        """g with x' = x*g on the face, if there is one."""
-        if not self._largest >> state & 1:
-            return None
-        if absent and (everywhere := self.per_capita(state)) is not None:
-            return everywhere
-        graph, rate = self._graph, self._rates[state]
-        key = (state, absent & graph.variables[rate])
-        if key not in self._per_capita:
-            stays = self._stays_zero(state, absent | 1 << state)
-            factor = quotient(graph, graph.at_zero(rate, absent), state) if stays else None
-            self._per_capita[key] = factor
-        return self._per_capita[key]
+    def _per_capita(self, state: int, way: int) -> int | None:
+        """g with x' = x*g where the others of that set are absent, if there is one."""
+        graph = self._graph
+        return quotient(graph, graph.at_zero(self._rates[state], way ^ 1 << state), state)
 
     def _largest_within(self, absent: int) -> int:
         while True:

@@ -1,7 +1,7 @@
 """Expressions as one shared graph, with exact rational constants."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -103,15 +103,19 @@ class Graph:
 
     def at_zero(self, root: int, variables: int) -> int:
         """`root` with the variables in the bit set put to 0."""
-        if not self.variables[root] & variables:
-            return root
+        return self.all_at_zero([root], variables)[0]
+
+    def all_at_zero(self, roots: Sequence[int], variables: int) -> list[int]:
+        if not any(self.variables[root] & variables for root in roots):
+            return list(roots)
 
         def vanish(node: Node) -> int | None:
             return (
                 self.zero if node.op is Op.VARIABLE and variables >> int(node.value) & 1 else None
             )
 
-        return self.rewrite([root], vanish)[root]
+        moved = self.rewrite(roots, vanish)
+        return [moved[root] for root in roots]
 
     def _intern(self, node: Node, variables: int) -> int:
         index = self._index.get(node)

@@ -1,15 +1,28 @@
 """What the rest of the package may know of a `Model` beyond its public interface."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from chemosweep.model.model import Model, entries_of, find_name
 from chemosweep.model.structure import Bound, Structure
 
 
-def structure_of(model: Model) -> Structure:
+def structure_of(model: Model, swept: Collection[str] = ()) -> Structure:
+    """One that holds for any value of the `swept` parameters."""
+    if any(model.parameters.get(name) == 0 for name in swept):
+        return model._general.at(values_of(model), swept)
     return model._structure
+
+
+def unfed_structure_of(model: Model, swept: Collection[str] = ()) -> Structure:
+    """The same, in which a state is also a species if only its feed of 0 lets it stay at 0."""
+    return model._general.unfed(values_of(model), swept)
+
+
+def unknowns_of(model: Model) -> tuple[str, ...]:
+    """The states and then the algebraic unknowns, as every result lists them."""
+    return model._structure.states
 
 
 def arguments_of(model: Model) -> dict[str, Any]:
@@ -22,7 +35,7 @@ def values_of(model: Model) -> list[float]:
 
 
 def state_named(model: Model, name: str) -> str:
-    return find_name(name, model.states, "state")
+    return find_name(name, unknowns_of(model), "state")
 
 
 def parameter_named(model: Model, name: str) -> str:
@@ -32,7 +45,7 @@ def parameter_named(model: Model, name: str) -> str:
 def present_in(model: Model, label: str) -> int:
     """The bit set of the states that a steady state with this label does not hold at 0."""
     absent = set(model.species) - set(label.split("+"))
-    return sum(1 << index for index, state in enumerate(model.states) if state not in absent)
+    return sum(1 << index for index, state in enumerate(unknowns_of(model)) if state not in absent)
 
 
 def with_bounds(model: Model, bounds: Mapping[str, Sequence[Bound | None]]) -> Model:

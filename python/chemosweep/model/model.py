@@ -8,14 +8,16 @@ from numbers import Real
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from chemosweep import _core
 from chemosweep.errors import ModelError, suggest
 from chemosweep.model.faces import members
 from chemosweep.model.parser import canonical, plain_number, tokenize
 from chemosweep.model.structure import STATE_LIMIT, Bound, Structure
 from chemosweep.model.toml_writer import write_toml
 
-MAX_STATES = 16
-MAX_NAMES = 1000
+MAX_STATES = _core.max_states
+MAX_NAMES = 20_000  # enough for a full matrix of interactions
+_LONGEST_OUTCOME = 60
 
 
 class Range(NamedTuple):
@@ -36,6 +38,10 @@ class Model:
         bounds: `(low, high)` of the search for steady states, as numbers or as expressions of the
             parameters. The default is 0 to 1e15. A negative end makes a signed state.
         totals: conserved sums, each tied to the parameter that is its key.
+        algebraic: unknowns that have no equation of motion, each with the expression that is zero.
+            Each needs `bounds` within which it has exactly one solution.
+        outcomes: names for attractors, each with a condition such as "pH < 6". The first that holds
+            gives the name.
         window: default axes, `(low, high)` or `(low, high, "log")` for each parameter.
         initial: default starting values of states.
         name: what summaries and figures call the model.
@@ -53,6 +59,8 @@ class Model:
         bounds: Mapping[str, Sequence[Bound | None]] | None = None,
         totals: Mapping[str, str] | None = None,
         *,
+        algebraic: Mapping[str, str] | None = None,
+        outcomes: Mapping[str, str] | None = None,
         window: Mapping[str, Sequence[float | str]] | None = None,
         initial: Mapping[str, Bound] | None = None,
         name: str = "",
@@ -66,32 +74,43 @@ class Model:
             key: finite(f"parameter {key}", value)
             for key, value in entries_of("parameters", parameters)
         }
+        self._algebraic = _texts("algebraic", algebraic)
+        unknowns = [*self._equations, *self._algebraic]
         self._bounds = {
-            find_name(key, self._equations, "state"): _bounds(key, ends)
+            find_name(key, unknowns, "state"): _bounds(key, ends)
             for key, ends in entries_of("bounds", bounds)
         }
+        _check_algebraic(self._algebraic, self._equations, self._bounds)
+        self._outcomes = _outcomes(outcomes)
         self._totals = _texts("totals", totals)
         self._window = self._ranges(window)
         self._initial = {
-            find_name(key, self._equations, "state"): number_or_text(
-                f"the initial value of {key}", unquoted(value)
-            )
+            state: number_or_text(f"the initial value of {key}", unquoted(value))
             for key, value in entries_of("initial", initial)
+            if (state := find_name(key, unknowns, "state")) not in self._algebraic
         }
         self._name, self._description = str(name), str(description)
         self._general = Structure(
-            self._equations, self._definitions, list(self._parameters), self._bounds, self._totals
+            self._equations,
+            self._definitions,
+            list(self._parameters),
+            self._bounds,
+            self._totals,
+            self._algebraic,
         )
+        if self._outcomes:
+            self._general.scope().conditions(self._outcomes)
         self._structure = self._general.at(list(self._parameters.values()))
 
     @property
     def states(self) -> tuple[str, ...]:
-        return self._structure.states
+        """The differential states, in the order of the equations."""
+        return tuple(self._equations)
 
     @property
     def species(self) -> tuple[str, ...]:
         """The states that can stay at exactly 0, alone or together with others."""
-        return tuple(self.states[index] for index in members(self._structure.species_bits))
+        return tuple(self._structure.states[k] for k in members(self._structure.species_bits))
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -112,6 +131,14 @@ class Model:
     @property
     def totals(self) -> Mapping[str, str]:
         return MappingProxyType(self._totals)
+
+    @property
+    def algebraic(self) -> Mapping[str, str]:
+        return MappingProxyType(self._algebraic)
+
+    @property
+    def outcomes(self) -> Mapping[str, str]:
+        return MappingProxyType(self._outcomes)
 
     @property
     def window(self) -> Mapping[str, Range]:
@@ -167,8 +194,10 @@ class Model:
             for key, value in entries:
                 arguments[table][spelled.get(canonical(str(key)), key)] = value
         changed = Model(**arguments)
-        texts = [*changed._equations.values(), *changed._definitions.values()]
-        used = {canonical(token.text) for text in texts for token in tokenize(text)}
+        tables = (changed._equations, changed._definitions, changed._algebraic, changed._outcomes)
+        used = {
+            canonical(t.text) for table in tables for text in table.values() for t in tokenize(text)
+        }
         for key in changed._definitions:
             if canonical(key) not in used:
                 find_name(key, self._definitions, "definition")
@@ -190,10 +219,12 @@ class Model:
             "name": self._name,
             "description": self._description,
             "equations": dict(self._equations),
+            "algebraic": dict(self._algebraic),
             "definitions": dict(self._definitions),
             "parameters": dict(self._parameters),
             "bounds": {state: list(ends) for state, ends in self._bounds.items()},
             "totals": dict(self._totals),
+            "outcomes": dict(self._outcomes),
             "window": {
                 key: [low, high, "log"] if log else [low, high]
                 for key, (low, high, log) in self._window.items()
@@ -216,7 +247,15 @@ class Model:
         """Equal equations, values and bounds, whatever the two are called."""
         if not isinstance(other, Model):
             return NotImplemented
-        compared = ("states", "equations", "definitions", "parameters", "bounds", "totals")
+        compared = (
+            "states",
+            "equations",
+            "algebraic",
+            "definitions",
+            "parameters",
+            "bounds",
+            "totals",
+        )
         return all(getattr(self, field) == getattr(other, field) for field in compared)
 
     def __hash__(self) -> int:
@@ -225,6 +264,7 @@ class Model:
     def __repr__(self) -> str:
         lines = [f"Model {self._name}".strip()]
         lines += [f"  {state}' = {text}" for state, text in self._equations.items()]
+        lines += [f"  0 = {text}, for {unknown}" for unknown, text in self._algebraic.items()]
         lines += [f"  {key} = {text}" for key, text in (self._definitions | self._totals).items()]
         if self._parameters:
             lines.append("  " + ", ".join(f"{k}={v:.12g}" for k, v in self._parameters.items()))
@@ -233,6 +273,8 @@ class Model:
 
 def find_name(name: object, known: Iterable[str], role: str) -> str:
     """The model's own spelling of `name`."""
+    if isinstance(name, str) and isinstance(known, Mapping) and name in known:
+        return name
     spelled = {canonical(choice): choice for choice in known}
     if not isinstance(name, str) or canonical(name) not in spelled:
         raise ModelError(f"The model has no {role} {name!r}. {suggest(name, spelled.values())}")
@@ -274,6 +316,35 @@ def _texts(table: str, mapping: Mapping[str, str | float] | None) -> dict[str, s
         key: str(number_or_text(f"the entry {key} of {table}, unless it is text,", value))
         for key, value in entries_of(table, mapping)
     }
+
+
+def _check_algebraic(
+    algebraic: Mapping[str, str], equations: Mapping[str, str], bounds: Mapping[str, object]
+) -> None:
+    if len(algebraic) > _core.max_algebraic:
+        raise ModelError(
+            f"algebraic has {len(algebraic)} entries; the limit is {_core.max_algebraic}"
+        )
+    for unknown in algebraic:
+        if unknown in equations:
+            raise ModelError(f"'{unknown}' names both a state and an algebraic unknown")
+        if unknown not in bounds:
+            raise ModelError(
+                f"In the algebraic equation for {unknown}: the unknown needs bounds, (low, high), "
+                "within which the equation has one solution"
+            )
+
+
+def _outcomes(outcomes: Mapping[str, str] | None) -> dict[str, str]:
+    for name, condition in entries_of("outcomes", outcomes):
+        fits = isinstance(name, str) and name.strip() and len(name) <= _LONGEST_OUTCOME
+        if not fits or not name.isprintable():
+            raise ModelError(
+                f"{name!r:.80} cannot name an outcome: use 1 to {_LONGEST_OUTCOME} characters on one line"
+            )
+        if not isinstance(condition, str):
+            raise ModelError(f'In the outcome {name}: the condition must be text, such as "x < 1"')
+    return dict(outcomes or {})
 
 
 def pair(what: str, ends: Any) -> tuple[Any, Any]:

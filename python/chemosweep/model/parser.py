@@ -66,6 +66,12 @@ def parse(text: str, graph: Graph, resolve: Callable[[str], int]) -> int:
     return _Parser(text, graph, resolve).whole()
 
 
+def parse_condition(text: str, graph: Graph, resolve: Callable[[str], int]) -> int:
+    """A node that is 1 where comparisons joined by `and` and `or` hold, and 0 elsewhere."""
+    parser = _Parser(text, graph, resolve)
+    return parser.whole(parser.alternatives)
+
+
 class _Parser:
     def __init__(self, text: str, graph: Graph, resolve: Callable[[str], int]) -> None:
         self.tokens = [*tokenize(text), Token("end", "")]
@@ -84,13 +90,35 @@ class _Parser:
         self.position += 1
         return self.tokens[self.position - 1].text
 
-    def whole(self) -> int:
+    def whole(self, rule: Callable[[], int] | None = None) -> int:
         if self.next.kind == "end":
             raise ModelError("the expression is empty")
-        node = self.sum()
+        node = (rule or self.sum)()
         if self.next.kind != "end":
             self.reject_after_value()
         return node
+
+    def alternatives(self) -> int:
+        return self.joined("or", Op.MAX, lambda: self.joined("and", Op.MIN, self.comparisons))
+
+    def joined(self, word: str, op: Op, part: Callable[[], int]) -> int:
+        node = part()
+        while self.next == Token("name", word):
+            self.position += 1
+            node = self.graph.apply(op, node, part())
+        return node
+
+    def comparisons(self) -> int:
+        """One, or a chain such as 6 < pH < 8."""
+        graph, left = self.graph, self.sum()
+        holds = []
+        while comparison := self.take(*COMPARISONS):
+            right = self.sum()
+            holds.append(choose(graph, left, comparison, right, graph.one, graph.zero))
+            left = right
+        if not holds:
+            raise ModelError("a condition needs a comparison, as in x < 1")
+        return reduce(lambda a, b: graph.apply(Op.MIN, a, b), holds)
 
     def sum(self) -> int:
         node = self.product()

@@ -1,7 +1,7 @@
 """A user's expression of a steady state, as a formula for the core."""
 
 from chemosweep import _core
-from chemosweep.model.internal import structure_of
+from chemosweep.model.internal import structure_of, unknowns_of
 from chemosweep.model.model import Model
 from chemosweep.model.parser import canonical
 from chemosweep.model.scope import blame
@@ -14,11 +14,13 @@ def quantity_formula(model: Model, expression: str) -> _core.Formulas:
     """Its inputs are the states, the parameters and, only if it is used, the recovery time."""
     if not isinstance(expression, str):
         raise TypeError(f'The expression must be text, such as "{model.states[0]}"')
-    names = [*model.states, *model.parameters, *model.definitions]
+    names = [*unknowns_of(model), *model.parameters, *model.definitions]
     with blame("the expression to map"):
         if RECOVERY_TIME not in map(canonical, names):
             parameters = [*model.parameters, RECOVERY_TIME]
-            extended = Structure(model.equations, model.definitions, parameters, {}, {})
+            extended = Structure(
+                model.equations, model.definitions, parameters, {}, {}, model.algebraic
+            )
             scope = extended.scope()
             root, variables = scope.parse(expression), scope.graph.variables
             # It costs the core a spectrum in every cell.

@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from chemosweep._core import value_of
 from chemosweep.errors import ModelError, suggest
 from chemosweep.model.graph import OUT_OF_RANGE, Graph, Op
-from chemosweep.model.parser import PI, canonical, is_name, parse, tokenize
+from chemosweep.model.parser import PI, canonical, is_name, parse, parse_condition, tokenize
 
 # The operations that can take finite constants beyond floating point, or lead to those that do.
 _ROUNDED = {
@@ -62,6 +62,13 @@ class Scope:
             self._refuse_overflow(first)
             return node
         return self.graph.constant(Fraction(expression))
+
+    def conditions(self, outcomes: Mapping[str, str]) -> list[int]:
+        nodes = []
+        for name, text in outcomes.items():
+            with blame(f"the outcome {name}"):
+                nodes.append(parse_condition(text, self.graph, self.resolve))
+        return nodes
 
     def _refuse_overflow(self, first: int) -> None:
         """Check the constants that exact folding leaves alone, such as exp(1000), from a node on.

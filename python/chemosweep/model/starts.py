@@ -18,8 +18,10 @@ def checked_start(model: Model, start: Mapping[str, Bound] | None) -> dict[str, 
     if start is not None and not isinstance(start, Mapping):
         raise TypeError(f'start must map states to values, such as {{"{model.states[0]}": 1}}')
     return {
-        state_named(model, name): number_or_text(f"the start of {name}", value)
+        state: number_or_text(f"the start of {name}", value)
         for name, value in (start or {}).items()
+        # So that the end of one run can start the next. The equations give these their values.
+        if (state := state_named(model, name)) not in model.algebraic
     }
 
 
@@ -51,6 +53,10 @@ def start_formulas(
     graph, index = scope.graph, model.states.index
     if twice := [state for state in start if state in axes or state in box]:
         raise ModelError(f"{twice[0]} is swept, so it cannot also be given a start")
+    if solved_for := [name for name in model.algebraic if name in axes or name in box]:
+        raise ModelError(
+            f"{solved_for[0]} is algebraic, so it follows from the states and cannot be swept"
+        )
     missing = [state for state in model.states if state not in {*start, *axes, *box}]
     totals = structure.totals_in(scope)
     order = sorted(missing, key=lambda state: state in model.initial)
@@ -72,6 +78,7 @@ def start_formulas(
     }
     _compose(model, scope, nodes, values)
     states = [values[state] for state in range(len(model.states))]
+    states += [graph.zero] * len(model.algebraic)  # the core solves for them
     return structure.formulas(
         scope, [*states, *(mismatch(graph, total, states) for total in totals)]
     )
@@ -97,6 +104,9 @@ def _compose(model: Model, scope: Scope, nodes: Mapping[int, int], values: dict[
     reads = {
         s: list(members(graph.variables[node] & scope.state_bits)) for s, node in nodes.items()
     }
+    for state, others in reads.items():
+        if others and others[-1] >= len(model.states):
+            raise ModelError(f"The start of {model.states[state]} cannot read an algebraic unknown")
     try:
         order = list(TopologicalSorter(reads).static_order())
     except CycleError as error:

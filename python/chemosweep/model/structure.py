@@ -1,14 +1,20 @@
 """Everything about a model that does not depend on parameter values, and its form for the core."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
 
 from chemosweep import _core
 from chemosweep.errors import ModelError, suggest
 from chemosweep.model.calculus import exported
 from chemosweep.model.conditioning import conditioned
-from chemosweep.model.conservation import Total, declare_total, eliminate, undeclared_sum
+from chemosweep.model.conservation import (
+    Total,
+    declare_total,
+    eliminate,
+    generic_weights,
+    undeclared_sum,
+)
 from chemosweep.model.evaluate import evaluate
 from chemosweep.model.faces import Faces, members
 from chemosweep.model.graph import Graph, Op
@@ -23,6 +29,11 @@ STATE_LIMIT = 1e15
 
 
 class Structure:
+    """The algebraic unknowns count as the last states, with their equations for rates.
+
+    `zeros` is a bit set of the variables that are parameters and are taken to be exactly 0.
+    """
+
     def __init__(
         self,
         equations: Mapping[str, str],
@@ -30,41 +41,79 @@ class Structure:
         parameters: Sequence[str],
         bounds: Mapping[str, tuple[Bound, Bound]],
         totals: Mapping[str, str],
+        algebraic: Mapping[str, str],
         positive_exponents: bool = True,
+        zeros: int = 0,
     ) -> None:
-        self._remake = partial(Structure, equations, definitions, parameters, bounds, totals)
-        self.states = tuple(equations)
+        self._remake = partial(
+            Structure, equations, definitions, parameters, bounds, totals, algebraic
+        )
+        self.states = (*equations, *algebraic)
         self.parameters = tuple(parameters)
         self._definitions = definitions
+        self._differential = len(equations)
         # What is built on first use adds nodes to the one graph, which threads must do in turn.
         self._growing = threading.Lock()
+        self._without: dict[int, Structure] = {}
         self._scope = scope = Scope(self.states, parameters, definitions)
         self._rates = []
-        for state, text in equations.items():
-            with blame(f"the equation for {state}"):
+        for state, text in [*equations.items(), *algebraic.items()]:
+            with blame(f"the {'algebraic ' * (state in algebraic)}equation for {state}"):
                 self._rates.append(scope.parse(text))
+        _require_index_one(scope.graph, self._rates, self.states, self._differential)
         ends = [bounds.get(state, (0.0, STATE_LIMIT)) for state in self.states]
         self._lower = [self._bound(s, end[0]) for s, end in zip(self.states, ends, strict=True)]
         self._upper = [self._bound(s, end[1]) for s, end in zip(self.states, ends, strict=True)]
         self._totals = [self._total(name, text) for name, text in totals.items()]
 
-        from_zero = sum(1 << i for i, node in enumerate(self._lower) if node == scope.graph.zero)
+        lower = self._lower[: self._differential]
+        from_zero = sum(1 << i for i, node in enumerate(lower) if node == scope.graph.zero)
         # Conserved sums are sought in the rates as written, where their terms still cancel.
         self._written_rates = self._rates
         self._from_zero, self._positive_exponents = from_zero, positive_exponents
-        self._rates = self.regular_forms(scope, self._rates)
+        self._rates = self.regular_forms(scope, scope.graph.all_at_zero(self._rates, zeros))
         self._faces = Faces(scope.graph, self._rates, from_zero)
-        self._eliminations = self._feasible_faces()
-        self.species_bits = 0
-        for absent in self._eliminations:
-            self.species_bits |= absent
+        self.eliminated = self._eliminated_by_totals()
+        self.species_bits = self._species()
 
-    def at(self, values: Sequence[float]) -> "Structure":
-        """The structure that holds for these parameters: x^n vanishes with x only if n is positive."""
+    @property
+    def is_large(self) -> bool:
+        """Too large to count on a search for every steady state."""
+        return (
+            len(self.states) > _core.small_states
+            or self.species_bits.bit_count() > _core.small_species
+        )
+
+    def at(self, values: Sequence[float], swept: Collection[str] = ()) -> "Structure":
+        """The structure that holds for these parameters, whatever values the `swept` ones take.
+
+        x^n vanishes with x only if n is positive. A model of many states also takes a feed of
+        exactly 0 for no feed: see `unfed`.
+        """
+        if len(self.states) > _core.small_states:
+            return self.unfed(values, swept)
         graph, variables = self._scope.graph, [*[0.0] * len(self.states), *values]
         if all(evaluate(graph, exponent, variables) > 0 for exponent in graph.taken_as_positive):
             return self
         return self._for_any_exponent
+
+    def unfed(self, values: Sequence[float], swept: Collection[str] = ()) -> "Structure":
+        """As `at`, with the further species that parameters of exactly 0 give, as X_in = 0 does."""
+        graph, variables = self._scope.graph, [*[0.0] * len(self.states), *values]
+        positive = all(evaluate(graph, node, variables) > 0 for node in graph.taken_as_positive)
+        general = self if positive else self._for_any_exponent
+        named = enumerate(zip(self.parameters, values, strict=True), len(self.states))
+        zeros = sum(1 << k for k, (name, value) in named if value == 0 and name not in swept)
+        if not zeros or self._from_zero == general.species_bits:
+            return general
+        if zeros not in general._without:
+            try:
+                special = self._remake(positive_exponents=positive, zeros=zeros)
+            except ModelError:
+                special = general
+            gains = special.species_bits != general.species_bits
+            general._without[zeros] = special if gains else general
+        return general._without[zeros]
 
     def regular_forms(self, scope: Scope, rates: Sequence[int]) -> list[int]:
         """The model's rates in `scope`, rewritten to have a value where species are absent."""
@@ -91,31 +140,35 @@ class Structure:
                 "for total among the parameters (in a model file, the table [totals])"
             )
 
+    def organisms(self, present: int) -> int:
+        """How many of these species bring others with them that no further species brings."""
+        brought = {self.system.closure(1 << s) for s in members(present & self.species_bits)}
+        return sum(not any(one != other == one | other for other in brought) for one in brought)
+
     @cached_property
     def system(self) -> _core.System:
-        graph, count = self._scope.graph, len(self.states)
+        graph, faces, count = self._scope.graph, self._faces, len(self.states)
         with self._growing:
-            per_capita = [self._faces.per_capita(state) for state in range(count)]
-            faces = [self._face(absent) for absent in self._eliminations]
-        roots = [
-            *self._rates,
-            *self._lower,
-            *self._upper,
-            *(g for g in per_capita if g is not None),
-        ]
+            ways = [
+                [(way, faces.per_capita(state, way)) for way in faces.ways(state)]
+                for state in range(count)
+            ]
+            totals = [(*total, generic_weights(graph, total)) for total in self._totals]
         premises = sorted(graph.premises)
-        roots += premises
-        for _, _, _, equations in faces:
-            roots += equations
+        roots = [*self._rates, *self._lower, *self._upper, *premises]
+        roots += (rate for own in ways for _, rate in own if rate is not None)
+        roots += (node for weights, value, _ in totals for node in (*weights, value))
         core_graph, place = self._emit(graph, roots)
         return _core.System(
             core_graph,
-            [place[node] for node in self._rates],
-            [-1 if node is None else place[node] for node in per_capita],
-            [place[node] for node in self._lower],
-            [place[node] for node in self._upper],
-            [(*face[:3], [place[node] for node in face[3]]) for face in faces],
-            [place[node] for node in premises],
+            rates=[place[node] for node in self._rates],
+            lower=[place[node] for node in self._lower],
+            upper=[place[node] for node in self._upper],
+            species=self.species_bits,
+            vanishing=[[(way, -1 if g is None else place[g]) for way, g in own] for own in ways],
+            totals=[([place[w] for w in weights], place[v], g) for weights, v, g in totals],
+            premises=[place[node] for node in premises],
+            algebraic=count - self._differential,
         )
 
     @cached_property
@@ -158,44 +211,68 @@ class Structure:
                 hint = suggest(name, self.parameters)
                 raise ModelError(f"'{name}' needs a value under parameters. {hint}")
             scope = self._scope
-            return declare_total(scope.graph, scope.parse(text), scope.resolve(name), self._rates)
+            return declare_total(
+                scope.graph,
+                scope.parse(text),
+                scope.resolve(name),
+                self._rates[: self._differential],
+                len(self.states),
+            )
 
-    def _feasible_faces(self) -> dict[int, dict[int, int]]:
-        """For each face on which the totals can be met, the states that they determine there."""
+    def _eliminated_by_totals(self, absent: int = 0) -> list[int] | None:
+        """The states that the totals determine on a face; None if they cannot all be met there."""
         if not self._totals:
-            return {absent: {} for absent in self._faces.enumerate()}
-        # A species keeps its own equation where it can, and with it its accuracy when rare.
-        order = sorted(range(len(self.states)), key=lambda s: self._faces.per_capita(s) is not None)
-        feasible = {}
-        for absent in self._faces.enumerate():
-            present = [state for state in order if not absent >> state & 1]
-            solved = eliminate(self._scope.graph, self._totals, present)
-            if solved is not None:
-                feasible[absent] = solved
-        if 0 not in feasible:
-            raise ModelError("One of the totals follows from the others: leave it out")
-        return feasible
+            return []
 
-    def _face(self, absent: int) -> tuple[int, int, int, list[int]]:
-        """Bit sets of the present, factored and eliminated states, and an equation per present one."""
-        graph, solved = self._scope.graph, self._eliminations[absent]
-        present = self._scope.state_bits & ~absent
-        factored, equations = 0, []
-        for state in members(present):
-            if state in solved:
-                equations.append(graph.apply(Op.SUB, solved[state], graph.variable(state)))
-            elif (rate := self._faces.per_capita(state, absent)) is not None:
-                factored |= 1 << state
-                equations.append(rate)
-            else:
-                equations.append(self._rates[state])
-        return present, factored, sum(1 << state for state in solved), equations
+        def has_per_capita(state: int) -> bool:
+            own = 1 << state
+            return own in self._faces.ways(state) and self._faces.per_capita(state, own) is not None
+
+        order = sorted(members(self._scope.state_bits & ~absent), key=has_per_capita)
+        solved = eliminate(self._scope.graph, self._totals, order)
+        if solved is None and not absent:
+            raise ModelError("One of the totals follows from the others: leave it out")
+        return None if solved is None else list(solved)
+
+    def _species(self) -> int:
+        """The states that are absent on some face where the totals can be met."""
+        if not self._totals:
+            return self._faces.largest
+        species = 0
+        for state in members(self._faces.largest):
+            faces = self._faces.smallest_with(1 << state)
+            species |= next((f for f in faces if self._eliminated_by_totals(f) is not None), 0)
+        return species
 
     @cached_property
     def _undeclared_sum(self) -> str | None:
-        eliminated = list(self._eliminations[0])
+        skipped = [*(self.eliminated or []), *range(self._differential, len(self.states))]
         with self._growing:
-            return undeclared_sum(self._scope.graph, self._written_rates, self.states, eliminated)
+            return undeclared_sum(self._scope.graph, self._written_rates, self.states, skipped)
+
+
+def _require_index_one(
+    graph: Graph, rates: Sequence[int], names: Sequence[str], differential: int
+) -> None:
+    """Each algebraic unknown must be matched with an equation that holds it (Kuhn 1955)."""
+    unknowns = (1 << len(rates)) - (1 << differential)
+    owner: dict[int, int] = {}
+
+    def augment(row: int, visited: set[int]) -> bool:
+        for unknown in set(members(graph.variables[rates[row]] & unknowns)) - visited:
+            visited.add(unknown)
+            if unknown not in owner or augment(owner[unknown], visited):
+                owner[unknown] = row
+                return True
+        return False
+
+    for row in members(unknowns):
+        if not augment(row, set()):
+            raise ModelError(
+                f"In the algebraic equation for {names[row]}: it holds no algebraic unknown of its "
+                "own, so it cannot be solved (the index is above 1). A sum of states that never "
+                "changes belongs under totals"
+            )
 
 
 def _exponents(graph: Graph, roots: Sequence[int], states: int) -> set[int]:

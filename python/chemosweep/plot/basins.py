@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 
+from chemosweep.model.internal import unknowns_of
 from chemosweep.plot.attractors import attractor_colours, attractor_names
 from chemosweep.plot.colours import INK, STATUS_COLOURS
 from chemosweep.plot.figure import new_axes
@@ -31,7 +32,7 @@ def plot_basins(
     if time and basins.time is None:
         raise ValueError("This map has no times to arrive: compute it with time=True")
     ax = new_axes() if ax is None else ax
-    attractors, states = basins.attractors, basins.model.states
+    attractors, states = basins.attractors, unknowns_of(basins.model)
     unreached = np.flatnonzero(basins.fractions == 0).tolist()
     colours = attractor_colours(basins.model.species, attractors, unreached)
     shown = plane.locate([*np.flatnonzero(basins.fractions).tolist(), *basins.unresolved])

@@ -75,7 +75,25 @@ LINE_COLOURS = ("#000000", "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9"
 def outcome_colour(species: Sequence[str], stable: Iterable[str]) -> str:
     """The colour of the outcome in which the steady states with these labels are stable."""
     # Without species every label is "interior", which must not look like washout.
-    faces = tuple(sorted(face_of(species, label) if species else 1 for label in stable))
+    return _colour_of(face_of(species, label) if species else 1 for label in stable)
+
+
+def named_outcome_colours(species: Sequence[str], outcomes: Sequence[Sequence[str]]) -> list[str]:
+    """By the names of their attractors. Unless all are labels, each name counts as a species."""
+    names = list(dict.fromkeys(name for own in outcomes for name in own if name != "washout"))
+    if all(name == "interior" or set(name.split("+")) <= set(species) for name in names):
+        return [outcome_colour(species, own) for own in outcomes]
+    bits = {"washout": 0} | {name: 1 << number for number, name in enumerate(names)}
+    return [_colour_of(bits[name] for name in own) for own in outcomes]
+
+
+def name_colours(species: Sequence[str], names: Sequence[str]) -> list[str]:
+    """For each attractor, the colour of its being the only one."""
+    return named_outcome_colours(species, [[name] for name in names])
+
+
+def _colour_of(stable: Iterable[int]) -> str:
+    faces = tuple(sorted(stable))
     if faces in _OUTCOME_COLOURS:
         return _OUTCOME_COLOURS[faces]
     # Outcomes are too many to list, and a colour must not depend on which others are in view.

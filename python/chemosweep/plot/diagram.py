@@ -2,20 +2,24 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from chemosweep.plot.bifurcation_curves import draw_curves
 from chemosweep.plot.colours import STATUS_COLOURS, outcome_colour
+from chemosweep.plot.crowded import MOST_OUTCOMES, colours_by_count
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.grid import by_code, draw_grid, frame
 from chemosweep.plot.hatching import hatch
-from chemosweep.plot.legend import add_legend, status_entries, swatch
+from chemosweep.plot.legend import Entry, add_legend, status_entries, swatch
 from chemosweep.plot.oscillations import hatch_oscillations
 from chemosweep.plot.plane import Plane, plane_of
 from chemosweep.plot.region_numbers import number_regions
 from chemosweep.results.bifurcation_curves import BifurcationCurves
 from chemosweep.results.diagram import OperatingDiagram
+from chemosweep.results.optimum import outcome_codes
 from chemosweep.results.oscillations import Oscillations
 from chemosweep.results.region import Region
 from chemosweep.results.region_table import region_names
@@ -35,6 +39,13 @@ def plot_diagram(
     ):
         raise ValueError("oscillations must be the result of this diagram's oscillations()")
     plane = plane_of(diagram.axes, diagram.region, at)
+    if diagram._is_crowded and not names:
+        ax = new_axes() if ax is None else ax
+        entries = _draw_outcomes_only(ax, diagram, at) + _hatches(
+            ax, diagram, plane, at, oscillations
+        )
+        add_legend(ax, entries)
+        return ax
     boundaries, beside = _curves_of(diagram, plane) if curves else (None, ())
     ax = new_axes() if ax is None else ax
 
@@ -67,16 +78,49 @@ def plot_diagram(
         for outcome, members in outcomes.items()
     ]
     entries += status_entries(shown)
-    if diagram.proved is not None:
-        unproved = ~plane_of(diagram.axes, diagram.proved, at).cells
-        entries += hatch(ax, plane, unproved, "++++", "not proved", "0.15")
-    if oscillations is not None:
-        entries += hatch_oscillations(ax, oscillations, plane.fixed)
+    entries += _hatches(ax, diagram, plane, at, oscillations)
     if boundaries is not None:
         entries += draw_curves(ax, boundaries)
     number_regions(ax, plane, places, colours, texts)
     add_legend(ax, entries)
     return ax
+
+
+def _hatches(
+    ax: Axes,
+    diagram: OperatingDiagram,
+    plane: Plane,
+    at: Mapping[str, float] | None,
+    oscillations: Oscillations | None,
+) -> list[Entry]:
+    entries = []
+    if diagram.proved is not None:
+        unproved = ~plane_of(diagram.axes, diagram.proved, at).cells
+        entries += hatch(ax, plane, unproved, "++++", "not proved", "0.15")
+    if oscillations is not None:
+        entries += hatch_oscillations(ax, oscillations, plane.fixed)
+    return entries
+
+
+def _draw_outcomes_only(
+    ax: Axes, diagram: OperatingDiagram, at: Mapping[str, float] | None
+) -> list[Entry]:
+    regions, species = diagram.regions, diagram.model.species
+    plane = plane_of(diagram.axes, diagram.region, at)
+    # Each region becomes the first that has its outcome.
+    first = outcome_codes(np.arange(len(regions), dtype=np.int16), regions)
+    plane = replace(plane, cells=np.where(plane.cells < 0, plane.cells, first[plane.cells.clip(0)]))
+    shown = plane.locate([*np.unique(first).tolist(), *diagram.unresolved])
+    stable = {k: stable_labels(regions[k].signature) for k in sorted(shown) if k >= 0}
+    if len(stable) > MOST_OUTCOMES:
+        colours, entries = colours_by_count(species, stable)
+    else:
+        colours = {k: outcome_colour(species, labels) for k, labels in stable.items()}
+        entries = [swatch(colours[k], regions[k].outcome) for k in stable]
+    colours |= {int(cause): colour for cause, colour in STATUS_COLOURS.items()}
+    frame(ax, plane)
+    draw_grid(ax, plane, by_code(colours, boundaries="ink"))
+    return entries + status_entries(shown)
 
 
 def _curves_of(

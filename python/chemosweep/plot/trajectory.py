@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from chemosweep.model.internal import state_named
+from chemosweep.model.internal import state_named, unknowns_of
 from chemosweep.plot.colours import LINE_COLOURS
 from chemosweep.plot.figure import figure_of, new_axes
 from chemosweep.plot.labels import LITERAL, label_axes
@@ -19,7 +19,7 @@ _ORBIT = "orbit"
 
 def plot_trajectory(run: Trajectory, ax: Axes | None, states: Sequence[str] | None = None) -> Axes:
     if states is None:
-        return _time_courses(run, ax, run.model.states)
+        return _time_courses(run, ax, unknowns_of(run.model))
     names = [
         state_named(run.model, name) for name in ([states] if isinstance(states, str) else states)
     ]
@@ -34,7 +34,7 @@ def _time_courses(run: Trajectory, ax: Axes | None, states: Sequence[str]) -> Ax
     ax = new_axes() if ax is None else ax
     entries: list[Entry] = []
     for state in states:
-        lap, colour = divmod(run.model.states.index(state), len(LINE_COLOURS))
+        lap, colour = divmod(unknowns_of(run.model).index(state), len(LINE_COLOURS))
         [line] = ax.plot(
             run.t,
             run[state],

@@ -1,6 +1,6 @@
-"""Attractors, as basin maps and basin stability report them."""
+"""Attractors, as every result reports them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from chemosweep import _core
 from chemosweep.io.codecs.fields import Column, Table
-from chemosweep.model.internal import structure_of
+from chemosweep.model.internal import structure_of, unknowns_of
 from chemosweep.model.model import Model
+from chemosweep.model.search_inputs import condition_formulas
 from chemosweep.options.axes import Axes, point_at
 from chemosweep.results.text import aligned, assignments, percent
 from chemosweep.status import Status
@@ -33,6 +34,8 @@ class Attractor:
         minimum, maximum: the extremes of each state.
         parameters: where parameters are swept, the cell that these values belong to.
         orbit: points on the attractor, one row per state. Only `state` where parameters are swept.
+        name: the first of the model's `outcomes` that holds all over it, or else its label. In
+            `attractors`, a mark such as "high S" tells apart those that would share one.
     """
 
     kind: Kind
@@ -44,32 +47,56 @@ class Attractor:
     maximum: dict[str, float]
     parameters: dict[str, float]
     orbit: NDArray[np.float64] = field(repr=False)
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.name or self.label)
+
+
+def attractor_of(
+    model: Model,
+    found: _core.Attractor,
+    *,
+    name: str = "",
+    parameters: dict[str, float] | None = None,
+) -> Attractor:
+    def named(values: list[float]) -> dict[str, float]:
+        return dict(zip(unknowns_of(model), values, strict=True))
+
+    kind, extent = found.kind, found.extent
+    return Attractor(
+        kind=kind,
+        label=structure_of(model).label(found.present),
+        state=named(found.state),
+        period=extent.period if extent and kind == "cycle" else None,
+        stable=found.stable,
+        minimum=named(extent.minimum if extent else found.state),
+        maximum=named(extent.maximum if extent else found.state),
+        parameters=parameters or {},
+        orbit=np.array((extent and extent.points) or [found.state]).T.copy(),
+        name=name,
+    )
 
 
 def attractors_of(model: Model, fates: _core.Fates, axes: Axes) -> tuple[Attractor, ...]:
     swept = {name: values for name, values in axes.items() if name in model.parameters}
+    attractors = [
+        attractor_of(model, found, parameters=point_at(swept, site) if swept else {})
+        for found, site in zip(fates.attractors, fates.example_sites, strict=True)
+    ]
+    conditions = condition_formulas(model)
 
-    def named(values: list[float]) -> dict[str, float]:
-        return dict(zip(model.states, values, strict=False))
-
-    attractors = []
-    for found, site in zip(fates.attractors, fates.example_sites, strict=True):
-        kind, extent = found.kind, found.extent
-        points = (extent and extent.points) or [found.state]
-        attractors.append(
-            Attractor(
-                kind=kind,
-                label=structure_of(model).label(found.present),
-                state=named(found.state),
-                period=extent.period if extent and kind == "cycle" else None,
-                stable=found.stable,
-                minimum=named(extent.minimum if extent else found.state),
-                maximum=named(extent.maximum if extent else found.state),
-                parameters=point_at(swept, site) if swept else {},
-                orbit=np.array(points).T[: len(model.states)].copy(),
-            )
+    def named(attractor: Attractor) -> Attractor:
+        values = list((model.parameters | attractor.parameters).values())
+        points = np.hstack([attractor.orbit.T, np.tile(values, (attractor.orbit.shape[1], 1))])
+        holds = (_core.evaluate(conditions, points) > 0).all(axis=0)
+        return (
+            replace(attractor, name=list(model.outcomes)[holds.argmax()])
+            if holds.any()
+            else attractor
         )
-    return tuple(attractors)
+
+    return tuple(map(named, attractors) if model.outcomes else attractors)
 
 
 def attractor_table(
@@ -85,7 +112,7 @@ def attractor_table(
         where = assignments(attractor.state)
         if attractor.parameters:
             where += f" at {assignments(attractor.parameters)}"
-        rows.append([str(index), attractor.label, kind, percent(share), where])
+        rows.append([str(index), attractor.name, kind, percent(share), where])
     notes = [f"{percent(share)} of starts: {s.description}" for s, share in unresolved.items()]
     return "\n".join([aligned(rows), *notes])
 
@@ -103,5 +130,6 @@ ATTRACTORS = Table(
         "attractor_maximum": Column("maximum", keys="state"),
         "attractor_parameters": Column("parameters", keys="axis"),
         "attractor_orbit": Column("orbit", float, ("state", "orbit_step")),
+        "attractor_name": Column("name", str, optional=True),
     },
 )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from chemosweep import _core
 from chemosweep.io.codecs.fields import Array, Field, Plain
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.model.starts import start_formulas
 from chemosweep.options.axes import Axes, indexed, point_at
@@ -93,7 +93,7 @@ class Basins(Result, kind="basins", layout=_LAYOUT):
         nearest = _core.shocks(
             structure_of(model).system,
             values_of(model),
-            indexed(self.axes, model.states),
+            indexed(self.axes, unknowns_of(model)),
             start_formulas(model, self.start, self.axes),
             self.attractor,
             [attractor.orbit.T.ravel().tolist() for attractor in self.attractors],
@@ -107,7 +107,7 @@ class Basins(Result, kind="basins", layout=_LAYOUT):
 
     @property
     def _has_one_site(self) -> bool:
-        return all(name in self.model.states for name in self.axes)
+        return all(name in unknowns_of(self.model) for name in self.axes)
 
     def plot(
         self,
@@ -126,7 +126,7 @@ class Basins(Result, kind="basins", layout=_LAYOUT):
 
     def _remedies(self) -> Iterator[str]:
         if Status.OUTSIDE_DOMAIN in self.unresolved:
-            for state in self.model.states:
+            for state in unknowns_of(self.model):
                 low = self.model.bounds.get(state, (0, None))[0]
                 if low == 0 and state in self.axes and self.axes[state].min() < 0:
                     yield f"{state} cannot be negative, unless its bounds make it signed."
@@ -138,7 +138,7 @@ class Basins(Result, kind="basins", layout=_LAYOUT):
             )
 
     def _rows(self) -> Rows:
-        states = self.model.states
+        states = unknowns_of(self.model)
         yield header(["attractor", "label", "kind", "fraction", "stable", "period"], states)
         for number, (end, share) in enumerate(zip(self.attractors, self.fractions, strict=True)):
             yield [number, end.label, end.kind, share, end.stable, end.period, *end.state.values()]

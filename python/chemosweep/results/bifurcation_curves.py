@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from chemosweep import _core
 from chemosweep.io.codecs.fields import Column, Field, Plain, Table
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.options.ranges import Ranges, indexed_ranges
 from chemosweep.results.bifurcation_point import (
@@ -21,7 +21,7 @@ from chemosweep.results.bifurcation_point import (
 )
 from chemosweep.results.hooks import hooks
 from chemosweep.results.parts import Rows, along, header, pairs
-from chemosweep.results.region import REGIONS, Region, region_of
+from chemosweep.results.region import REGIONS, Region, regions_of
 from chemosweep.results.result import Result
 from chemosweep.results.text import assignments
 
@@ -91,17 +91,23 @@ class BifurcationCurves(Result, kind="bifurcation_curves", layout=_LAYOUT):
 
     @cached_property
     def regions(self) -> tuple[Region, ...]:
-        """Every region that borders on a curve, however thin, each with a sample point."""
+        """Every region that borders on a curve, however thin, each with a sample point.
+
+        A region is known by all its steady states, so a large model has none listed.
+        """
+        if self.options.get("stable_only"):
+            return ()
         model = self.model
         found = _core.regions_beside(
-            structure_of(model).system,
+            structure_of(model, self.ranges).system,
             values_of(model),
             indexed_ranges(model, self.ranges),
             [np.column_stack(list(curve.parameters.values())).tolist() for curve in self.curves],
         )
-        return tuple(
-            region_of(model, entries, 0.0, dict(zip(self.ranges, sample, strict=True)))
-            for entries, sample in sorted(found, key=lambda region: len(region[0]))
+        found.sort(key=lambda region: len(region[0]))
+        return regions_of(
+            model,
+            ((entries, 0.0, dict(zip(self.ranges, at, strict=True))) for entries, at in found),
         )
 
     def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
@@ -110,10 +116,11 @@ class BifurcationCurves(Result, kind="bifurcation_curves", layout=_LAYOUT):
 
     def __repr__(self) -> str:
         title = f"Bifurcation curves over {' and '.join(self.ranges)}"
+        title += ", where a stable state that a search found ends" * ("stable_only" in self.options)
         return "\n".join([title, *map(repr, self.curves), point_table(self.points, [*self.ranges])])
 
     def _rows(self) -> Rows:
-        names = [*self.ranges, *self.model.states]
+        names = [*self.ranges, *unknowns_of(self.model)]
         yield header(["part", "number", "kind", "label"], names, ["frequency", "l1"])
         for number, curve in enumerate(self.curves):
             columns = [*curve.parameters.values(), *curve.state.values(), curve.frequency, curve.l1]

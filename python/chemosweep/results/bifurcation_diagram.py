@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from chemosweep import _core
 from chemosweep.io.codecs.fields import Column, Field, Plain, Table
-from chemosweep.model.internal import present_in, structure_of, values_of
+from chemosweep.model.internal import present_in, structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.options.ranges import Ranges
 from chemosweep.results.bifurcation_point import POINTS, BifurcationPoint, point_rows, point_table
@@ -43,7 +43,7 @@ class Branch:
         model = self.model
         ((name, values),) = self.parameters.items()
         spectra = _core.spectra(
-            structure_of(model).system,
+            structure_of(model, self.parameters).system,
             values_of(model),
             list(model.parameters).index(name),
             present_in(model, self.label),
@@ -106,11 +106,14 @@ class BifurcationDiagram(Result, kind="bifurcation_diagram", layout=_LAYOUT):
     def __repr__(self) -> str:
         ((name, (low, high)),) = self.ranges.items()
         title = f"Bifurcations over {name} from {low:g} to {high:g}"
+        title += ", on the branches that a search found stable" * ("stable_only" in self.options)
         return "\n".join([title, point_table(self.points, [name]), *map(repr, self.cycles)])
 
     def _rows(self) -> Rows:
         after = ["stable", "period", "frequency", "l1"]
-        yield header(["part", "number", "kind", "label"], [*self.ranges, *self.model.states], after)
+        yield header(
+            ["part", "number", "kind", "label"], [*self.ranges, *unknowns_of(self.model)], after
+        )
         for number, branch in enumerate(self.branches):
             columns = [*branch.parameters.values(), *branch.state.values(), branch.stable]
             yield from along(["branch", number, "steady", branch.label], *columns, None, None, None)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from chemosweep import _core
 from chemosweep.io.codecs.fields import Column, Table
-from chemosweep.model.internal import structure_of
+from chemosweep.model.internal import structure_of, unknowns_of
 from chemosweep.model.model import Model
 from chemosweep.results.parts import Rows
 from chemosweep.results.text import aligned
@@ -60,7 +60,7 @@ def point_of(model: Model, found: _core.Point) -> BifurcationPoint:
         kind=found.kind,
         label=label_between(model, found.present, found.invaded),
         parameters=dict(zip(model.parameters, found.parameters, strict=True)),
-        state=dict(zip(model.states, found.state, strict=False)),
+        state=dict(zip(unknowns_of(model), found.state, strict=False)),
         eigenvalues=np.array(found.eigenvalues, dtype=np.complex128),
         frequency=None if math.isnan(found.frequency) else found.frequency,
         l1=None if math.isnan(found.l1) else found.l1,

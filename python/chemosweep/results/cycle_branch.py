@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from chemosweep import _core
 from chemosweep.io.codecs.fields import Column, Table
-from chemosweep.model.internal import structure_of
+from chemosweep.model.internal import structure_of, unknowns_of
 from chemosweep.model.model import Model
 
 
@@ -45,7 +45,7 @@ def cycle_branch_of(model: Model, parameter: str, found: _core.CycleBranch) -> C
     cycles = found.cycles
 
     def by_state(rows: list[list[float]]) -> dict[str, NDArray[np.float64]]:
-        return dict(zip(model.states, np.array(rows).T.copy(), strict=False))
+        return dict(zip(unknowns_of(model), np.array(rows).T.copy(), strict=False))
 
     return CycleBranch(
         label=structure_of(model).label(found.present),

@@ -33,6 +33,9 @@ if TYPE_CHECKING:
 _MORE_THAN_CURVES = 0.25
 
 
+# Beyond this, their numbers and curves bury a figure.
+_MOST_NUMBERED = 40
+
 _LAYOUT: dict[str, Field] = {
     "axes": AXES,
     "region": Array("region", on_disk=True),
@@ -133,7 +136,7 @@ class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
         oscillations: Oscillations | None = None,
         names: Mapping[str, str] | None = None,
     ) -> "matplotlib.axes.Axes":
-        """The regions, coloured by outcome.
+        """The regions, coloured by outcome. With over 40 and no `names`, only the outcomes.
 
         Args:
             at: with three axes, `{name: value}` picks the slice.
@@ -142,6 +145,10 @@ class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
             names: `{signature: name}`, to show in place of those regions' numbers.
         """
         return hooks.draw("diagram", self, ax, at, curves, oscillations, names)
+
+    @property
+    def _is_crowded(self) -> bool:
+        return len(self.regions) > _MOST_NUMBERED
 
     @cached_property
     def _slice_curves(self) -> dict[tuple[tuple[str, float], ...], BifurcationCurves]:
@@ -204,7 +211,7 @@ class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
 
     def _companions(self, view: Mapping[str, Any]) -> dict[str, Any]:
         """With three axes, the curves are those of the slice that is drawn."""
-        if not view.get("curves", True):
+        if not view.get("curves", True) or self._is_crowded:
             return {}
         cut = slice_of(self.axes, view.get("at"))
         fixed = {cut[0]: float(self.axes[cut[0]][cut[1]])} if cut else {}

@@ -1,15 +1,16 @@
 """The steady states at one operating point."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.io.codecs.fields import Column, Field, Plain, Table
+from chemosweep.model.internal import unknowns_of
 from chemosweep.model.model import Model
 from chemosweep.results.hooks import hooks
+from chemosweep.results.listing import Listing
 from chemosweep.results.parts import STATUS, Rows, header, pairs
 from chemosweep.results.result import Result
 from chemosweep.results.signature import signature_of
@@ -59,7 +60,7 @@ _LAYOUT: dict[str, Field] = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Equilibria(Result, Sequence[Equilibrium], kind="equilibria", layout=_LAYOUT):
+class Equilibria(Result, Listing[Equilibrium], kind="equilibria", layout=_LAYOUT):
     """The steady states of a model, in the order of the signature.
 
     Attributes:
@@ -81,18 +82,8 @@ class Equilibria(Result, Sequence[Equilibrium], kind="equilibria", layout=_LAYOU
         """Each steady state as label:S or label:U, or label:? where stability is undecided."""
         return signature_of((found.label, found.stable) for found in self)
 
-    def __len__(self) -> int:
-        return len(self._found)
-
-    @overload
-    def __getitem__(self, index: int) -> Equilibrium: ...
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[Equilibrium]: ...
-    def __getitem__(self, index: int | slice) -> Equilibrium | Sequence[Equilibrium]:
-        return self._found[index]
-
     def __repr__(self) -> str:
-        rows = [["label", *self.model.states, "stability", "leading eigenvalue"]]
+        rows = [["label", *unknowns_of(self.model), "stability", "leading eigenvalue"]]
         for found in self:
             stability = {True: "stable", False: "unstable", None: "undecided"}[found.stable]
             values = (f"{value:.7g}" for value in found.state.values())
@@ -111,7 +102,7 @@ class Equilibria(Result, Sequence[Equilibrium], kind="equilibria", layout=_LAYOU
 
     def _rows(self) -> Rows:
         after = ["stable", "n_unstable", "leading_real", "leading_imag"]
-        yield header(["label"], self.model.states, after)
+        yield header(["label"], unknowns_of(self.model), after)
         for steady in self:
             leading = [part for z in steady.eigenvalues[:1] for part in (z.real, z.imag)] or [
                 None

@@ -15,6 +15,7 @@ class Hooks:
     bifurcation_curves: Callable[..., Any]
     oscillations: Callable[..., Any]
     steady_map: Callable[..., Any]
+    outcome_map: Callable[..., Any]
     search_steady_states: Callable[..., Any]
 
 

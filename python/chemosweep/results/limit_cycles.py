@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.io.codecs.fields import Column, Field, Table
+from chemosweep.model.internal import unknowns_of
 from chemosweep.model.model import Model
 from chemosweep.results.hooks import hooks
+from chemosweep.results.listing import Listing
 from chemosweep.results.parts import Rows, along, header
 from chemosweep.results.result import Result
 from chemosweep.results.text import aligned
@@ -60,22 +62,12 @@ _LAYOUT: dict[str, Field] = {"cycle": _CYCLES}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LimitCycles(Result, Sequence[LimitCycle], kind="limit_cycles", layout=_LAYOUT):
+class LimitCycles(Result, Listing[LimitCycle], kind="limit_cycles", layout=_LAYOUT):
     """The cycles that were found, the stable ones first."""
 
     model: Model
     _found: tuple[LimitCycle, ...]
     options: dict[str, Any] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self._found)
-
-    @overload
-    def __getitem__(self, index: int) -> LimitCycle: ...
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[LimitCycle]: ...
-    def __getitem__(self, index: int | slice) -> LimitCycle | Sequence[LimitCycle]:
-        return self._found[index]
 
     def plot(
         self, ax: "matplotlib.axes.Axes | None" = None, *, states: Sequence[str] | None = None
@@ -84,16 +76,18 @@ class LimitCycles(Result, Sequence[LimitCycle], kind="limit_cycles", layout=_LAY
         return hooks.draw("limit_cycles", self, ax, states)
 
     def __repr__(self) -> str:
-        rows = [["label", "period", "stability", "largest multiplier", *self.model.states]]
+        rows = [["label", "period", "stability", "largest multiplier", *unknowns_of(self.model)]]
         for cycle in self:
             stability = {True: "stable", False: "unstable", None: "undecided"}[cycle.stable]
-            spans = (f"{cycle.minimum[s]:.5g} to {cycle.maximum[s]:.5g}" for s in self.model.states)
+            spans = (
+                f"{cycle.minimum[s]:.5g} to {cycle.maximum[s]:.5g}" for s in unknowns_of(self.model)
+            )
             largest = f"{abs(cycle.multipliers[1]):.6g}"
             rows.append([cycle.label, f"{cycle.period:.8g}", stability, largest, *spans])
         return aligned(rows) if self._found else "No limit cycle found."
 
     def _rows(self) -> Rows:
-        yield header(["cycle", "label", "stable", "period", "t"], self.model.states)
+        yield header(["cycle", "label", "stable", "period", "t"], unknowns_of(self.model))
         for number, cycle in enumerate(self):
             constant = [number, cycle.label, cycle.stable, cycle.period]
             yield from along(constant, cycle.t, *cycle.state.values())

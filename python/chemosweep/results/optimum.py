@@ -83,8 +83,10 @@ class Optimum:
 
 def outcome_codes(region: NDArray[np.int16], regions: Sequence[Region]) -> NDArray[np.int16]:
     """For each cell the first region that has its outcome, or -1 if it is unresolved."""
-    outcomes = [found.outcome for found in regions]
-    table = np.array([*map(outcomes.index, outcomes), -1], np.int16)
+    first: dict[str, int] = {}
+    table = np.array(
+        [*(first.setdefault(r.outcome, k) for k, r in enumerate(regions)), -1], np.int16
+    )
     return table[np.maximum(region, -1)]
 
 

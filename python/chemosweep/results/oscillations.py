@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.io.codecs.fields import Array, Field, Layers
+from chemosweep.model.internal import unknowns_of
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes
 from chemosweep.results.hooks import hooks
@@ -78,7 +79,7 @@ class Oscillations(Result, kind="oscillations", layout=_LAYOUT):
 
     def _rows(self) -> Rows:
         columns = {"kind": self.kind, "period": self.period, "stable_states": self.stable_states}
-        for state in self.model.states:
+        for state in unknowns_of(self.model):
             columns[f"minimum {state}"] = self.minimum[state]
             columns[f"maximum {state}"] = self.maximum[state]
         return cells(self.axes, columns)

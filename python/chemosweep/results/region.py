@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from chemosweep import _core
 from chemosweep.io.codecs.fields import Column, Table
-from chemosweep.model.internal import structure_of
+from chemosweep.model.internal import present_in, structure_of, values_of
 from chemosweep.model.model import Model
+from chemosweep.model.search_inputs import condition_formulas, initial_point
+from chemosweep.results.naming import Identity, Namer
 from chemosweep.results.signature import (
     STABILITY,
     entries_of,
@@ -33,16 +35,63 @@ class Region:
     sample: dict[str, float]
 
 
-def region_of(
-    model: Model, entries: Iterable[tuple[int, int]], fraction: float, sample: dict[str, float]
-) -> Region:
-    """From the core's form of a signature: the states present, and the number of the stability."""
+# The core's form of a signature: the states present, and the number of the stability.
+Entries = Iterable[tuple[int, int]]
+
+
+def regions_of(
+    model: Model, found: Iterable[tuple[Entries, float, dict[str, float]]]
+) -> tuple[Region, ...]:
+    """From the signature, the fraction and the sample of each."""
     label, stability = structure_of(model).label, [STABILITY[name] for name in _core.stabilities]
-    signature = signature_of((label(present), stability[code]) for present, code in entries)
-    undecided = [name for name, stable in entries_of(signature) if stable is None]
-    return Region(
-        signature, outcome_of(model, stable_labels(signature), undecided), fraction, sample
+    listed = [
+        (
+            signature_of((label(present), stability[code]) for present, code in entries),
+            share,
+            sample,
+        )
+        for entries, share, sample in found
+    ]
+    parting: dict[str, int] = {}
+    for signature, _, sample in sorted(listed, key=lambda region: -region[1]):
+        stable = stable_labels(signature)
+        if any(stable.count(name) > 1 and name not in parting for name in stable):
+            parting = _parting_states(model.with_parameters(sample)) | parting
+
+    def outcome(signature: str) -> str:
+        stable = stable_labels(signature)
+        identities = [
+            Identity(
+                present_in(model, name),
+                state=parting[name],
+                level=stable[:k].count(name),
+                levels=count,
+            )
+            if (count := stable.count(name)) > 1 and name in parting
+            else Identity(present_in(model, name))
+            for k, name in enumerate(stable)
+        ]
+        namer = Namer(model, structure_of(model), identities)
+        undecided = [name for name, known in entries_of(signature) if known is None]
+        return outcome_of(model, list(map(namer.name, identities)), undecided)
+
+    return tuple(Region(text, outcome(text), share, sample) for text, share, sample in listed)
+
+
+def _parting_states(model: Model) -> dict[str, int]:
+    """For each label that several stable states share, the state that tells them apart."""
+    structure = structure_of(model)
+    found = _core.attractors(
+        structure.flows,
+        values_of(model),
+        initial_point(model),
+        condition_formulas(model, named=False),
+        exhaustive=True,
+        trials=False,
+        threads=1,
     )
+    identities = (Identity(*entry) for entry in found.identities)
+    return {structure.label(own.present): own.state for own in identities if own.state >= 0}
 
 
 REGIONS = Table(

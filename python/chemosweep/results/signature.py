@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from chemosweep.model.model import Model
+from chemosweep.results.naming import choice_of, sole_outcome
 
 MARKS = {True: "S", False: "U", None: "?"}
 STABILITY = {"stable": True, "unstable": False, "undecided": None}
@@ -23,7 +24,7 @@ def stable_labels(signature: str) -> tuple[str, ...]:
 
 
 def outcome_of(model: Model, stable: Sequence[str], undecided: Sequence[str] = ()) -> str:
-    """In words, what a reactor can settle to, given the labels that are stable and that may be."""
+    """In words, what a reactor can settle to, given the names that are stable and that may be."""
     if not undecided:
         return _settled_outcome(model, stable)
     doubt = f"{', '.join(dict.fromkeys(undecided))} undecided"
@@ -33,14 +34,4 @@ def outcome_of(model: Model, stable: Sequence[str], undecided: Sequence[str] = (
 def _settled_outcome(model: Model, stable: Sequence[str]) -> str:
     if not stable:
         return "no stable steady state"
-    if len(stable) > 1:
-        kind = {2: "bistable", 3: "tristable"}.get(len(stable), "multistable")
-        return f"{kind}: {', '.join(stable[:-1])} or {stable[-1]}"
-    label = stable[0]
-    if not model.species:
-        return "one stable steady state"
-    if label == "washout":
-        return label
-    if "+" not in label:
-        return f"{label} wins"
-    return "coexistence" if label == "+".join(model.species) else f"coexistence of {label}"
+    return choice_of(stable) if len(stable) > 1 else sole_outcome(model, stable[0])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from chemosweep.model.internal import unknowns_of
 from chemosweep.model.model import Model
 from chemosweep.model.structure import STATE_LIMIT
 
@@ -22,7 +23,7 @@ def search_box(model: Model) -> str:
     def text(end: float | str) -> str:
         return end if isinstance(end, str) else f"{end:g}"
 
-    ends = {state: model.bounds.get(state, (0, STATE_LIMIT)) for state in model.states}
+    ends = {state: model.bounds.get(state, (0, STATE_LIMIT)) for state in unknowns_of(model)}
     return ", ".join(f"{text(low)} <= {s} <= {text(high)}" for s, (low, high) in ends.items())
 
 

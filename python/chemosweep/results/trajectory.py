@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.io.codecs.fields import Array, Field, StateRows
-from chemosweep.model.internal import state_named
+from chemosweep.model.internal import state_named, unknowns_of
 from chemosweep.model.model import Model
 from chemosweep.results.hooks import hooks
 from chemosweep.results.parts import EFFORT, STATUS, Rows, along, header
@@ -50,13 +50,15 @@ class Trajectory(Result, kind="trajectory", layout=_LAYOUT):
     options: dict[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, state: str) -> NDArray[np.float64]:
-        row: NDArray[np.float64] = self.y[self.model.states.index(state_named(self.model, state))]
+        row: NDArray[np.float64] = self.y[
+            unknowns_of(self.model).index(state_named(self.model, state))
+        ]
         return row
 
     @property
     def final(self) -> dict[str, float]:
         """The state at the last time."""
-        return dict(zip(self.model.states, self.y[:, -1].tolist(), strict=True))
+        return dict(zip(unknowns_of(self.model), self.y[:, -1].tolist(), strict=True))
 
     def plot(
         self, ax: "matplotlib.axes.Axes | None" = None, *, states: Sequence[str] | None = None
@@ -71,5 +73,5 @@ class Trajectory(Result, kind="trajectory", layout=_LAYOUT):
         )
 
     def _rows(self) -> Rows:
-        yield header(["t"], self.model.states)
+        yield header(["t"], unknowns_of(self.model))
         yield from along([], self.t, *self.y)

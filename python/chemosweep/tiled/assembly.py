@@ -6,7 +6,7 @@ from typing import Any
 
 from chemosweep.options.axes import point_at
 from chemosweep.results.diagram import OperatingDiagram
-from chemosweep.results.region import region_of
+from chemosweep.results.region import regions_of
 from chemosweep.status import Status
 from chemosweep.tiled.diagram_block import DiagramJob, Signature, renumbered, signatures_in
 from chemosweep.tiled.records import Records
@@ -41,11 +41,8 @@ def assembled(
         region[owned] = decoded(codes, record["region_lengths"], owned, shape)
         if proved is not None:
             proved[owned] = decoded(record["proved"], record["proved_lengths"], owned, shape)
-    regions = tuple(
-        region_of(
-            job.model, entries, cells[entries] / size, point_at(job.axes, samples[entries][-1])
-        )
-        for entries in order
+    regions = regions_of(
+        job.model, ((own, cells[own] / size, point_at(job.axes, samples[own][-1])) for own in order)
     )
     shares = {Status(code): count / size for code, count in sorted(unresolved.items())}
     options = {"prove": job.prove, "refine": job.refine}

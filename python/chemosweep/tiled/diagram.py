@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes, require_memory, shape_of
 from chemosweep.options.execution import progress_bar
@@ -30,7 +29,6 @@ def tiled_diagram(
     path: str | os.PathLike[str] | None,
 ) -> OperatingDiagram:
     check_client(client)
-    structure_of(model).require_isolated()
     prove, refine = bool(prove), bool(refine)
     blocks = diagram_blocks(shape_of(axes), prove, refine)
     job = DiagramJob(model, axes, blocks, prove, refine, task_threads(client, threads))

@@ -65,7 +65,7 @@ class DiagramJob:
         region = np.empty([stop - start for start, stop in block], np.int16)
         proved = np.empty(region.shape if prove else 0, np.bool_)
         summary = _core.diagram(
-            structure_of(model).system,
+            structure_of(model, self.axes).system,
             values_of(model),
             indexed(self.axes, list(model.parameters)),
             block,

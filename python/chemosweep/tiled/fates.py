@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.model.starts import start_formulas
 from chemosweep.options.axes import Axes, indexed
@@ -35,9 +35,9 @@ class FateJob:
         model, owned = self.model, self.blocks.owned(index)
         axes = {name: self.axes[name][part] for name, part in zip(self.axes, owned, strict=True)}
         rows, steps, switches, longest = _core.sample_fates(
-            structure_of(model).flows,
+            structure_of(model, axes).flows,
             values_of(model),
-            indexed(axes, [*model.states, *model.parameters]),
+            indexed(axes, [*unknowns_of(model), *model.parameters]),
             start_formulas(model, self.start, box=self.box),
             self.points,
             self.integration.settings(),

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 Arrays = dict[str, NDArray[Any]]
 
 
-def packed(arrays: Mapping[str, Any]) -> bytes:
+def packed(arrays: Mapping[str, Any], *, compressed: bool = True) -> bytes:
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, **arrays)
+    (np.savez_compressed if compressed else np.savez)(buffer, **arrays)
     return buffer.getvalue()
 
 

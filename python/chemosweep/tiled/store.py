@@ -37,14 +37,21 @@ class Store:
     def finished(self) -> bool:
         return not _attributes(self.path).get(UNFINISHED_ATTRIBUTE)
 
-    def new_array(self, name: str, axes: Axes, blocks: Blocks, dtype: DTypeLike) -> Any:
+    def new_array(
+        self,
+        name: str,
+        axes: Axes,
+        blocks: Blocks,
+        dtype: DTypeLike,
+        kind: str = "operating_diagram",
+    ) -> Any:
         """An array with a chunk for each block, in place of any that a killed run began."""
         return require_zarr().create_array(
             self.path / name,
             shape=blocks.shape,
             chunks=blocks.steps,
             dtype=dtype,
-            dimension_names=dimension_names(axes),
+            dimension_names=dimension_names(axes, kind),
             overwrite=True,
             config={"write_empty_chunks": True},
         )
@@ -100,14 +107,18 @@ def _identity(model: Model, axes: Axes, options: Mapping[str, object]) -> dict[s
         return hashlib.sha256(json.dumps(value).encode()).hexdigest()
 
     arguments = arguments_of(model)
-    tables = ("definitions", "parameters", "bounds", "totals")
+    tables = ("definitions", "parameters", "bounds", "totals", "algebraic")
     grid = [
         (name, hashlib.sha256(values.astype(np.dtype("<f8")).tobytes()).hexdigest())
         for name, values in axes.items()
     ]
     identity = {
         "model": digest(
-            [arguments["equations"], *(sorted(arguments[table].items()) for table in tables)]
+            [
+                arguments["equations"],
+                [*model.outcomes.items()],
+                *(sorted(arguments[table].items()) for table in tables),
+            ]
         ),
         "grid": digest(grid),
         **options,

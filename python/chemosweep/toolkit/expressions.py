@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from chemosweep import _core
+from chemosweep.errors import ModelError
 from chemosweep.model.formula import text_of
 from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model
@@ -14,6 +15,10 @@ from chemosweep.model.model import Model
 
 class Expressions:
     def __init__(self, model: Model) -> None:
+        if model.algebraic:
+            raise ModelError(
+                f"The toolkit needs every unknown written out, and {next(iter(model.algebraic))} is algebraic"
+            )
         self.model = model
         self.scope = structure_of(model).scope()
         self.graph = self.scope.graph

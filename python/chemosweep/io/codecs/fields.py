@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.io.codecs.contents import Variable
+from chemosweep.model.internal import unknowns_of
 from chemosweep.model.model import Model
 
 # Among an array's dimensions, this stands for all the axes of the grid.
@@ -135,13 +136,13 @@ class StateRows:
         return {self.dimension}
 
     def write(self, name: str, value: Any, writer: Writer) -> Any:
-        stored = free_names(writer.model.states, writer.reserved)
+        stored = free_names(unknowns_of(writer.model), writer.reserved)
         for variable, row in zip(stored.values(), value, strict=True):
             writer.add(variable, [self.dimension], row)
         return stored
 
     def read(self, name: str, entry: Any, reader: Reader) -> Any:
-        return np.array([reader.array(entry[state]) for state in reader.model.states])
+        return np.array([reader.array(entry[state]) for state in unknowns_of(reader.model)])
 
 
 @dataclass(frozen=True)
@@ -198,12 +199,17 @@ class Column:
         kind: the type of its values: str, bool, int, float or complex.
         dimensions: those of one record's array.
         keys: if each record has a dictionary, the dimension that the keys label.
+        restore, store: for a value that is stored as text.
+        optional: an earlier release saved none, and the record then takes its default.
     """
 
     attribute: str
     kind: type = float
     dimensions: tuple[str, ...] = ()
     keys: str | None = None
+    restore: Callable[[Any], Any] = _same
+    store: Callable[[Any], Any] = _same
+    optional: bool = False
 
 
 @dataclass(frozen=True)
@@ -228,10 +234,10 @@ class Table:
     def write(self, name: str, value: Any, writer: Writer) -> Any:
         records = self.split(value)
         cells = {
-            stored: [getattr(record, column.attribute) for record in records]
+            stored: [column.store(getattr(record, column.attribute)) for record in records]
             for stored, column in self.columns.items()
         }
-        sizes: dict[str, int] = {"state": len(writer.model.states)}
+        sizes: dict[str, int] = {"state": len(unknowns_of(writer.model))}
         for stored, column in self.columns.items():
             for _, _, item in _items(cells[stored]):
                 for dimension, size in zip(column.dimensions, np.shape(item), strict=True):
@@ -248,8 +254,11 @@ class Table:
 
     def read(self, name: str, entry: Any, reader: Reader) -> Any:
         columns = {
-            column.attribute: _read_column(stored, column, entry[stored], reader)
+            column.attribute: map(
+                column.restore, _read_column(stored, column, entry[stored], reader)
+            )
             for stored, column in self.columns.items()
+            if stored in entry or not column.optional
         }
         rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
         return self.join([build(self.make, reader.model, row) for row in rows], reader.model)
@@ -293,7 +302,7 @@ def _write_column(
     if column.keys and keys:
         writer.label(column.keys, keys)
     if "state" in column.dimensions:
-        writer.label("state", writer.model.states)
+        writer.label("state", unknowns_of(writer.model))
     # With no keys, the dimension would disagree in length with another table's.
     if keys or not column.keys:
         parts = [data.real, data.imag] if kind is complex else [data]

@@ -15,6 +15,8 @@ _PLACES = {
     "definitions": r"(?:In the definition of|The definitions form a loop:) (\w+)",
     "parameters": r"Parameter (\w+)",
     "bounds": r"(?:In the|The) bounds of (\w+)",
+    "algebraic": r"In the algebraic equation for (\w+)",
+    "outcomes": r"In the outcome (\w+)",
     "totals": r"In the total (\w+)",
     "window": r"The window of (\w+)",
 }

@@ -235,7 +235,7 @@ class _Reader:
             add(text)
             model = Model(**arguments)
         # One state of each total starts from that total, so a changed total is still met.
-        for index in structure_of(model)._eliminations[0]:
+        for index in structure_of(model).eliminated or []:
             del arguments["initial"][list(values)[index]]
         return Model(**arguments)
 

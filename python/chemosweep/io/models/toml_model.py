@@ -11,7 +11,17 @@ from chemosweep.model.model import Model, unquoted
 from chemosweep.model.parser import TYPOGRAPHY
 from chemosweep.model.scope import blame
 
-_TABLES = ("equations", "definitions", "parameters", "bounds", "totals", "window", "initial")
+_TABLES = (
+    "equations",
+    "algebraic",
+    "definitions",
+    "parameters",
+    "bounds",
+    "totals",
+    "outcomes",
+    "window",
+    "initial",
+)
 _KEYS = (*_TABLES, "presets", "name", "description")
 _ENTRY = re.compile(r"""\s*["']?(\w+)["']?\s*=(.*)""")
 _QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u202f", '"""\'\'  ')

@@ -1,0 +1,108 @@
+#include "outcome/diagram.hpp"
+
+#include <algorithm>
+
+#include "base/parallel.hpp"
+#include "outcome/agreement.hpp"
+#include "outcome/ranking.hpp"
+#include "outcome/tile.hpp"
+#include "settle/stable_search.hpp"
+
+namespace chemosweep {
+namespace {
+
+// Of the survey along each axis, by the number of axes.
+constexpr std::array survey_points{1, 1024, 48, 14};
+// A survey is as thorough as one search at a point, with this many more trials for each further cell up to a
+// limit.
+constexpr int trials_per_cell = 128, most_extra_trials = 256;
+
+std::vector<int> variables_of(const std::vector<Axis>& axes) {
+    std::vector<int> variables;
+    variables.reserve(axes.size());
+    for (const Axis& axis : axes) variables.push_back(axis.variable);
+    return variables;
+}
+
+std::vector<Interval> ranges_of(const std::vector<Axis>& axes) {
+    std::vector<Interval> ranges;
+    ranges.reserve(axes.size());
+    for (const Axis& axis : axes) ranges.push_back(hull(axis.values.front(), axis.values.back()));
+    return ranges;
+}
+
+}  // namespace
+
+OutcomeSweep::OutcomeSweep(const Flows& flows, std::vector<double> parameters, std::vector<Axis> axes,
+                           Point start, Formulas conditions)
+    : axes_(std::move(axes)),
+      space_(flows, std::move(parameters), variables_of(axes_), ranges_of(axes_), std::move(start)),
+      conditions_(std::move(conditions)) {}
+
+Survey OutcomeSweep::survey(bool may_be_exhaustive, int threads, Monitor& monitor) const {
+    const auto long_axes = std::ranges::count_if(axes_, [](const Axis& axis) { return axis.size() > 1; });
+    std::vector<std::vector<int>> indices;
+    std::vector<Axis> coarse;
+    for (const Axis& axis : axes_)
+        coarse.push_back(
+            part_of(axis, indices.emplace_back(spread_indices(axis.size(), survey_points[long_axes]))));
+    RootTools tools(space_, monitor);
+    StableGrid grid(space_, CellGrid(coarse), tools, {});
+    const CellGrid& cells = grid.grid();
+    StableSearch search(grid, monitor, threads);
+    search.guess_scale();
+
+    Survey result;
+    result.exhaustive = may_be_exhaustive && exhaustive_is_cheap(space_, axes_, monitor);
+    if (result.exhaustive) {
+        std::vector<Status> status(cells.cells());
+        Agreement(space_, cells.axes(), {}, cells.cells(), monitor).enforce(grid, tools.solver, status);
+        search.update_scale();
+    } else {
+        const int extra = std::min((cells.cells() - 1) * trials_per_cell, most_extra_trials);
+        search.scatter({thorough_search.least_trials + extra, thorough_search.trials_per_find});
+    }
+
+    FormulaReader conditions(conditions_);
+    const std::vector<Identity> identities = identities_of(grid, conditions, {}, true);
+    for (int cell = 0; cell < cells.cells(); ++cell) {
+        CellGrid::Index index{};
+        for (int k = 0; k < cells.dimensions(); ++k) index[k] = indices[k][cells.position(cell, k)];
+        grid.for_nodes(cell, RootFate::stable, [&](int node) {
+            result.seeds.push_back({index, identities[node], grid.states(node)});
+        });
+    }
+    result.scale = grid.scale;
+    result.ambiguous = search.met_ambiguity();
+    result.trials = search.trials();
+    return result;
+}
+
+std::vector<TileOutcomes> OutcomeSweep::solve(const Survey& survey, std::span<const Request> requests,
+                                              bool refine, const Formulas* quantity, int threads,
+                                              Monitor& monitor) const {
+    const auto long_axes = std::ranges::count_if(axes_, [](const Axis& axis) { return axis.size() > 1; });
+    std::vector<TileOutcomes> results(requests.size());
+    run_workers(std::ssize(requests), threads, monitor, [&](WorkQueue& queue) {
+        RootTools tools(space_, monitor);
+        for (std::int64_t item = 0; queue.take(item);) {
+            const Request& request = requests[item];
+            // Those of the survey that lie in the tile, or in the nearest lines around it.
+            std::vector<const Seed*> seeds;
+            for (const Seed& seed : survey.seeds) {
+                bool near = true;
+                for (std::size_t k = 0; k < axes_.size(); ++k) {
+                    const int reach =
+                        (axes_[k].size() - 2) / (survey_points[long_axes] - 1 + (long_axes == 0 ? 1 : 0));
+                    near &= seed.index[k] >= request.block[k].first - reach &&
+                            seed.index[k] < request.block[k].second + reach;
+                }
+                if (near) seeds.push_back(&seed);
+            }
+            results[item] = solve_tile(*this, survey, request, seeds, refine, quantity, tools, monitor);
+        }
+    });
+    return results;
+}
+
+}  // namespace chemosweep

@@ -1,0 +1,65 @@
+"""Where the reactor can end up, at one operating point."""
+
+import warnings
+
+from chemosweep import _core
+from chemosweep.analysis.checks import require_well_posed, solved
+from chemosweep.model.internal import unfed_structure_of, values_of
+from chemosweep.model.model import Model, require_model
+from chemosweep.model.search_inputs import condition_formulas, initial_point
+from chemosweep.options.execution import thread_count
+from chemosweep.results.attractor import attractor_of
+from chemosweep.results.attractors import Attractors
+from chemosweep.results.naming import Identity, Namer
+from chemosweep.status import Status
+
+AMBIGUOUS = (
+    "The algebraic equations have several solutions within their bounds at some states, from "
+    "which no trajectory was started"
+)
+
+
+def attractors(model: Model, *, threads: int | None = None) -> Attractors:
+    """Where the reactor can end up: the attractors that no absent species can invade.
+
+    It needs no start and lists no unstable state, so it suits a model of any size. Warns if some
+    trajectory reached nothing that could be decided.
+
+    Args:
+        threads: default: the CPUs this process may use. The result does not depend on it.
+    """
+    require_model(model)
+    require_well_posed(model)
+    found, ambiguous = search_attractors(model, thread_count(threads))
+    for attractor in found:
+        solved(model, list(attractor.state.values()))
+    if ambiguous:
+        warnings.warn(AMBIGUOUS, RuntimeWarning, stacklevel=2)
+    if found.status is not Status.OK:
+        warnings.warn(f"The list may be incomplete: {found._doubt}", RuntimeWarning, stacklevel=2)
+    return found
+
+
+def search_attractors(
+    model: Model, threads: int, *, exhaustive: bool = True
+) -> tuple[Attractors, bool]:
+    """Also says whether the algebraic equations were ambiguous at a start."""
+    structure = unfed_structure_of(model)
+    found = _core.attractors(
+        structure.flows,
+        values_of(model),
+        initial_point(model),
+        condition_formulas(model),
+        exhaustive=exhaustive,
+        trials=True,
+        threads=threads,
+    )
+    identities = [Identity(*entry) for entry in found.identities]
+    namer = Namer(model, structure, identities)
+    order = sorted(range(len(identities)), key=lambda k: namer.order(identities[k]))
+    listed = tuple(
+        attractor_of(model, found.attractors[k], name=namer.name(identities[k])) for k in order
+    )
+    outcome = namer.outcome(identities)
+    result = Attractors(model, listed, outcome, found.complete, Status(found.status), found.trials)
+    return result, found.ambiguous

@@ -1,0 +1,99 @@
+"""What an analysis needs of a model, checked before the work or after it."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from chemosweep import _core
+from chemosweep.errors import ModelError
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
+from chemosweep.model.model import Model
+from chemosweep.model.search_inputs import initial_point
+from chemosweep.results.text import assignments
+from chemosweep.status import Status
+
+_SAMPLE_STATES = 12
+_MOST_SHOWN = 6  # states or solutions in one message
+
+
+class _NoSolutionError(ModelError):
+    pass
+
+
+def require_well_posed(
+    model: Model, swept: Mapping[str, Sequence[float] | np.ndarray] | None = None
+) -> None:
+    """Refuse steady states that a conserved sum makes a continuum, and unsolvable algebra."""
+    structure_of(model).require_isolated()
+    if not model.algebraic:
+        return
+    ends = {name: (v[0], v[-1]) for name, v in (swept or {}).items() if name in model.parameters}
+    shares = (0.47, 0.03, 0.97) if ends else (0,)
+    first = None
+    for share in shares:
+        at = model.with_parameters({k: a + share * (b - a) for k, (a, b) in ends.items()})
+        for states in _samples(at):
+            try:
+                solved(at, states)
+                return
+            except _NoSolutionError as error:
+                first = first or error
+    raise ModelError(f"{first}, nor at any other state tried")
+
+
+def solved(model: Model, states: Sequence[float]) -> list[float]:
+    """The states with the algebraic unknowns that go with them, which must be unique."""
+    if not model.algebraic:
+        return list(states)
+    solutions, code = _core.algebraic_solutions(
+        structure_of(model).system, values_of(model), list(states)
+    )
+    if len(solutions) == 1 and code != Status.NOT_ISOLATED:
+        return [*states[: len(model.states)], *solutions[0]]
+    names = list(model.algebraic)
+    subject = "equation for {} has" if len(names) == 1 else "equations for {} have"
+    bounds = ", ".join(
+        f"{_end(model.bounds[k][0])} <= {k} <= {_end(model.bounds[k][1])}" for k in names
+    )
+    place = assignments(dict(zip(model.states[:_MOST_SHOWN], states, strict=False)))
+    place += ", ..." * (len(model.states) > _MOST_SHOWN)
+    fault = f"The algebraic {subject.format(', '.join(names))} {{}} within the bounds {bounds} at {place}"
+    if not solutions and code != Status.NOT_ISOLATED:
+        raise _NoSolutionError(fault.replace("{}", "no solution", 1))
+    listed = "; ".join(
+        assignments(dict(zip(names, z, strict=True))) for z in solutions[:_MOST_SHOWN]
+    )
+    raise ModelError(
+        f"{fault.replace('{}', 'several solutions', 1)}{': ' * bool(listed)}{listed}. "
+        "Narrow the bounds to the one that is meant"
+    )
+
+
+def warn_if_unsolved(model: Model, any_outside: bool) -> None:
+    if model.algebraic and any_outside:
+        warnings.warn(
+            "Some starts are outside the domain. That includes those at which the algebraic equations "
+            "have no solution, or several, within their bounds",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+
+
+def _end(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _samples(model: Model) -> list[list[float]]:
+    """The model's own start, filled in and scattered within the bounds that are numbers."""
+    start = np.array(initial_point(model))
+    factors = 10 ** np.random.default_rng(0).uniform(-3, 2, (_SAMPLE_STATES, len(start)))
+    factors[0] = 1
+    sides = [model.bounds.get(name, (0.0, math.inf)) for name in unknowns_of(model)]
+    low, high = (
+        [sign * math.inf if isinstance(side[k], str) else side[k] for side in sides]
+        for k, sign in enumerate((-1, 1))
+    )
+    samples: list[list[float]] = np.clip(np.nan_to_num(start, nan=1) * factors, low, high).tolist()
+    return samples

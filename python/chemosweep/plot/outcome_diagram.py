@@ -1,0 +1,50 @@
+"""The figure of an outcome diagram."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from chemosweep.plot.colours import STATUS_COLOURS, named_outcome_colours
+from chemosweep.plot.crowded import MOST_OUTCOMES, colours_by_count
+from chemosweep.plot.figure import new_axes
+from chemosweep.plot.grid import by_code, draw_grid, frame
+from chemosweep.plot.hatching import hatch
+from chemosweep.plot.legend import add_legend, status_entries, swatch
+from chemosweep.plot.plane import plane_of
+from chemosweep.plot.region_numbers import number_regions
+from chemosweep.results.outcome_diagram import OutcomeDiagram
+
+_FEW = 5  # regions, which their colours alone tell apart
+_HATCHES = {"cycle": ("////", "with a cycle"), "other": ("xxxx", "with irregular motion")}
+
+
+def plot_outcome_diagram(
+    diagram: OutcomeDiagram, ax: Axes | None, at: Mapping[str, float] | None
+) -> Axes:
+    plane = plane_of(diagram.axes, diagram.region, at)
+    ax = new_axes() if ax is None else ax
+    regions, species = diagram.regions, diagram.model.species
+    shown = plane.locate([*range(len(regions)), *diagram.unresolved])
+    places = {number: shown[number] for number in sorted(shown) if number >= 0}
+    names = [[name for name, _ in region.attractors] for region in regions]
+
+    numbered = _FEW < len(places) <= MOST_OUTCOMES
+    if len(places) > MOST_OUTCOMES:
+        colours, entries = colours_by_count(species, {number: names[number] for number in places})
+    else:
+        colours = dict(enumerate(named_outcome_colours(species, names)))
+        entries = [swatch(colours[k], regions[k].outcome + f" ({k})" * numbered) for k in places]
+    colours |= {int(cause): colour for cause, colour in STATUS_COLOURS.items()}
+    frame(ax, plane)
+    draw_grid(
+        ax, plane, by_code(colours, boundaries="faint" if len(places) > MOST_OUTCOMES else "ink")
+    )
+    entries += status_entries(shown)
+    for kind, (pattern, words) in _HATCHES.items():
+        moves = np.array([*(any(own == kind for _, own in r.attractors) for r in regions), False])
+        entries += hatch(ax, plane, moves[np.maximum(plane.cells, -1)], pattern, words, "0.25")
+    if numbered:
+        number_regions(ax, plane, places, colours, [str(k) for k in range(len(regions))])
+    add_legend(ax, entries)
+    return ax

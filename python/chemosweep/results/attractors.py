@@ -1,0 +1,105 @@
+"""The attractors at one operating point."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from chemosweep.io.codecs.fields import Field, Plain
+from chemosweep.model.internal import unknowns_of
+from chemosweep.model.model import Model
+from chemosweep.results.attractor import ATTRACTORS, Attractor
+from chemosweep.results.hooks import hooks
+from chemosweep.results.listing import Listing
+from chemosweep.results.parts import STATUS, Rows, header
+from chemosweep.results.result import Result
+from chemosweep.results.text import aligned
+from chemosweep.status import Status
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+# With more states than this, and more than attractors, each state gets a row and not a column.
+_MOST_COLUMNS = 8
+_DOUBTS = {
+    Status.ON_BIFURCATION: "a steady state is on a bifurcation, where its stability is undecided",
+    Status.NOT_ISOLATED: "some trajectories stop at steady states that are not isolated",
+    Status.UNDECIDED: "some trajectories keep moving, and reach no attractor that is recognised",
+    Status.DIVERGED: "the trajectories diverge",
+    Status.OUTSIDE_DOMAIN: "the trajectories leave the bounds, or the domain of the equations",
+}
+
+_LAYOUT: dict[str, Field] = {
+    "attractor": replace(ATTRACTORS, attribute="_found"),
+    "outcome": Plain("outcome"),
+    "complete": Plain("complete"),
+    "status": STATUS,
+    "trials": Plain("trials"),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Attractors(Result, Listing[Attractor], kind="attractors", layout=_LAYOUT):
+    """The attractors that no absent species can invade, the steady states first.
+
+    Attributes:
+        outcome: what the reactor can do, in words.
+        complete: the list of stable steady states is proved complete. Otherwise it was found by
+            search, as cycles and other motion always are.
+        status: OK, or what some trajectories met that could not be decided.
+        trials: how many trajectories the search followed.
+    """
+
+    model: Model
+    _found: tuple[Attractor, ...]
+    outcome: str
+    complete: bool
+    status: Status
+    trials: int
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
+        """The value of each state at each attractor, or its range on one that moves."""
+        return hooks.draw("attractor_states", self, ax)
+
+    @property
+    def _doubt(self) -> str:
+        return _DOUBTS.get(self.status, self.status.description)
+
+    @property
+    def _verdict(self) -> str:
+        if self.complete:
+            verdict = "Proved: there is no other stable steady state within the bounds."
+        else:
+            verdict = f"Found by search from {self.trials} starts, and not proved to be all."
+        return verdict + f" Note: {self._doubt}." * (self.status is not Status.OK)
+
+    def __repr__(self) -> str:
+        names = [name for name in unknowns_of(self.model) if name not in self._never_present]
+        rows = [["attractor", "kind", *names]]
+        for found in self:
+            kind = found.kind if found.period is None else f"cycle of period {found.period:.7g}"
+            kind += ", stability undecided" * (found.stable is None)
+            rows.append([found.name, kind, *(_span(found, name) for name in names)])
+        if len(names) > max(_MOST_COLUMNS, len(self)):
+            rows = [list(column) for column in zip(*rows, strict=True)]
+        lines = [f"Outcome: {self.outcome}", *([aligned(rows)] if self._found else [])]
+        if self._never_present:
+            lines.append(f"Absent from all: {', '.join(self._never_present)}")
+        return "\n".join([*lines, self._verdict])
+
+    @property
+    def _never_present(self) -> list[str]:
+        """Species that would only lengthen a long table."""
+        if len(self.model.states) <= _MOST_COLUMNS or not self._found:
+            return []
+        return [name for name in self.model.species if not any(a.maximum[name] for a in self)]
+
+    def _rows(self) -> Rows:
+        yield header(["name", "label", "kind", "period"], unknowns_of(self.model))
+        for found in self:
+            yield [found.name, found.label, found.kind, found.period, *found.state.values()]
+
+
+def _span(found: Attractor, state: str) -> str:
+    if found.kind == "equilibrium" or found.minimum[state] == found.maximum[state]:
+        return f"{found.state[state]:.7g}"
+    return f"{found.minimum[state]:.4g} to {found.maximum[state]:.4g}"

@@ -1,0 +1,172 @@
+"""The outcomes over a grid of parameters."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chemosweep.io.codecs.fields import Array, Column, Field, Plain, Table
+from chemosweep.model.model import Model
+from chemosweep.options.axes import Axes
+from chemosweep.results.hooks import hooks
+from chemosweep.results.parts import AXES, UNRESOLVED, Rows, header
+from chemosweep.results.result import Result
+from chemosweep.results.steady_map import SteadyMap
+from chemosweep.results.text import assignments, percent
+from chemosweep.results.text_table import TextTable
+from chemosweep.status import Status
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+_MOST_PRINTED = 40  # regions; `table()` has them all
+
+
+@dataclass(frozen=True)
+class OutcomeRegion:
+    """The operating points that have the same attractors. They need not be connected.
+
+    Attributes:
+        outcome: what the reactor can do there, in words.
+        attractors: a `(name, kind)` for each.
+        fraction: the share of the diagram's cells.
+        sample: the swept parameters at a cell well inside the region.
+    """
+
+    outcome: str
+    attractors: tuple[tuple[str, str], ...]
+    fraction: float
+    sample: dict[str, float]
+
+
+_LAYOUT: dict[str, Field] = {
+    "axes": AXES,
+    "region": Array("region", on_disk=True),
+    "regions": Table(
+        "regions",
+        OutcomeRegion,
+        {
+            "region_outcome": Column("outcome", str),
+            "region_attractors": Column(
+                "attractors",
+                str,
+                restore=lambda text: tuple(map(tuple, json.loads(text))),
+                store=json.dumps,
+            ),
+            "region_fraction": Column("fraction"),
+            "region_sample": Column("sample", keys="axis"),
+        },
+    ),
+    "unresolved": UNRESOLVED,
+    "trials": Plain("_trials"),
+    "exhaustive": Plain("_exhaustive"),
+    "without_jacobian": Plain("_without_jacobian", tuple),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OutcomeDiagram(Result, kind="outcome_diagram", layout=_LAYOUT):
+    """The attractors at each cell of a grid.
+
+    Attributes:
+        axes: the values of each swept parameter, in the order of the array's dimensions.
+        region: for each cell an index into `regions`, or a negative `Status`.
+        unresolved: the share of the cells that has each negative code.
+        options: refine.
+    """
+
+    model: Model
+    axes: Axes
+    region: NDArray[np.int16]
+    regions: tuple[OutcomeRegion, ...]
+    unresolved: dict[Status, float]
+    _trials: int
+    _exhaustive: bool
+    _without_jacobian: tuple[str, ...]
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def complete(self) -> bool:
+        """False, as the attractors are found by search. `operating_diagram` can prove a small model's."""
+        return False
+
+    def map(
+        self, expression: str, threads: int | None = None, progress: bool | None = None
+    ) -> SteadyMap:
+        """The value of an expression at each stable steady state of each cell, by its name.
+
+        Args:
+            expression, threads, progress: as in `OperatingDiagram.map`.
+        """
+        found: SteadyMap = hooks.outcome_map(self, expression, threads, progress)
+        return found
+
+    def table(self) -> TextTable:
+        """One row for each region. It prints as text, and has `to_html` and `to_latex`."""
+        return self._table(range(len(self.regions)))
+
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, *, at: Mapping[str, float] | None = None
+    ) -> "matplotlib.axes.Axes":
+        """The regions in colour.
+
+        Args:
+            at: with three axes, `{name: value}` picks the slice.
+        """
+        return hooks.draw("outcome_diagram", self, ax, at)
+
+    def _table(self, numbers: range | list[int]) -> TextTable:
+        rows = [
+            [str(k), (r := self.regions[k]).outcome, percent(r.fraction), assignments(r.sample)]
+            for k in numbers
+        ]
+        return TextTable(["region", "outcome", "share", "for example"], rows, "rlrl")
+
+    def _summary(self) -> TextTable:
+        by_size = sorted(range(len(self.regions)), key=lambda k: -self.regions[k].fraction)
+        return self._table(sorted(by_size[:_MOST_PRINTED]))
+
+    def _notes(self) -> list[str]:
+        notes = [
+            f"{percent(share)} of cells: {s.description}" for s, share in self.unresolved.items()
+        ]
+        if len(self.regions) > _MOST_PRINTED:
+            notes.insert(
+                0, f"These are the largest of {len(self.regions)} regions; table() lists all"
+            )
+        if self._exhaustive:
+            notes.append(
+                "The stable steady states are those of the operating diagram, and are not proved to be all."
+            )
+        else:
+            notes.append(f"Found by search from {self._trials} starts, and not proved to be all.")
+        if self._without_jacobian:
+            notes.append(
+                f"{', '.join(self._without_jacobian)} has no Jacobian and may attract. "
+                "It is listed only where no steady state is stable."
+            )
+        notes.append(
+            "Cycles and other motion are sought only where no steady state is stable, on a coarser grid."
+        )
+        return notes
+
+    def __repr__(self) -> str:
+        grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
+        return "\n".join([f"Outcome diagram over {grid}", str(self._summary()), *self._notes()])
+
+    def _repr_html_(self) -> str:
+        return self._html(self._summary())
+
+    def _html(self, table: TextTable) -> str:
+        return table.to_html() + "".join(f"<p>{escape(n)}</p>" for n in self._notes())
+
+    def _rows(self) -> Rows:
+        yield header(["region", "outcome", "fraction"], list(self.axes))
+        for number, region in enumerate(self.regions):
+            yield [number, region.outcome, region.fraction, *region.sample.values()]
+        for status, share in self.unresolved.items():
+            yield [int(status), status.description, share, *[None] * len(self.axes)]
