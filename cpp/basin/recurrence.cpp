@@ -14,6 +14,8 @@ constexpr int shortest_track = 300, longest_track = 12000;
 // Only a track of this many steps may be called irregular, and it is then mapped by a longer one.
 constexpr int irregular_track = 2400;
 constexpr int cloud_track = 40000;
+// Motion that only the errors of the steps keep up does not survive a tolerance this much tighter.
+constexpr double confirming_strictness = 30;
 constexpr std::size_t most_recurrent = 16;
 // The radius within which a cycle counts as reached even if no probes confirm it.
 constexpr double strict_radius = 3e-3;
@@ -147,10 +149,12 @@ RecurrenceFinder::RecurrenceFinder(const Flows& flows, const IntegrationSettings
     settings_.rtol = std::min(settings.rtol, 1e-6);
 }
 
-RecurrenceFinder::Track RecurrenceFinder::record(const Site& site, int face, const Motion& motion,
-                                                 int steps) const {
+RecurrenceFinder::Track RecurrenceFinder::record(const Site& site, int face, const Motion& motion, int steps,
+                                                 double strictness) const {
     Track track{face, &flows_->on(face), {0}, {motion.u}, motion, false};
-    Tracer tracer(*track.flow, settings_, site.parameters, *monitor_);
+    IntegrationSettings settings = settings_;
+    settings.rtol /= strictness;
+    Tracer tracer(*track.flow, settings, site.parameters, *monitor_);
     // The end is far enough for any cycle, and stops a trajectory at rest from overflowing its step.
     tracer.resume(motion, 1e3 * (site.t_max + motion.t));
     while (tracer.steps() < steps && tracer.advance()) {
@@ -168,7 +172,7 @@ RecurrenceFinder::Track RecurrenceFinder::record(const Site& site, int face, con
 
 // Finds a cycle or, with no orbit, irregular motion. The track may be replaced by a longer one.
 std::optional<RecurrenceFinder::Recurrence> RecurrenceFinder::recurrence_of(const Site& site, Track& track,
-                                                                            int steps) {
+                                                                            int steps, double strictness) {
     const System& system = flows_->system();
     const int inner = system.face_around(track.survivors(site.scale));
     const OrbitField& field = fields_.try_emplace(inner, system, inner).first->second;
@@ -179,7 +183,7 @@ std::optional<RecurrenceFinder::Recurrence> RecurrenceFinder::recurrence_of(cons
     if (steps < irregular_track || field.size - field.algebraic < 3 || !is_irregular(field, track.in(field)))
         return std::nullopt;
     // What looked irregular may be a transient, so the longer track is searched for a cycle too.
-    track = record(site, track.face, track.end, cloud_track);
+    track = record(site, track.face, track.end, cloud_track, strictness);
     if (track.points.empty()) return std::nullopt;
     orbit = stable_cycle(site, track, field);
     if (!orbit && !is_irregular(field, track.in(field))) return std::nullopt;
@@ -194,7 +198,7 @@ bool RecurrenceFinder::investigate(Site& site, Targets& targets, int face, const
     for (const auto& [trap, attractor] : targets.traps) {
         if (trap.contains(track.flow->size, track.end.x)) return false;
     }
-    const std::optional<Recurrence> found = recurrence_of(site, track, steps);
+    const std::optional<Recurrence> found = recurrence_of(site, track, steps, 1);
     if (!found) return false;
     if (found->orbit) return add_cycle(site, targets, track, *found->field, *found->orbit);
     const std::optional<Attractor> other = irregular_attractor(site, track, *found->field);
@@ -209,7 +213,8 @@ std::optional<Attractor> RecurrenceFinder::identify(const Site& site, Motion& mo
     for (int steps = shortest_track; steps <= longest_track; steps *= 2) {
         Track track = record(site, flows_->system().whole_face(), motion, steps);
         const std::optional<Recurrence> found =
-            track.points.size() < 10 ? std::nullopt : recurrence_of(site, track, steps);
+            track.points.size() < 10 ? std::nullopt
+                                     : recurrence_of(site, track, steps, confirming_strictness);
         const double elapsed = motion.t + track.end.t;
         motion = track.end;
         motion.t = elapsed;

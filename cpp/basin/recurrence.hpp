@@ -26,12 +26,12 @@ private:
         std::optional<PeriodicOrbit> orbit;
     };
 
-    Track record(const Site& site, int face, const Motion& motion, int steps) const;
+    Track record(const Site& site, int face, const Motion& motion, int steps, double strictness = 1) const;
     std::optional<PeriodicOrbit> stable_cycle(const Site& site, const Track& track,
                                               const OrbitField& field) const;
     bool add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field,
                    const PeriodicOrbit& orbit) const;
-    std::optional<Recurrence> recurrence_of(const Site& site, Track& track, int steps);
+    std::optional<Recurrence> recurrence_of(const Site& site, Track& track, int steps, double strictness);
     std::pair<Attractor, Multipliers> cycle_attractor(const Site& site, const OrbitField& field,
                                                       const PeriodicOrbit& orbit) const;
     std::optional<Attractor> irregular_attractor(const Site& site, const Track& track,

@@ -63,8 +63,11 @@ void Stepper::set_parameter(int lane, int index, double value) {
     stale_ = true;
 }
 
-void Stepper::set_scale(const Point& scale) {
-    for (int i = 0; i < flow_->size; ++i) absolute_[i] = std::max(settings_.atol * scale[i], underflow);
+void Stepper::confine(const Point& scale) {
+    for (int i = 0; i < flow_->size; ++i) {
+        absolute_[i] = std::max(settings_.atol * scale[i], underflow);
+        if (contains(flow_->nonnegative & ~flow_->logarithmic, i)) coordinates_[i].lowest = -absolute_[i];
+    }
 }
 
 void Stepper::prepare() {

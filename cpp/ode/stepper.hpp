@@ -42,8 +42,9 @@ public:
     void set_parameters(int lane, std::span<const double> values);
     void set_parameter(int lane, int index, double value);
 
-    // The absolute tolerance then is a share of this size of each coordinate.
-    void set_scale(const Point& scale);
+    // The absolute tolerance becomes a share of this size of each coordinate. No step then takes a state that
+    // is not signed further below 0 than that, as a long one might, across the pole of a Monod term.
+    void confine(const Point& scale);
 
     // Readies up to lane_count motions whose x holds their starting states, the k-th with the
     // parameters of lane k. Trajectories in flight are not disturbed.

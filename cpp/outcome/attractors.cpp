@@ -56,12 +56,14 @@ FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& p
     const Unrest unrest = examine_trials(grid, search.unsettled, most_identified, monitor);
     for (const Attractor& attractor : unrest.attractors)
         found.emplace_back(identity_of(attractor, reader, parameters), attractor);
-    // A wild start that runs away says little while others settle.
-    const bool strayed = unrest.status == Status::diverged || unrest.status == Status::outside_domain;
+    // A wild start that runs away or stalls says little while others settle.
+    const bool strayed = unrest.status == Status::diverged || unrest.status == Status::outside_domain ||
+                         unrest.status == Status::unfinished;
     const bool disproved =
         result.complete && (unrest.status == Status::not_isolated || unrest.status == Status::on_bifurcation);
     if (result.status == Status::ok && (!strayed || found.empty()))
         result.status = disproved ? Status::undecided : unrest.status;
+    if (search.overflowed()) result.status = Status::unfinished;
     if (found.empty() && result.status == Status::ok) result.status = Status::outside_domain;
 
     std::ranges::stable_sort(found, {}, &std::pair<Identity, Attractor>::first);

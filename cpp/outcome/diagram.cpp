@@ -63,6 +63,8 @@ Survey OutcomeSweep::survey(bool may_be_exhaustive, int threads, Monitor& monito
         search.scatter({thorough_search.least_trials + extra, thorough_search.trials_per_find});
     }
 
+    if (search.overflowed()) throw OutOfReach("A cell has more than 256 stable steady states");
+
     FormulaReader conditions(conditions_);
     const std::vector<Identity> identities = identities_of(grid, conditions, {}, true);
     for (int cell = 0; cell < cells.cells(); ++cell) {

@@ -15,8 +15,8 @@ constexpr int least_depth = 3;
 
 // What a user most needs to know of a cell comes first.
 Status graver(Status a, Status b) {
-    constexpr std::array order{Status::on_bifurcation, Status::undecided, Status::not_isolated,
-                               Status::diverged, Status::outside_domain};
+    constexpr std::array order{Status::on_bifurcation, Status::undecided,      Status::not_isolated,
+                               Status::diverged,       Status::outside_domain, Status::unfinished};
     return std::ranges::find(order, a) <= std::ranges::find(order, b) ? a : b;
 }
 

@@ -78,6 +78,7 @@ void Settler::launch(std::span<Trial* const> trials) {
     }
     for (Trial* trial : trials) {
         trial->stage = Trial::Stage::moving;
+        if (trial->motion.steps == 0) trial->anchor_time = 0;
         trial->anchor = trial->motion.x;
         trial->anchor_step = trial->motion.h;
         trial->anchor_count = trial->motion.steps;
@@ -89,7 +90,7 @@ void Settler::launch(std::span<Trial* const> trials) {
 
 void Settler::follow(std::span<Trial* const> trials, const Point& scale) {
     scale_ = scale;
-    stepper_.set_scale(scale);
+    stepper_.confine(scale);
     launch(trials);
     std::array<Trial*, lane_count> running{};
     std::uint32_t busy = 0;
@@ -126,11 +127,14 @@ void Settler::examine(Trial& trial) const {
             motion.u[i] = std::log(motion.x[i]);
         }
         const double size = std::fabs(trial.anchor[i]) + (is_logarithm ? 0 : still_share * scale_[i]);
+        if (motion.x[i] < 0 && motion.slope[i] < 0 && contains(flow_->nonnegative, i) &&
+            i < flow_->size - flow_->algebraic)
+            trial.status = Status::outside_domain;
         moved |= contains(alive, i) && !(std::fabs(motion.x[i] - trial.anchor[i]) <= least_movement * size);
     }
     if (moved)
-        std::tie(trial.anchor, trial.anchor_step, trial.anchor_count) =
-            std::tie(motion.x, motion.h, motion.steps);
+        std::tie(trial.anchor, trial.anchor_time, trial.anchor_step, trial.anchor_count) =
+            std::tie(motion.x, motion.t, motion.h, motion.steps);
 
     if (trial.status != Status::ok) {
         trial.stage = Trial::Stage::failed;

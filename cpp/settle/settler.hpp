@@ -26,9 +26,12 @@ struct Trial {
     int rests = 0;
     double steps = 0;  // before the latest launch
 
-    // Where it was when it last moved, its step size there, and its count of steps.
+    // Where it was when it last moved, and its time, step size and count of steps there.
     Point anchor{};
-    double anchor_step = 0, anchor_count = 0;
+    double anchor_time = 0, anchor_step = 0, anchor_count = 0;
+
+    // It has not moved only because its steps are short.
+    bool is_stalled() const { return motion.t < 10 * anchor_time; }
 };
 
 // Follows trials in the lanes by the stiff method. Near a stable state its steps grow without limit, and it

@@ -99,7 +99,8 @@ void StableGrid::certify(int node) {
     Node& own = nodes_[node];
     const std::span<const double> x = unknowns(node);
     const std::optional<SteadyState> state =
-        tools_->solver.confirm(own.face, space_->parameters_at(grid_.place(own.cell)), {x.begin(), x.end()});
+        tools_->solver.confirm(own.face, space_->parameters_at(grid_.place(own.cell)), {x.begin(), x.end()},
+                               own.fate == RootFate::stable);
     own.fate = state ? fate_of(state->verdict) : RootFate::doubtful;
     if (!state) return;
     store(node, state->root.x);

@@ -15,9 +15,14 @@ constexpr int first_round = 32, later_round = 256, trials_per_task = 128;
 constexpr double most_work = 1e10;
 // A trial may stop this often at what is no stable state, as on a slow manifold or at a saddle.
 constexpr int most_rests = 6;
+// Errors that are large for a very fast state can keep the steps short. The tolerance is then divided by
+// this.
+constexpr double stalled_strictness = 8;
 // Trials from the ends of one face that have one cause.
 constexpr int trials_per_kind = 2;
-constexpr std::size_t most_unsettled = 64;
+constexpr std::size_t most_unsettled = 64, most_stable_states = 256;
+// A trial that has used its steps on this share of the time in which others settle is chattering.
+constexpr double chattering_share = 1e-4;
 // What an invader is guessed to reach just beyond the point of invasion, as a share of its scale.
 constexpr double invader_share = 1e-3;
 
@@ -114,11 +119,26 @@ void StableSearch::scatter(Effort effort) {
         update_scale();
         finds += found;
         if (found > 0) latest_find = number;
-        for (Trial& trial : round) {
-            if (trial.stage != Trial::Stage::arrived && unsettled.size() < most_unsettled)
-                unsettled.push_back(std::move(trial));
-        }
-        if (steps_ * cost > most_work) break;
+        keep_unsettled(round);
+        if (steps_ * cost > most_work || overflowed_) break;
+    }
+}
+
+void StableSearch::keep_unsettled(std::vector<Trial>& round) {
+    std::vector<double> times;
+    for (const Trial& trial : round) {
+        if (trial.stage == Trial::Stage::arrived) times.push_back(trial.anchor_time);
+    }
+    std::ranges::sort(times);
+    if (!times.empty()) settling_time_ = std::min(settling_time_, times[times.size() / 2]);
+    for (Trial& trial : round) {
+        if (trial.stage == Trial::Stage::restless && settling_time_ < infinity &&
+            trial.motion.t < chattering_share * settling_time_)
+            std::tie(trial.stage, trial.status) = std::pair(Trial::Stage::failed, Status::unfinished);
+        // Failures must not crowd out those that may be on an attractor.
+        const std::size_t room = trial.stage == Trial::Stage::failed ? most_unsettled / 2 : most_unsettled;
+        if (trial.stage != Trial::Stage::arrived && unsettled.size() < room)
+            unsettled.push_back(std::move(trial));
     }
 }
 
@@ -183,7 +203,11 @@ int StableSearch::finish(std::vector<Trial*>& trials) {
                             ? system_->equations(offer.face).to_states(offer.walk.x)
                             : Point();
         const bool reached = !x.empty() && is_beside(flow, trials[k]->motion, x, grid_->scale);
+        std::size_t known = 0;
+        grid_->for_nodes(offer.cell, RootFate::stable, [&](int) { ++known; });
+        overflowed_ |= known >= most_stable_states;
         // A root that cannot be judged matters only if a trajectory ends there.
+        if (overflowed_) continue;
         if (offer.walk.fate != RootFate::doubtful || reached) {
             const bool alone = grid_->is_empty(offer.cell);
             found += grid_->accept(offer, true) && !alone ? 1 : 0;
@@ -206,9 +230,12 @@ bool StableSearch::go_on(Trial& trial, const StableGrid::Offer& offer) {
     if (trial.stage != Trial::Stage::resting || fate >= RootFate::doubtful) return false;
     if (++trial.rests > most_rests || !(trial.motion.t < trial.motion.t_end)) {
         if (fate != RootFate::lost) trial.stage = Trial::Stage::restless;
+        if (fate == RootFate::lost && trial.is_stalled())
+            std::tie(trial.stage, trial.status) = std::pair(Trial::Stage::failed, Status::unfinished);
         return false;
     }
     trial.stage = Trial::Stage::moving;
+    if (trial.is_stalled()) trial.motion.strictness *= stalled_strictness;
     if (fate == RootFate::lost) return true;
     // Long steps have damped a mode that grows.
     const std::optional<Point> start =
@@ -262,7 +289,7 @@ void StableSearch::cross_faces(const std::vector<StableGrid::End>& ends, bool ex
 
 void StableSearch::follow_ends() {
     grid_->spread();
-    while (followed_ends_ < grid_->ends.size()) {
+    while (followed_ends_ < grid_->ends.size() && !overflowed_) {
         std::vector<StableGrid::End> ends(grid_->ends.begin() + static_cast<std::ptrdiff_t>(followed_ends_),
                                           grid_->ends.end());
         followed_ends_ = grid_->ends.size();
@@ -302,7 +329,8 @@ void add_stable_states(const Flows& flows, const std::vector<double>& parameters
     search.scatter(effort);
     grid.for_nodes(0, RootFate::stable, [&](int node) {
         const std::span<const double> x = grid.unknowns(node);
-        const auto state = tools.solver.confirm(grid.nodes()[node].face, parameters, {x.begin(), x.end()});
+        const auto state =
+            tools.solver.confirm(grid.nodes()[node].face, parameters, {x.begin(), x.end()}, true);
         if (state) add_if_new(found, *state);
     });
     std::ranges::stable_sort(found, {}, [&](const SteadyState& state) {

@@ -40,6 +40,8 @@ public:
     int run(std::vector<Trial>& trials);
 
     int trials() const { return trials_; }
+    // Whether a cell has more stable states than are kept, which ends the search.
+    bool overflowed() const { return overflowed_; }
     bool met_ambiguity() const { return inocula_.met_ambiguity(); }
 
     std::vector<Trial> unsettled;  // of those that scatter() started
@@ -50,6 +52,7 @@ private:
     std::optional<Trial> trial_from(int cell, std::optional<Point> start) const;
     int scattered_cell(int number) const;
     void integrate(const std::vector<Trial*>& trials);
+    void keep_unsettled(std::vector<Trial>& round);
     int finish(std::vector<Trial*>& trials);
     bool go_on(Trial& trial, const StableGrid::Offer& offer);
 
@@ -65,6 +68,8 @@ private:
     std::vector<std::unique_ptr<Settler>> settlers_;  // one for each thread
     int trials_ = 0;
     double steps_ = 0;
+    double settling_time_ = infinity;  // the shortest that a round's median trial took to arrive
+    bool overflowed_ = false;
     std::size_t followed_ends_ = 0;
     std::map<EndKind, int> tried_;
 };

@@ -39,13 +39,16 @@ FaceRoots SteadySolver::roots(int face, std::span<const double> parameters, int 
 }
 
 std::optional<SteadyState> SteadySolver::confirm(int face, std::span<const double> parameters,
-                                                 const Point& guess) {
+                                                 const Point& guess, bool seen_stable) {
     const std::optional<Root> root = search(face).root_near(parameters, guess);
     if (!root) return std::nullopt;
     StabilityJudge& own = judge(face, parameters);
     if (own.smoothness().residual(root->enclosure) != Residual::zero) return std::nullopt;
-    const Verdict verdict = own.judge(root->enclosure);
-    if (!verdict.stable && verdict.has_jacobian) return std::nullopt;
+    Verdict verdict = own.judge(root->enclosure);
+    if (!verdict.stable && verdict.has_jacobian) {
+        if (!seen_stable) return std::nullopt;
+        verdict.stable = true;
+    }
     return SteadyState{face, *root, verdict};
 }
 

@@ -45,7 +45,9 @@ public:
     SteadyStates solve(std::span<const double> parameters, double work);
     SteadyStates solve(std::span<const double> parameters);
     // The steady state that a guess leads to, certified and judged, unless there is any doubt of it.
-    std::optional<SteadyState> confirm(int face, std::span<const double> parameters, const Point& guess);
+    // If another test has `seen_stable`, that stands where the eigenvalues' errors are too wide to say.
+    std::optional<SteadyState> confirm(int face, std::span<const double> parameters, const Point& guess,
+                                       bool seen_stable = false);
     StabilityJudge& judge(int face, std::span<const double> parameters);
 
 private:

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include <map>
+
 #include "linalg/hurwitz.hpp"
 #include "linalg/symbolic.hpp"
 #include "tape/calculus.hpp"
@@ -91,6 +93,51 @@ FaceEquations::FaceEquations(const System& system, int face)
     residual = Tape(algebra.equations, algebra.unknowns, algebra.parameters);
     linear = Tape(joined(algebra.equations, algebra.slopes), algebra.unknowns, algebra.parameters);
     limits = Tape(algebra.limits(), {}, algebra.parameters);
+}
+
+FaceEquations::FaceEquations(const System& system, int face, std::span<const double> parameters, Point& x)
+    : model_states(system.states()) {
+    constexpr double cancelled_width = 1e4 * epsilon;  // relative to the sum
+    constexpr std::size_t most_sums = 24;
+    Workbench bench(system, system.present_on(face));
+    const Point all = system.equations(face).to_states(x);
+    std::vector<double> values(x.begin(), x.end());
+    Exprs unknowns = bench.unknowns;
+    Exprs sums;
+    std::map<int, std::pair<Expr, Interval>> lifted;
+    using Image = std::pair<Expr, Interval>;
+    const auto is_sum = [](Op op) { return op == Op::add || op == Op::sub || op == Op::neg; };
+    const auto images = transform<Image>(bench.equations_on(face), [&](Expr old,
+                                                                       std::array<Image, 3> operands) {
+        const Node node = old.node();
+        if (node.op == Op::constant) return Image(old, node.value);
+        if (node.op == Op::variable)
+            return Image(old, node.tag < model_states ? all[node.tag] : parameters[node.tag - model_states]);
+        for (int k = 0; k < arity(node.op) && !is_sum(node.op); ++k) {
+            const auto [sum, range] = operands[k];
+            const bool cancels = is_sum(sum.node().op) &&
+                                 range.width() > cancelled_width * range.magnitude() && range.mignitude() > 0;
+            if (cancels && !lifted.contains(sum.id) && sums.size() < most_sums) {
+                unknowns.push_back(bench.fresh_variables(1).front());
+                sums.push_back(sum - unknowns.back());
+                values.push_back(range.mid());
+                lifted[sum.id] = {unknowns.back(), range.mid()};
+            }
+            if (lifted.contains(sum.id)) operands[k] = lifted[sum.id];
+        }
+        Hazards ignored;
+        const auto& [a, b, c] = operands;
+        return Image(apply(node.op, a.first, b.first, c.first),
+                     operation(node.op).enclosure(a.second, b.second, c.second, ignored));
+    });
+    Exprs equations;
+    for (const Image& image : images) equations.push_back(image.first);
+    equations = joined(equations, sums);
+    x = Point(values.begin(), values.end());
+    size = x.size();
+    floor = Point(size, signed_floor);
+    residual = Tape(equations, unknowns, bench.parameters);
+    linear = Tape(joined(equations, jacobian(equations, unknowns)), unknowns, bench.parameters);
 }
 
 Point FaceEquations::to_states(const Point& unknowns) const {

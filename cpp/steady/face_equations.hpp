@@ -40,12 +40,16 @@ constexpr double signed_floor = 1e-6;
 class FaceEquations {
 public:
     FaceEquations(const System& system, int face);
+    // The same equations, with a further unknown for each sum that cancels at x, such as a balance of
+    // charges. Intervals would take its one rounding error for as many as it has readers. Their values are
+    // appended to x.
+    FaceEquations(const System& system, int face, std::span<const double> parameters, Point& x);
 
     // The states of the whole model, given the unknowns.
     Point to_states(const Point& unknowns) const;
     Point to_unknowns(const Point& all) const;
 
-    int size;
+    int size = 0;
     int model_states;
     std::vector<int> states;  // of each unknown
     StateSet factored = 0;    // by unknown: the equation is the per-capita rate

@@ -14,6 +14,8 @@ constexpr double singular_width = 1e-5;
 constexpr double least_width = 1e-13;
 // Most faces are done within this many boxes, and a further contraction would only slow them.
 constexpr int easy_boxes = 200;
+// A smaller face that Krawczyk's test fails on is at a bifurcation, and a second try would be wasted.
+constexpr int least_lifted = 5;
 // A line of roots is sought only along a side that is wider than the zone of any one root.
 constexpr double line_share = 0.1, shortest_line = 1e-6;
 
@@ -58,10 +60,25 @@ bool FaceSearch::prepare(std::span<const double> parameters) {
 }
 
 std::optional<Root> FaceSearch::root_near(std::span<const double> parameters, Point guess) {
-    const std::optional<Box> enclosure = prepare(parameters) ? newton_.certify(guess) : std::nullopt;
+    if (!prepare(parameters)) return std::nullopt;
+    std::optional<Box> enclosure = newton_.certify(guess);
+    if (!enclosure && n_ >= least_lifted && newton_.converge(guess))
+        enclosure = certify_lifted(parameters, guess);
     if (!enclosure || !overlap(n_, *enclosure, domain_)) return std::nullopt;
     Root root{guess, *enclosure, true};
     return belongs_to_face(root) && found_.status == Status::ok ? std::optional(root) : std::nullopt;
+}
+
+std::optional<Box> FaceSearch::certify_lifted(std::span<const double> parameters, Point& x) const {
+    Point extended = x;
+    const FaceEquations lifted(*system_, system_->face_with(face_->present), parameters, extended);
+    if (lifted.size == n_) return std::nullopt;
+    IntervalNewton newton(lifted);
+    newton.set_parameters(parameters);
+    const std::optional<Box> enclosure = newton.certify(extended);
+    if (!enclosure) return std::nullopt;
+    x = Point(extended.begin(), extended.begin() + n_);
+    return Box(enclosure->begin(), enclosure->begin() + n_);
 }
 
 FaceRoots FaceSearch::solve(std::span<const double> parameters, const Monitor& monitor, int most_boxes) {

@@ -36,6 +36,7 @@ public:
 
 private:
     bool prepare(std::span<const double> parameters);
+    std::optional<Box> certify_lifted(std::span<const double> parameters, Point& x) const;
     void examine(Box box);
     bool holds_exact_line(const Box& box);
     bool resolve_regular(const Box& box);

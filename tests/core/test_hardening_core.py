@@ -80,7 +80,10 @@ def cells(dtype, size=3):
 MODEL = {"parameters": [1.0]}
 RUN = {"threads": 1, "progress": None}
 CALLS = {
-    "equilibria": ({"system": SYSTEM, **MODEL}, {}),
+    "equilibria": (
+        {"flows": FLOWS, **MODEL, "start": [1.0], "exhaustive": True},
+        {"start": [[], [1.0] * 9]},
+    ),
     "limit_cycles": ({"flows": FLOWS, **MODEL}, {}),
     "diagram": (
         {"system": SYSTEM, **MODEL, "axes": [(0, AXIS)], "block": [(0, 3)], "searches": []}
@@ -122,7 +125,7 @@ CALLS = {
         {"period": [cells("f8", 2)], "extremes": [cells("f8")], "stable": [cells("i1", 2)]},
     ),
     "branches": (
-        {"system": SYSTEM, **MODEL, "range": (0, 1, 2), "cycles": False},
+        {"flows": FLOWS, **MODEL, "range": (0, 1, 2), "start": [1.0], "cycles": False},
         {"range": [(1, 1, 2), (-1, 1, 2), (0, 2, 1), (0, nan, 1), (0, 1, inf)]},
     ),
     "evaluate": (

@@ -127,3 +127,23 @@ def test_steps_and_inverse_functions(formula, value, tmp_path):
     tank.reaction("feed", "F", "A", formula)
     (steady,) = cs.equilibria(tank.load(tmp_path))
     assert steady.state["A"] == pytest.approx(3 + value)
+
+
+def test_an_algebraic_rule_determines_the_quantity_that_is_free(tmp_path):
+    tank = Tank()
+    tank.model.getSpecies("F").setConstant(True)
+    tank.model.getParameter("k").setConstant(False)
+    tank.model.createAlgebraicRule().setMath(libsbml.parseL3Formula("k^2 - A"))
+    # At rest 3*k = A = k^2, and k keeps the sign of its initial value.
+    run = cs.simulate(tank.load(tmp_path), {}, [0, 100])
+    assert run.y[:, -1] == pytest.approx([9, 3], rel=1e-5)
+
+
+def test_an_algebraic_rule_must_say_what_it_determines(tmp_path):
+    tank = Tank()
+    tank.model.getParameter("k").setConstant(False)
+    rule = tank.model.createAlgebraicRule()
+    for formula, fault in (("k*F - A", "cannot determine exactly F, k"), ("A - 1", "no quantity")):
+        rule.setMath(libsbml.parseL3Formula(formula))
+        with pytest.raises(cs.ModelError, match=fault):
+            tank.load(tmp_path)

@@ -72,17 +72,16 @@ def cascade(length):
     return cs.Model({"y0": "1 - y0"} | {f"y{i}": f"2*y{i - 1} - y{i}" for i in range(1, length)})
 
 
-def test_16_states_are_the_limit():
-    assert_steady_states(cs.equilibria(cascade(16)), [(2.0 ** np.arange(16), True)])
-    with pytest.raises(cs.ModelError, match="1 to 16 states, not 17"):
-        cascade(17)
-    with pytest.raises(cs.ModelError, match="1 to 16 states, not 0"):
-        cs.Model({})
+@pytest.mark.parametrize("length", [16, 40])
+def test_a_long_cascade(length):
+    assert_steady_states(cs.equilibria(cascade(length)), [(2.0 ** np.arange(length), True)])
 
 
-def test_12_species_are_the_limit():
-    decay = {f"x{i}": f"-x{i}" for i in range(13)}
-    with pytest.raises(cs.ModelError, match=r"13 species.*limit is 12"):
-        cs.Model(decay)
-    decay.popitem()
-    assert cs.equilibria(cs.Model(decay)).signature == "washout:S"
+@pytest.mark.parametrize("length", [0, 129])
+def test_128_states_are_the_limit(length):
+    with pytest.raises(cs.ModelError, match=f"1 to 128 states, not {length}"):
+        cs.Model({f"x{i}": f"-x{i}" for i in range(length)})
+
+
+def test_faces_without_a_steady_state_cost_nothing():
+    assert cs.equilibria(cs.Model({f"x{i}": f"-x{i}" for i in range(60)})).signature == "washout:S"

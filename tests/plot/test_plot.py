@@ -125,7 +125,8 @@ def test_the_legend_is_inside_the_saved_figure(virus_diagram, make):
     assert all(ax.figure.bbox.contains(*corner) for corner in legend.corners())
 
 
-@pytest.mark.parametrize("name", builtin_names())
+# The plants name their outcomes, and are coloured by those names.
+@pytest.mark.parametrize("name", sorted(set(builtin_names()) - {"adm1", "asm1"}))
 def test_outcomes_of_a_builtin_model_have_distinct_colours(name):
     species = cs.load(name).species
     labels = ["washout"] + [

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soak import basins, branches, curves, diagrams, motion, steady
+from soak import basins, branches, curves, diagrams, motion, outcomes, steady
 from soak.generator import generate
 from soak.relations import AT_ONE_POINT, OVER_A_RANGE, fast_lag, with_own_paces
 from soak.skeletons import OSCILLATORS, SKELETONS
@@ -29,6 +29,8 @@ ANALYSES = {
     "branches": Analysis(branches.judge, 5000, OVER_A_RANGE, stiff_share=0.2),
     "basins": Analysis(basins.judge, 5000, AT_ONE_POINT),
     "curves": Analysis(curves.judge, 500, OVER_A_RANGE, stiff_share=0.2),
+    "attractors": Analysis(outcomes.judge, 5000, AT_ONE_POINT, stiff_share=0.2),
+    "outcomes": Analysis(outcomes.judge_diagram, 1000, OVER_A_RANGE, stiff_share=0.2),
     "simulate": Analysis(motion.judge_simulation, 2000, AT_ONE_POINT),
     "cycles": Analysis(motion.judge_cycles, 200, AT_ONE_POINT, OSCILLATORS),
 }

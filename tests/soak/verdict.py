@@ -8,6 +8,7 @@ import numpy as np
 
 import chemosweep as cs
 from soak.case import Case
+from support import trials
 
 
 class Verdict(NamedTuple):
@@ -38,6 +39,7 @@ class Answer:
     @property
     def script(self):
         imports = "import numpy as np\nimport chemosweep as cs\n"
+        imports += "from support import trials\n" * ("trials." in self.call)
         return f"{imports}\nmodel = {self.case.source()}\nprint({self.call})\n"
 
 
@@ -59,7 +61,9 @@ def ask(case, call, model=None):
                 answer.model = cs.Model(case.texts, parameters=case.parameters, bounds=case.bounds)
             else:
                 answer.model = model.with_parameters(case.parameters)
-            answer.result = eval(call, {"cs": cs, "np": np, "model": answer.model})
+            answer.result = eval(
+                call, {"cs": cs, "np": np, "trials": trials, "model": answer.model}
+            )
         except cs.ModelError:
             answer.warned = True
         except Exception as error:

@@ -20,6 +20,8 @@ PREY = {"K": np.linspace(2, 5, 3), "d": [0.45, 0.55]}
 MAKERS = {
     "equilibria": lambda: cs.equilibria(PREDATION),
     "operating_diagram": lambda: cs.operating_diagram(HALDANE, FEED, prove=True),
+    "attractors": lambda: cs.attractors(PREDATION),
+    "outcome_diagram": lambda: cs.outcome_diagram(HALDANE, FEED),
     "trajectory": lambda: cs.simulate(HALDANE, {"S": 1, "x": 0.1}, np.linspace(0, 5, 6)),
     "basins": lambda: cs.basins(HALDANE, {"S": [0, 5, 10], "x": [-1, 0.1, 9]}, time=True),
     "basin_stability": lambda: cs.basin_stability(

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep import _core
+from chemosweep.errors import ModelError
 from chemosweep.model.internal import unfed_structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.model.search_inputs import condition_formulas, initial_point
@@ -64,7 +65,10 @@ class OutcomeJob:
         return unfed_structure_of(self.model, self.axes)
 
     def take_survey(self, threads: int) -> bytes:
-        found = self._sweep.survey(self.exhaustive, threads)
+        try:
+            found = self._sweep.survey(self.exhaustive, threads)
+        except _core.OutOfReach as error:
+            raise ModelError(f"{error}. Tighter bounds may help") from None
         names = ("scale", "exhaustive", "ambiguous", "trials", "seeds")
         return packed({name: getattr(found, name) for name in names})
 

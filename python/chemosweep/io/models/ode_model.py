@@ -2,15 +2,17 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from chemosweep.errors import ModelError, suggest
+from chemosweep.io.models.algebraic_bounds import Sides, algebraic_bounds
 from chemosweep.io.models.model_file import ModelFile, at_line, located, reject_decimal_comma
 from chemosweep.io.models.ode_expression import Function, Names, NotAnalysable, folded, translate
 from chemosweep.io.models.ode_lines import statements
 from chemosweep.io.models.search_box import signed_bounds
+from chemosweep.model.evaluate import evaluate
 from chemosweep.model.formula import Budget, number
-from chemosweep.model.internal import with_initial
+from chemosweep.model.internal import structure_of, unknowns_of, values_of, with_initial
 from chemosweep.model.model import MAX_NAMES, Model
 from chemosweep.model.parser import is_name, plain_number
 
@@ -27,7 +29,6 @@ _REFUSED = {
     "volterra": "an integral equation",
     "table": "a lookup table",
     "special": "a network operator",
-    "solve": "an algebraic equation",
     "export": "a call of compiled code",
     "options": "a second file",
 }
@@ -44,12 +45,18 @@ def parse_ode(text: str, name: str) -> ModelFile:
 class _Reader:
     def __init__(self) -> None:
         self.names = Names({}, {}, Budget())
-        self.texts: dict[str, dict[str, str]] = {"equations": {}, "definitions": {}}
+        self.texts: dict[str, dict[str, str]] = {
+            "equations": {},
+            "definitions": {},
+            "algebraic": {},
+        }
         self.parameters: dict[str, float] = {}
         self.lines: dict[tuple[str, str], int] = {}
         self.initial: list[tuple[int, str, str]] = []
         self.auxiliary: list[tuple[int, str, str]] = []
         self.sets: list[tuple[int, str, str]] = []
+        self.constraints: list[tuple[int, str]] = []
+        self.guesses: dict[str, tuple[int, str]] = {}
 
     def read(self, line: int, text: str) -> None:
         if text.startswith("@"):
@@ -81,6 +88,10 @@ class _Reader:
         elif keyword == "auxiliary":
             name, _, text = rest.partition("=")
             self.auxiliary.append((line, re.sub(r"\W", "_", name.strip()), text))
+        elif keyword == "solve":
+            name, _, text = (part.strip() for part in rest.partition("="))
+            self.declare(name)
+            self.guesses[name] = (line, text or "0")
         elif keyword == "set":
             found = re.fullmatch(r"([^\s{]+) ?\{(.*)\}", rest)
             if found is None:
@@ -91,7 +102,7 @@ class _Reader:
         if state := re.fullmatch(r"(\w+)'|[dD](\w+)/[dD][tT]", left):
             self.define(line, "equations", state[1] or state[2], right)
         elif left == "0":
-            raise ModelError("'0=' is an algebraic equation, which cannot be analysed")
+            self.constraints.append((line, right))
         elif function := re.fullmatch(r"(\w+)\((.*)\)", left):
             name, arguments = function[1], folded(function[2]).split(",")
             if arguments == ["0"]:
@@ -129,6 +140,7 @@ class _Reader:
         equations, definitions = self.texts["equations"], self.texts["definitions"]
         if not equations:
             raise ModelError("there is no differential equation, such as x'=-x")
+        self.pair_constraints()
         for (table, name), line in self.lines.items():
             with at_line(line):
                 self.texts[table][name] = translate(self.texts[table][name], self.names)
@@ -139,27 +151,65 @@ class _Reader:
         for line, name, text in self.initial:
             with at_line(line):
                 state = self.names.spellings.get(folded(name), name)
-                if state not in equations:
+                if state not in equations and state not in self.guesses:
                     raise ModelError(f"'{name}' is not a state. {suggest(name, equations)}")
                 value = plain_number(text.strip(" \"'"))
                 initial[state] = translate(text, self.names) if value is None else value
-        with located(self.lines):
-            signed = dict.fromkeys(equations, (None, None))
-            model = Model(
-                equations, definitions, self.parameters, signed, initial=initial, name=title
+
+        def bounded(bounds: Mapping[str, Sides]) -> Model:
+            algebraic = self.texts["algebraic"]
+            return Model(
+                equations,
+                definitions,
+                self.parameters,
+                bounds,
+                algebraic=algebraic,
+                initial=initial,
+                name=title,
             )
+
+        signed: dict[str, Sides] = dict.fromkeys([*equations, *self.guesses], (None, None))
+        with located(self.lines):
+            model = bounded(signed)
+        if self.guesses:
+            signed |= algebraic_bounds(model, self.guessed(model))
+            model = bounded(signed)
         cases = {}
         for line, name, text in self.sets:
             with at_line(line):
                 self.names.budget.spend(len(self.parameters) + len(text))
                 cases[name] = self.preset(model, text)
-        bounds = signed_bounds(model, list(cases.values()))
-        model = Model(equations, definitions, self.parameters, bounds, initial=initial, name=title)
+        solved_for = {name: signed[name] for name in self.guesses}
+        model = bounded({**signed_bounds(model, list(cases.values())), **solved_for})
         presets = {
             name: with_initial(model.with_parameters(case.parameters), case.initial)
             for name, case in cases.items()
         }
         return ModelFile(model, presets)
+
+    def pair_constraints(self) -> None:
+        """They are solved together, so it does not matter which goes with which unknown."""
+        if len(self.constraints) != len(self.guesses):
+            line = min(line for line, _ in [*self.constraints, *self.guesses.values()])
+            raise ModelError(
+                f"line {line}: each algebraic equation '0=' needs one unknown declared by 'solv', "
+                f"but there are {len(self.constraints)} and {len(self.guesses)}"
+            )
+        for name, (line, text) in zip(self.guesses, self.constraints, strict=True):
+            self.texts["algebraic"][name] = text
+            self.lines["algebraic", name] = line
+
+    def guessed(self, model: Model) -> dict[str, float]:
+        scope = structure_of(model).scope()
+        starts = [model.initial.get(name, 0.0) for name in unknowns_of(model)]
+        point = [0.0 if isinstance(x, str) else x for x in starts] + values_of(model)
+        values = {}
+        for name, (line, text) in self.guesses.items():
+            with at_line(line):
+                values[name] = evaluate(
+                    scope.graph, scope.parse(translate(text, self.names)), point
+                )
+        return values
 
     def add_auxiliary(self, line: int, name: str, text: str) -> None:
         try:
@@ -180,7 +230,7 @@ class _Reader:
             spelled = self.names.spellings.get(folded(name))
             if spelled is None:  # an option of XPPAUT's integrator or plots
                 self.read(0, f"@ {name}={value}")
-            elif spelled in model.states:
+            elif spelled in unknowns_of(model):
                 initial[spelled] = _number(name, value)
             else:
                 values[spelled] = _number(name, value)

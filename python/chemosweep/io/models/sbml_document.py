@@ -12,7 +12,6 @@ from chemosweep.io.models.model_file import reject_decimal_comma
 _MAX_DEPTH = 150
 _MAX_OPERANDS = 2000
 _NUMBERS = ("value", "size", "initialAmount", "initialConcentration", "stoichiometry")
-_REFUSED = {"event": "an event", "algebraicRule": "an algebraic rule"}
 
 
 def library() -> Any:
@@ -57,9 +56,9 @@ def _screen(text: str) -> None:
         children.append(0)
         if "annotation" in path or "notes" in path:
             return
-        if tag in _REFUSED:
+        if tag == "event":
             name = f" ('{attributes['id']}')" if "id" in attributes else ""
-            raise ModelError(f"{place}{_REFUSED[tag]}{name} cannot be analysed")
+            raise ModelError(f"{place}an event{name} cannot be analysed")
         for key, value in attributes.items():
             if key.endswith(":required") and value in ("true", "1"):
                 raise ModelError(f"{place}the SBML package '{key[:-9]}' cannot be analysed")

@@ -10,7 +10,9 @@ from fractions import Fraction
 from typing import Any
 
 from chemosweep.errors import ModelError
+from chemosweep.io.models.algebraic_bounds import algebraic_bounds
 from chemosweep.io.models.model_file import ModelFile, at_line, located
+from chemosweep.io.models.sbml_algebraic import Rule, names_read, unknowns_of_rules
 from chemosweep.io.models.sbml_document import read_document
 from chemosweep.io.models.sbml_math import Translator
 from chemosweep.io.models.sbml_totals import Weights, conserved_sums
@@ -20,7 +22,6 @@ from chemosweep.model.evaluate import evaluate
 from chemosweep.model.formula import Formula
 from chemosweep.model.internal import arguments_of, structure_of
 from chemosweep.model.model import MAX_STATES, Model
-from chemosweep.model.parser import tokenize
 from chemosweep.model.scope import Scope
 
 
@@ -41,10 +42,13 @@ class _Reader:
         self.rates: dict[str, str] = {}
         self.definitions: dict[str, str] = {}
         self.changes: dict[str, Weights] = defaultdict(lambda: defaultdict(Fraction))
+        self.constraints: list[Rule] = []
+        self.algebraic: dict[str, str] = {}
         self.read_quantities()
         self.read_rules()
         for reaction in source.getListOfReactions():
             self.read_reaction(reaction)
+        self.match_constraints()
         self.add_species_rates()
 
     def fresh(self, name: str) -> str:
@@ -90,6 +94,11 @@ class _Reader:
         for rule in self.source.getListOfRules():
             name = rule.getVariable()
             with at_line(rule.getLine()):
+                if rule.isAlgebraic():
+                    self.constraints.append(
+                        (rule.getLine(), self.translate(rule.getMath(), {}).text)
+                    )
+                    continue
                 if name in self.rates or name in self.definitions:
                     raise ModelError(f"'{name}' has two rules")
                 table = self.rates if rule.isRate() else self.definitions
@@ -142,20 +151,45 @@ class _Reader:
         else:
             raise ModelError(f"the stoichiometry of {name} in {reaction} is not given")
 
+    def match_constraints(self) -> None:
+        if not self.constraints:
+            return
+        source, determined = self.source, {*self.rates, *self.definitions, *self.changes}
+        items = [
+            *source.getListOfCompartments(),
+            *source.getListOfSpecies(),
+            *source.getListOfParameters(),
+        ]
+        free = [i.getId() for i in items if not i.getConstant() and i.getId() not in determined]
+        valued = [name for name in free if self.starts[name] is not None]
+        unknowns = unknowns_of_rules(self.constraints, free, valued, self.definitions)
+        for name, (line, text) in zip(unknowns, self.constraints, strict=True):
+            self.algebraic[name], self.places[name] = text, line
+            self.starts[name] = self.assigned.pop(name, self.starts[name]) or "1"  # only a guess
+        for name, text in [*self.starts.items(), *self.assigned.items()]:
+            if name not in unknowns and (
+                read := names_read(text or "", self.definitions) & {*unknowns}
+            ):
+                raise ModelError(
+                    f"line {self.places[name]}: the initial value of '{name}' reads '{min(read)}', "
+                    "which an algebraic rule determines. Give it a number"
+                )
+
     def conversion(self, name: str) -> str:
         return str(self.species[name].getConversionFactor() or self.source.getConversionFactor())
 
     def add_species_rates(self) -> None:
         for name, species in self.species.items():
-            if name in self.rates or name in self.definitions or species.getConstant():
+            ruled = name in self.rates or name in self.definitions or name in self.algebraic
+            if ruled or species.getConstant():
                 continue
             volume, text = self.volume(name), _weighted(self.changes.get(name, {}))
             if factor := self.conversion(name):
                 text = f"{factor}*({text})"
-            if volume in self.definitions and self.varies(volume):
+            if volume and volume not in self.rates and self.varies(volume):
                 raise ModelError(
                     f"line {self.places[volume]}: a concentration in '{volume}', whose size varies "
-                    "by an assignment rule, cannot be analysed. Give the size a rate rule"
+                    "by an assignment or algebraic rule, cannot be analysed. Give the size a rate rule"
                 )
             if volume in self.rates:
                 text += f" - {name}*({self.rates[volume]})"
@@ -164,15 +198,10 @@ class _Reader:
 
     def varies(self, text: str) -> bool:
         """Whether an expression depends on a state."""
-        pending = [text]
-        seen: set[str] = set()
-        while pending:
-            for word in {token.text for token in tokenize(pending.pop())} - seen:
-                if word in self.rates or word in self.changes:
-                    return True
-                seen.add(word)
-                pending.append(self.definitions.get(word, ""))
-        return False
+        return any(
+            word in self.rates or word in self.changes or word in self.algebraic
+            for word in names_read(text, self.definitions)
+        )
 
     def build(self, title: str) -> Model:
         if not 1 <= len(self.rates) <= MAX_STATES:
@@ -182,7 +211,9 @@ class _Reader:
             if starts.get(name) is None:
                 raise ModelError(f"line {self.places[name]}: '{name}' has no finite value")
         lines = {
-            (t, n): line for n, line in self.places.items() for t in ("equations", "definitions")
+            (t, n): line
+            for n, line in self.places.items()
+            for t in ("equations", "definitions", "algebraic")
         }
         with located(lines):
             self.at_start = Scope([], [], {name: str(text) for name, text in starts.items()})
@@ -192,14 +223,28 @@ class _Reader:
                 n: t for n, t in derived.items() if n not in self.rates
             } | self.definitions
             equations = {name: self.rates[name] for name in starts if name in self.rates}
-            fixed = [name for name in starts if name not in equations and name not in definitions]
+            varying = {*equations, *definitions, *self.algebraic}
+            fixed = [name for name in starts if name not in varying]
             parameters = {name: self.value(name) for name in fixed}
             values = {name: self.value(name) for name in equations}
-            model = Model(equations, definitions, parameters, initial=values, name=title)
-        signed = signed_bounds(model) if set(equations) - set(self.species) else {}
+            sides = {name: (0.0 if name in self.species else None, None) for name in self.algebraic}
+            model = Model(
+                equations,
+                definitions,
+                parameters,
+                sides,
+                algebraic=self.algebraic,
+                initial=values,
+                name=title,
+            )
         arguments = arguments_of(model)
+        if self.algebraic:
+            guesses = {name: self.value(name) for name in self.algebraic}
+            arguments["bounds"] = sides | algebraic_bounds(model, guesses)
+            model = Model(**arguments)
+        signed = signed_bounds(model) if set(equations) - set(self.species) else {}
         arguments["description"] = self.source.getName()
-        arguments["bounds"] = {
+        arguments["bounds"] |= {
             name: (None, None)
             for name, value in values.items()
             if value < 0 or (name in signed and name not in self.species)

@@ -4,8 +4,9 @@ import math
 import random
 from collections.abc import Sequence
 
+from chemosweep.io.models.algebraic_bounds import solutions_at
 from chemosweep.model.evaluate import evaluate
-from chemosweep.model.internal import structure_of, values_of
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
 
 _SAMPLES = 48
@@ -33,6 +34,8 @@ def signed_bounds(model: Model, presets: Sequence[Model] = ()) -> dict[str, tupl
 
 class _Flow:
     def __init__(self, model: Model) -> None:
+        self._model = model
+        self._solved: dict[tuple[float, ...], list[float]] = {}
         self._scope = structure_of(model).scope()
         self._rates = [self._scope.parse(text) for text in model.equations.values()]
         self._values = values_of(model)
@@ -44,7 +47,7 @@ class _Flow:
 
     def start(self, model: Model, state: str) -> float:
         node = self._scope.parse(model.initial.get(state, 0.0))
-        return evaluate(self._scope.graph, node, [0.0] * len(self._rates) + values_of(model))
+        return evaluate(self._scope.graph, node, [0.0] * len(unknowns_of(model)) + values_of(model))
 
     def at_zero(self, state: int, positive: set[int]) -> list[float]:
         """Rates of a state where it is 0, with the states of `positive` above 0."""
@@ -77,4 +80,14 @@ class _Flow:
         return nonlinear
 
     def _rate(self, state: int, point: list[float]) -> float:
-        return evaluate(self._scope.graph, self._rates[state], point + self._values)
+        return evaluate(
+            self._scope.graph, self._rates[state], point + self._unknowns(point) + self._values
+        )
+
+    def _unknowns(self, point: list[float]) -> list[float]:
+        """The algebraic ones, which are NaN where they are not unique."""
+        count, key = len(self._model.algebraic), tuple(point)
+        if count and key not in self._solved:
+            found = solutions_at(self._model, point)
+            self._solved[key] = found[0] if len(found) == 1 else [math.nan] * count
+        return self._solved.get(key, [])
