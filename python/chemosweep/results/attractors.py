@@ -23,6 +23,7 @@ _DOUBTS = {
     Status.ON_BIFURCATION: "a steady state is on a bifurcation, where its stability is undecided",
     Status.NOT_ISOLATED: "some trajectories stop at steady states that are not isolated",
     Status.UNDECIDED: "some trajectories keep moving, and reach no attractor that is recognised",
+    Status.UNFINISHED: "the trajectories stall, or reach more than 256 stable states",
     Status.DIVERGED: "the trajectories diverge",
     Status.OUTSIDE_DOMAIN: "the trajectories leave the bounds, or the domain of the equations",
 }
