@@ -120,7 +120,10 @@ std::optional<Point> Inocula::start(std::uint64_t number, const Place& place, co
         for (const int state : species_) x[state] *= random() < share ? 1 : 0;
     } else if (kind == widely_scattered) {
         scatter(x, scale, -5, 4);
+        // Where the model gives no start, the scale may be wrong by many orders.
+        const double units = random() < 0.5 ? factor(0, 8) : 1;
         for (int i = 0; i < n_; ++i) {
+            if (std::isnan(space_->start()[i])) x[i] *= units;
             const Interval side(limits_[2 * i], limits_[(2 * i) + 1]);
             if (side.magnitude() < unbounded && random() < 0.5) x[i] = std::lerp(side.lo, side.hi, random());
         }

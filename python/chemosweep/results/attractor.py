@@ -87,7 +87,7 @@ def attractors_of(model: Model, fates: _core.Fates, axes: Axes) -> tuple[Attract
     conditions = condition_formulas(model)
 
     def named(attractor: Attractor) -> Attractor:
-        values = list((model.parameters | attractor.parameters).values())
+        values = list({**model.parameters, **attractor.parameters}.values())
         points = np.hstack([attractor.orbit.T, np.tile(values, (attractor.orbit.shape[1], 1))])
         holds = (_core.evaluate(conditions, points) > 0).all(axis=0)
         return (

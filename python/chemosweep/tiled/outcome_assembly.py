@@ -186,8 +186,8 @@ def _census(
     order = np.lexsort((-depth.ravel(), codes.ravel()))
     found, firsts, counts = np.unique(codes.ravel()[order], return_index=True, return_counts=True)
     for code, first, count in zip(found.tolist(), firsts, counts.tolist(), strict=True):
-        own = order[first : first + count]
-        deepest = own[depth.flat[own] == depth.flat[own[0]]]
+        cells = order[first : first + count]
+        deepest = cells[depth.flat[cells] == depth.flat[cells[0]]]
         within = np.unravel_index(deepest[len(deepest) // 2], codes.shape)
         cell = [place + side.start for place, side in zip(within, blocks.owned(index), strict=True)]
-        yield code, count, int(depth.flat[own[0]]), int(np.ravel_multi_index(cell, blocks.shape))
+        yield code, count, int(depth.flat[cells[0]]), int(np.ravel_multi_index(cell, blocks.shape))

@@ -166,9 +166,9 @@ class _Reader:
         for name, (line, text) in zip(unknowns, self.constraints, strict=True):
             self.algebraic[name], self.places[name] = text, line
             self.starts[name] = self.assigned.pop(name, self.starts[name]) or "1"  # only a guess
-        for name, text in [*self.starts.items(), *self.assigned.items()]:
+        for name, start in [*self.starts.items(), *self.assigned.items()]:
             if name not in unknowns and (
-                read := names_read(text or "", self.definitions) & {*unknowns}
+                read := names_read(start or "", self.definitions) & {*unknowns}
             ):
                 raise ModelError(
                     f"line {self.places[name]}: the initial value of '{name}' reads '{min(read)}', "
