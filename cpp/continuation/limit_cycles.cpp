@@ -93,7 +93,9 @@ public:
         HopfAnalyser analyser(*system_, steady.face);
         analyser.move_to(states, parameters_);
         for (const Complex eigenvalue : analyser.spectrum()) {
-            if (!(eigenvalue.imag() > 0)) continue;
+            // On a large system each homotopy takes minutes, so a focus must turn faster than it decays.
+            const double slowest_turn = system_->states() > small_states ? std::fabs(eigenvalue.real()) : 0;
+            if (!(eigenvalue.imag() > slowest_turn)) continue;
             const OrbitField field(*system_, steady.face, OrbitField::damping);
             const Point centre = field.from_states(states);
             std::vector<double> extended = parameters_;

@@ -45,6 +45,7 @@ StableLattice::StableLattice(const Flows& flows, const std::vector<double>& para
 
 const StableGrid& StableLattice::solve(const std::vector<Vector>& values) {
     std::vector<Axis> axes;
+    axes.reserve(values.size());
     for (std::size_t k = 0; k < values.size(); ++k) axes.push_back({space_.swept()[k], values[k]});
     const std::unique_ptr<StableGrid> before =
         std::exchange(grid_, std::make_unique<StableGrid>(space_, CellGrid(axes), tools_, Point()));

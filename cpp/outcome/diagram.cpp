@@ -7,6 +7,7 @@
 #include "outcome/ranking.hpp"
 #include "outcome/tile.hpp"
 #include "settle/stable_search.hpp"
+#include "steady/algebraic.hpp"
 
 namespace chemosweep {
 namespace {
@@ -43,6 +44,7 @@ Survey OutcomeSweep::survey(bool may_be_exhaustive, int threads, Monitor& monito
     const auto long_axes = std::ranges::count_if(axes_, [](const Axis& axis) { return axis.size() > 1; });
     std::vector<std::vector<int>> indices;
     std::vector<Axis> coarse;
+    coarse.reserve(axes_.size());
     for (const Axis& axis : axes_)
         coarse.push_back(
             part_of(axis, indices.emplace_back(spread_indices(axis.size(), survey_points[long_axes]))));
@@ -67,15 +69,19 @@ Survey OutcomeSweep::survey(bool may_be_exhaustive, int threads, Monitor& monito
 
     FormulaReader conditions(conditions_);
     const std::vector<Identity> identities = identities_of(grid, conditions, {}, true);
+    AlgebraicSolver constraints(space_.system(), monitor);
+    result.ambiguous = search.met_ambiguity();
     for (int cell = 0; cell < cells.cells(); ++cell) {
+        constraints.set_parameters(space_.parameters_at(cells.place(cell)));
         CellGrid::Index index{};
         for (int k = 0; k < cells.dimensions(); ++k) index[k] = indices[k][cells.position(cell, k)];
         grid.for_nodes(cell, RootFate::stable, [&](int node) {
             result.seeds.push_back({index, identities[node], grid.states(node)});
+            if (space_.system().algebraic() > 0 && !result.ambiguous)
+                result.ambiguous = constraints.solutions(grid.states(node)).roots.size() > 1;
         });
     }
     result.scale = grid.scale;
-    result.ambiguous = search.met_ambiguity();
     result.trials = search.trials();
     return result;
 }

@@ -17,6 +17,7 @@ using Indices = std::vector<std::vector<int>>;  // for each axis, into that of t
 
 std::vector<Axis> axes_at(const std::vector<Axis>& whole, const Indices& indices) {
     std::vector<Axis> axes;
+    axes.reserve(whole.size());
     for (std::size_t k = 0; k < whole.size(); ++k) axes.push_back(part_of(whole[k], indices[k]));
     return axes;
 }

@@ -33,20 +33,18 @@ Unrest examine_trials(const StableGrid& grid, std::span<const Trial> trials, int
         if (trial.stage == Trial::Stage::failed) found.status = graver(found.status, trial.status);
         if (trial.stage == Trial::Stage::resting) {
             Status status = Status::not_isolated;
-            grid.for_nodes(trial.cell, RootFate::doubtful, [&](int node) {
-                if (is_beside(flow, trial.motion, grid.states(node), grid.scale))
-                    status = Status::on_bifurcation;
-            });
-            grid.for_nodes(trial.cell, RootFate::no_jacobian, [&](int node) {
-                const Point x = grid.states(node);
-                if (!is_beside(flow, trial.motion, x, grid.scale)) return;
-                status = Status::ok;
-                enrol(found.attractors, {AttractorKind::equilibrium,
-                                         system.present_on(grid.nodes()[node].face),
-                                         std::nullopt,
-                                         {x.begin(), x.end()},
-                                         {}});
-            });
+            for (const RootFate fate : {RootFate::doubtful, RootFate::no_jacobian}) {
+                grid.for_nodes(trial.cell, fate, [&](int node) {
+                    const Point x = grid.states(node);
+                    if (!is_beside(flow, trial.motion, x, grid.scale)) return;
+                    status = fate == RootFate::doubtful ? Status::on_bifurcation : Status::ok;
+                    enrol(found.attractors, {AttractorKind::equilibrium,
+                                             system.present_on(grid.nodes()[node].face),
+                                             std::nullopt,
+                                             {x.begin(), x.end()},
+                                             {}});
+                });
+            }
             found.status = graver(found.status, status);
         }
         if (trial.stage != Trial::Stage::restless) continue;
@@ -198,7 +196,7 @@ void UnrestMap::sample(const std::vector<int>& cells) {
         for (const Attractor& attractor : found.attractors)
             answer.outcome.push_back(identity_of(attractor, *conditions_, parameters));
         std::ranges::sort(answer.outcome);
-        if (answer.outcome.empty())
+        if (answer.outcome.empty() || found.status == Status::on_bifurcation)
             answer.status = found.status == Status::ok ? Status::outside_domain : found.status;
     }
 }

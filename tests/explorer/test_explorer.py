@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 import chemosweep as cs
 from chemosweep.explorer import Explorer
+from support.plants import competitors, winner
 from support.process import run_script
 
 
@@ -45,6 +46,14 @@ def test_clicks_choose_a_point_and_a_start():
     explorer.figure.canvas.widgetlock(explorer)  # as the toolbar's zoom does
     click(explorer.left.ax, (1, 0.1))
     assert explorer.model.parameters == point
+
+
+def test_a_large_model_shows_outcomes():
+    explorer = opened(competitors(17), {"Sin": (1, 20), "D": (0.1, 2)})
+    click(explorer.left.ax, (15, 0.9))
+    explorer.schedule.tick()
+    assert isinstance(explorer.left.result, cs.OutcomeDiagram)
+    assert f"{winner(17, **explorer.model.parameters)[0]} wins" in explorer.table.text.get_text()
 
 
 def test_zoom_recomputes_at_screen_resolution(monkeypatch):

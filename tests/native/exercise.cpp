@@ -11,6 +11,8 @@
 #include "continuation/limit_cycles.hpp"
 #include "continuation/plane.hpp"
 #include "ode/tracer.hpp"
+#include "outcome/attractors.hpp"
+#include "outcome/diagram.hpp"
 #include "sweep/diagram.hpp"
 
 namespace {
@@ -45,11 +47,12 @@ struct Problem {
                                                             states_below(2),
                                                             {{{only(0), prey}}, {{only(1), predator}}}});
         starts = {Tape({x, y}, {x, y, capacity, death}, {})};
+        conditions = {Tape({x - one}, {x, y, capacity, death}, {})};
     }
 
     Graph graph;
     std::unique_ptr<System> system;
-    Formulas starts;
+    Formulas starts, conditions;
 };
 
 void diagrams(const System& system, Monitor& monitor) {
@@ -98,6 +101,20 @@ void basins(const Problem& problem, const Flows& flows, Monitor& monitor) {
     expect(std::fabs(states[1] - 1) < 1e-5, "the stiff method ends at the steady state");
 }
 
+void outcomes(const Problem& problem, const Flows& flows, Monitor& monitor) {
+    const FoundAttractors found =
+        find_attractors(flows, {2, 0.4}, Point(2, 1), problem.conditions, {false, true}, threads, monitor);
+    expect(found.attractors.size() == 1, "one attractor");
+    const OutcomeSweep sweep(flows, {1, 0.5}, {spaced(0, 0.11, 2.6, 40), spaced(1, 0.45, 0.6, 20)},
+                             Point(2, 1), problem.conditions);
+    const Survey survey = sweep.survey(false, threads, monitor);
+    const std::vector<OutcomeSweep::Request> halves{{{{0, 21}, {0, 20}}}, {{{20, 40}, {0, 20}}}};
+    for (const bool refine : {false, true}) {
+        for (const TileOutcomes& tile : sweep.solve(survey, halves, refine, nullptr, threads, monitor))
+            expect(std::ranges::min(tile.codes) >= 0, "an outcome in every cell");
+    }
+}
+
 void bifurcations(const System& system, const Flows& flows, Monitor& monitor) {
     BranchFinder finder(system, monitor);
     const ParameterRange capacity(0, 0.5, 3.2);
@@ -125,6 +142,7 @@ int main(int argc, char** /*argv*/) try {
         if (argc == 1 && name != instruction_sets().front()) continue;
         diagrams(*problem.system, monitor);
         basins(problem, flows, monitor);
+        outcomes(problem, flows, monitor);
     }
     bifurcations(*problem.system, flows, monitor);
     std::puts("The core ran clean.");

@@ -38,7 +38,7 @@ def test_steady_states_have_the_eigenvalues_of_the_differential_states(explicit,
     assert cs.attractors(implicit).outcome == cs.attractors(explicit).outcome
 
 
-@pytest.mark.parametrize("method", ["auto", "rk45", "rodas"])
+@pytest.mark.parametrize("method", ["auto", "rk45", "stiff"])
 def test_simulation(method):
     start, times = {"x": 1, "y": 1}, np.linspace(0, 20, 9)
     expected = cs.simulate(PREDATION, start, times, rtol=1e-10)
@@ -118,3 +118,14 @@ def test_xppaut_keeps_the_root_that_its_guess_points_to(tmp_path):
     path.write_text("x'=-x\n0=x-1\n")
     with pytest.raises(cs.ModelError, match=r"line 2: .* declared by 'solv'"):
         cs.load(path)
+
+
+@pytest.mark.parametrize("call", [cs.operating_diagram, cs.outcome_diagram, cs.bifurcation_diagram])
+def test_a_sweep_warns_of_several_solutions_in_a_part_of_its_range(call):
+    model = cs.Model(
+        {"x": "r - x"}, {}, {"r": 1}, dict.fromkeys("xz", (-5, 5)), algebraic={"z": "z^3 - z - x"}
+    )
+    span = (-1, 4) if call is cs.bifurcation_diagram else np.linspace(-1, 4, 21)
+    with pytest.warns(RuntimeWarning) as caught:
+        call(model, {"r": span})
+    assert any("several solutions" in str(warning.message) for warning in caught)

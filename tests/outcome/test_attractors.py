@@ -52,6 +52,17 @@ def test_states_with_one_label_are_told_apart_or_named():
     )
 
 
+def test_an_undefined_condition_does_not_hold():
+    conditions = {"a": "log(x - 2) > 1", "b": "log(x - 2) != 0", "c": "0 < x < 2 or x > 9"}
+    assert cs.attractors(cs.Model({"x": "1 - x"}, outcomes=conditions)).outcome == "c"
+
+
+def test_a_degenerate_state_is_listed_as_undecided():
+    with pytest.warns(RuntimeWarning, match="on a bifurcation"):
+        [found] = cs.attractors(cs.Model({"x": "-(x - 1)^3"}))
+    assert (found.state["x"], found.stable) == (pytest.approx(1, rel=1e-4), None)
+
+
 def test_states_that_only_occur_together_are_one_organism():
     assert "coexistence" not in cs.attractors(field.load("zymomonas")).outcome
 

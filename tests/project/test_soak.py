@@ -13,6 +13,7 @@ from soak.analyses import ANALYSES, draw, trial
 from soak.case import Case, Term, carry
 from soak.oracle import Oracle
 from soak.shrink import shrink
+from support import trials
 
 SHARE = {
     "steady": 250,
@@ -21,6 +22,8 @@ SHARE = {
     "branches": 40,
     "basins": 35,
     "curves": 10,
+    "attractors": 40,
+    "outcomes": 10,
     "simulate": 40,
     "cycles": 5,
 }
@@ -122,6 +125,23 @@ FALSEHOODS = [
         "does not close",
     ),
 ]
+
+
+@pytest.mark.parametrize(
+    ("name", "function", "change"),
+    [
+        ("attractors", "attractors_by_trials", without("_found")),
+        (
+            "outcomes",
+            "outcomes_by_trials",
+            each("regions", lambda r: altered(r, attractors=r.attractors[:1])),
+        ),
+    ],
+)
+def test_a_lost_attractor_is_wrong(monkeypatch, name, function, change):
+    honest = getattr(trials, function)
+    monkeypatch.setattr(trials, function, lambda *given: change(honest(*given)))
+    assert "is missed" in trial(name, HALDANE, lambda case: case).reason
 
 
 def falsify(monkeypatch, function, change):

@@ -29,8 +29,8 @@ def outcomes_of(diagram):
 
 
 def competitors(count):
-    """Monod species on one substrate. Species k grows at (1 + k/10)*S/(1 + k^2/23 + S)."""
-    growth = {f"mu{k}": f"{1 + k / 10}*S/({1 + k * k / 23} + S)" for k in range(count)}
+    """Monod species on one substrate. Species k grows at (1 + k/10)*S/(1 + k^2/23.57 + S)."""
+    growth = {f"mu{k}": f"{1 + k / 10}*S/({1 + k * k / 23.57} + S)" for k in range(count)}
     uptake = " + ".join(f"mu{k}*x{k}" for k in range(count))
     species = {f"x{k}": f"(mu{k} - D)*x{k}" for k in range(count)}
     return cs.Model({"S": f"D*(Sin - S) - ({uptake})", **species}, growth, {"Sin": 20, "D": 0.9})
@@ -40,5 +40,5 @@ def winner(count, Sin, D):
     """The species with the lowest break-even concentration, and that concentration."""
     k = np.arange(count)
     with np.errstate(divide="ignore"):
-        even = D * (1 + k * k / 23) / np.maximum(1 + k / 10 - D, 0)
+        even = D * (1 + k * k / 23.57) / np.maximum(1 + k / 10 - D, 0)
     return (f"x{even.argmin()}", even.min()) if even.min() < Sin else ("washout", Sin)

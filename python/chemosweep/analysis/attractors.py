@@ -14,8 +14,8 @@ from chemosweep.results.naming import Identity, Namer
 from chemosweep.status import Status
 
 AMBIGUOUS = (
-    "The algebraic equations have several solutions within their bounds at some states, from "
-    "which no trajectory was started"
+    "The algebraic equations have several solutions within their bounds at some states. No trajectory "
+    "was started there, and each solution counts as a state of its own. Narrow the bounds"
 )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.analysis.checks import require_well_posed
+from chemosweep.analysis.checks import points_along, require_well_posed, warn_if_ambiguous
 from chemosweep.analysis.remarks import stable_only, warn_of_remarks
 from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
@@ -61,5 +61,6 @@ def bifurcation_curves(
         message = f"The {point.kind} curve of {point.label} through {place} could not be followed"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     warn_of_remarks(model, found, checked)
+    warn_if_ambiguous(model, points_along(curves))
     points = tuple(point_of(model, point) for point in found.points)
     return BifurcationCurves(model, checked, tuple(curves), points, stable_only(model, found))

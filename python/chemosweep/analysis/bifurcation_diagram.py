@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from chemosweep import _core
-from chemosweep.analysis.checks import require_well_posed
+from chemosweep.analysis.checks import points_along, require_well_posed, warn_if_ambiguous
 from chemosweep.analysis.remarks import stable_only, warn_of_remarks
 from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
@@ -47,6 +47,7 @@ def bifurcation_diagram(
         if not path.complete:
             warnings.warn(f"{branches[-1]} could not be followed further", RuntimeWarning, 2)
     warn_of_remarks(model, found, checked)
+    warn_if_ambiguous(model, points_along(branches))
     cycle_branches = tuple(cycle_branch_of(model, name, branch) for branch in found.cycles)
     for branch in cycle_branches:
         if branch.end == "failed":

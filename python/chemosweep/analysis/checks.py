@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,14 +11,16 @@ from chemosweep.errors import ModelError
 from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.model.search_inputs import initial_point
+from chemosweep.results.bifurcation_curves import Curve
+from chemosweep.results.bifurcation_diagram import Branch
 from chemosweep.results.text import assignments
 from chemosweep.status import Status
 
-_SAMPLE_STATES = 12
+_SAMPLE_STATES, _PATH_SAMPLES = 12, 16
 _MOST_SHOWN = 6  # states or solutions in one message
 
 
-class _NoSolutionError(ModelError):
+class NoSolutionError(ModelError):
     pass
 
 
@@ -38,7 +40,7 @@ def require_well_posed(
             try:
                 solved(at, states)
                 return
-            except _NoSolutionError as error:
+            except NoSolutionError as error:
                 first = first or error
     raise ModelError(f"{first}, nor at any other state tried")
 
@@ -61,7 +63,7 @@ def solved(model: Model, states: Sequence[float]) -> list[float]:
     place += ", ..." * (len(model.states) > _MOST_SHOWN)
     fault = f"The algebraic {subject.format(', '.join(names))} {{}} within the bounds {bounds} at {place}"
     if not solutions and code != Status.NOT_ISOLATED:
-        raise _NoSolutionError(fault.replace("{}", "no solution", 1))
+        raise NoSolutionError(fault.replace("{}", "no solution", 1))
     listed = "; ".join(
         assignments(dict(zip(names, z, strict=True))) for z in solutions[:_MOST_SHOWN]
     )
@@ -69,6 +71,30 @@ def solved(model: Model, states: Sequence[float]) -> list[float]:
         f"{fault.replace('{}', 'several solutions', 1)}{': ' * bool(listed)}{listed}. "
         "Narrow the bounds to the one that is meant"
     )
+
+
+def warn_if_ambiguous(
+    model: Model, steady: Iterable[tuple[Mapping[str, float], Sequence[float]]]
+) -> None:
+    """For the result of a sweep. `steady` gives the parameters and the unknowns of some of its states."""
+    for parameters, unknowns in steady if model.algebraic else ():
+        try:
+            solved(model.with_parameters(parameters), unknowns)
+        except NoSolutionError:
+            continue  # a path ends just outside the bounds
+        except ModelError as error:
+            warnings.warn(f"{error}. Here each counts as a state of its own", RuntimeWarning, 3)
+            return
+
+
+def points_along(
+    paths: Iterable[Branch | Curve],
+) -> Iterator[tuple[dict[str, float], list[float]]]:
+    for path in paths:
+        count = len(next(iter(path.state.values())))
+        for k in range(0, count, max(1, count // _PATH_SAMPLES)):
+            parameters = {name: float(values[k]) for name, values in path.parameters.items()}
+            yield parameters, [float(values[k]) for values in path.state.values()]
 
 
 def warn_if_unsolved(model: Model, any_outside: bool) -> None:

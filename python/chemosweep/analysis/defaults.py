@@ -1,11 +1,13 @@
 """Starts, axes and durations for the user who gives none, scaled by the steady states."""
 
 import math
+import statistics
 from collections.abc import Collection
 from functools import cached_property
 
 from chemosweep.analysis.equilibria import search_steady_states
 from chemosweep.errors import ModelError
+from chemosweep.model.internal import structure_of
 from chemosweep.model.model import Model, Range
 from chemosweep.model.parser import canonical, tokenize
 from chemosweep.results.equilibria import Equilibrium
@@ -62,7 +64,9 @@ class Defaults:
             return _FALLBACK_DURATION
         decays = [-e.eigenvalues[0].real for e in self._steady if e.stable and e.eigenvalues.size]
         slowest = min(decays, default=min(rates) / 5)
-        return _rounded(_RELAXATIONS / max(slowest, max(rates) / _MAX_STIFFNESS))
+        # A plant's fastest rates, those of its chemistry, say nothing of how long it runs.
+        typical = statistics.median(rates) if structure_of(self._model).is_large else max(rates)
+        return _rounded(_RELAXATIONS / max(slowest, typical / _MAX_STIFFNESS))
 
     def _start_of(self, state: str) -> float:
         model = self._model

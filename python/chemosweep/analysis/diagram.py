@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chemosweep import _core
-from chemosweep.analysis.checks import require_well_posed
+from chemosweep.analysis.checks import require_well_posed, warn_if_ambiguous
+from chemosweep.analysis.equilibria import search_steady_states
 from chemosweep.analysis.reach import REMEDY, naming_the_remedy
 from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model, require_model
@@ -92,6 +93,12 @@ def operating_diagram(
             RuntimeWarning,
             2,
         )
+    samples = (
+        (region.sample, list(steady.state.values()))
+        for region in diagram.regions
+        for steady in search_steady_states(model.with_parameters(region.sample))
+    )
+    warn_if_ambiguous(model, samples)
     return diagram
 
 

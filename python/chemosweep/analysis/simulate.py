@@ -64,7 +64,11 @@ def simulate(
     if status is not Status.OK:
         message = f"The integration stopped early: {status.description}"
         if model.algebraic and status is Status.OUTSIDE_DOMAIN:
-            message += f". {', '.join(model.algebraic)} may have no solution within the bounds beyond there"
+            last = times[max(np.isfinite(y[0]).sum() - 1, 0)]
+            message += (
+                f". After t={last:g}, the equations for {', '.join(model.algebraic)} may be singular "
+                "or have no solution within the bounds"
+            )
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     options = {"start": given, "rtol": rtol, "atol": atol, "method": method}
     return Trajectory(model, times, y, report.steps, report.switches, status, options)

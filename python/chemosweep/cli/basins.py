@@ -91,7 +91,7 @@ def _shock_table(result: Basins) -> str:
         if shock.fate < 0:
             fate = Status(shock.fate).description
         else:
-            fate = f"at {shock.fate} ({result.attractors[shock.fate].label})"
+            fate = f"at {shock.fate} ({result.attractors[shock.fate].name})"
         rows.append([str(number), f"{shock.distance:.4g}", assignments(shock.start), fate])
     return aligned(rows)
 

@@ -114,10 +114,15 @@ class _Parser:
         holds = []
         while comparison := self.take(*COMPARISONS):
             right = self.sum()
-            holds.append(choose(graph, left, comparison, right, graph.one, graph.zero))
+            asked, above, below = (
+                choose(graph, left, sign, right, graph.one, graph.zero)
+                for sign in (comparison, ">=", "<=")
+            )
+            # A side that is undefined is neither above nor below, and fails every comparison.
+            holds += [asked, graph.apply(Op.MAX, above, below)]
             left = right
         if not holds:
-            raise ModelError("a condition needs a comparison, as in x < 1")
+            raise ModelError("a condition needs a comparison, as in x < 1 or x == 0")
         return reduce(lambda a, b: graph.apply(Op.MIN, a, b), holds)
 
     def sum(self) -> int:

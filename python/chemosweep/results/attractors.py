@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _MOST_COLUMNS = 8
 _DOUBTS = {
     Status.ON_BIFURCATION: "a steady state is on a bifurcation, where its stability is undecided",
-    Status.NOT_ISOLATED: "some trajectories stop at steady states that are not isolated",
+    Status.NOT_ISOLATED: "some steady states are not isolated, and they may attract",
     Status.UNDECIDED: "some trajectories keep moving, and reach no attractor that is recognised",
     Status.UNFINISHED: "the trajectories stall, or reach more than 256 stable states",
     Status.DIVERGED: "the trajectories diverge",

@@ -46,7 +46,7 @@ class Namer:
 
     def name(self, identity: Identity) -> str:
         names = self._structure.states
-        marks = [f"{_level_name(identity)} {names[identity.state]}"] if identity.state >= 0 else []
+        marks = [_rank_name(identity, names[identity.state])] if identity.state >= 0 else []
         if identity.condition >= 0:
             base = list(self._model.outcomes)[identity.condition]
         else:
@@ -106,7 +106,9 @@ def choice_of(names: Sequence[str]) -> str:
     return f"{kind}: {', '.join(names[:-1])} or {names[-1]}"
 
 
-def _level_name(identity: Identity) -> str:
+def _rank_name(identity: Identity, state: str) -> str:
+    if identity.levels > 3:
+        return f"no. {identity.level + 1} by {state}"
     if identity.level in (0, identity.levels - 1):
-        return "high" if identity.level else "low"
-    return "middle" if identity.levels == 3 else f"level {identity.level + 1} of"
+        return f"{'high' if identity.level else 'low'} {state}"
+    return f"middle {state}"
