@@ -132,8 +132,10 @@ void StableSearch::keep_unsettled(std::vector<Trial>& round) {
     std::ranges::sort(times);
     if (!times.empty()) settling_time_ = std::min(settling_time_, times[times.size() / 2]);
     for (Trial& trial : round) {
-        if (trial.stage == Trial::Stage::restless && settling_time_ < infinity &&
-            trial.motion.t < chattering_share * settling_time_)
+        // One that has stalled before has spent its steps on a tighter tolerance, and not on moving.
+        const bool slow = trial.motion.t < chattering_share * settling_time_ ||
+                          trial.motion.strictness >= stalled_strictness;
+        if (trial.stage == Trial::Stage::restless && settling_time_ < infinity && slow)
             std::tie(trial.stage, trial.status) = std::pair(Trial::Stage::failed, Status::unfinished);
         // Failures must not crowd out those that may be on an attractor.
         const std::size_t room = trial.stage == Trial::Stage::failed ? most_unsettled / 2 : most_unsettled;
