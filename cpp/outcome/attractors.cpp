@@ -17,8 +17,7 @@ constexpr int most_identified = 6;
 }  // namespace
 
 FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& parameters, const Point& start,
-                                const Formulas& conditions, SearchMeans means, int threads,
-                                Monitor& monitor) {
+                                const Formulas& conditions, bool exhaustive, int threads, Monitor& monitor) {
     const System& system = flows.system();
     const ParameterSpace space(flows, parameters, {}, {}, start);
     RootTools tools(space, monitor);
@@ -29,7 +28,7 @@ FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& p
     FoundAttractors result;
     std::optional<SteadyStates> listed;
     try {
-        if (means.exhaustive)
+        if (exhaustive)
             listed = tools.solver.solve(parameters, system.is_large() ? large_proof_work : proof_work);
     } catch (const OutOfReach&) {
         listed.reset();
@@ -42,7 +41,7 @@ FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& p
         }
         search.update_scale();
     }
-    if (means.trials) search.scatter(result.complete ? quick_search : thorough_search);
+    search.scatter(result.complete ? quick_search : thorough_search);
 
     FormulaReader reader(conditions);
     const std::vector<Identity> identities = identities_of(grid, reader, {}, true);

@@ -16,13 +16,9 @@ struct FoundAttractors {
     int trials = 0;
 };
 
-// The exhaustive search is used only where it is within reach.
-struct SearchMeans {
-    bool exhaustive, trials;
-};
-
-// The attractors at one set of parameters. `start` is as for ParameterSpace.
+// The attractors at one set of parameters. `start` is as for ParameterSpace. With `exhaustive`, the search
+// for every steady state is tried too.
 FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& parameters, const Point& start,
-                                const Formulas& conditions, SearchMeans means, int threads, Monitor& monitor);
+                                const Formulas& conditions, bool exhaustive, int threads, Monitor& monitor);
 
 }  // namespace chemosweep

@@ -12,6 +12,8 @@ constexpr double trace = 1e-9, knocked_down = 1e-5;
 constexpr double nudge = 0.02;
 // The search box ends here in a state that has no bound of its own.
 constexpr double unbounded = 1e15;
+// Of a state with no bounds and no start, until a stable state shows its size.
+constexpr double unknown_scale = 1;
 // Enough to bring a start down by twenty orders of magnitude.
 constexpr int most_halvings = 110;
 
@@ -58,12 +60,12 @@ void Inocula::set_place(const Place& place) {
 
 Point Inocula::first_scale(const Place& place) {
     set_place(place);
-    Point scale(system_->states(), 1);
+    Point scale(system_->states(), unknown_scale);
     for (int i = 0; i < scale.size(); ++i) {
         const Interval side(limits_[2 * i], limits_[(2 * i) + 1]);
         if (side.magnitude() < unbounded) scale[i] = i >= n_ && side.lo > 0 ? side.lo : side.magnitude() / 4;
         if (std::fabs(space_->start()[i]) > 0) scale[i] = std::fabs(space_->start()[i]);
-        if (!(scale[i] > 0)) scale[i] = 1;
+        if (!(scale[i] > 0)) scale[i] = unknown_scale;
     }
     return scale;
 }
@@ -120,10 +122,10 @@ std::optional<Point> Inocula::start(std::uint64_t number, const Place& place, co
         for (const int state : species_) x[state] *= random() < share ? 1 : 0;
     } else if (kind == widely_scattered) {
         scatter(x, scale, -5, 4);
-        // Where the model gives no start, the scale may be wrong by many orders.
+        // A scale that nothing has set may be wrong by many orders.
         const double units = random() < 0.5 ? factor(0, 8) : 1;
         for (int i = 0; i < n_; ++i) {
-            if (std::isnan(space_->start()[i])) x[i] *= units;
+            if (scale[i] == unknown_scale) x[i] *= units;
             const Interval side(limits_[2 * i], limits_[(2 * i) + 1]);
             if (side.magnitude() < unbounded && random() < 0.5) x[i] = std::lerp(side.lo, side.hi, random());
         }
