@@ -125,17 +125,18 @@ void register_outcomes(py::module_& module) {
     module.def(
         "attractors",
         [](const Flows& flows, const std::vector<double>& parameters, const Point& start,
-           const Formulas& conditions, bool exhaustive, int threads) {
+           const Formulas& conditions, bool exhaustive, bool trials, int threads) {
             check_parameters(flows.system(), parameters);
             check_states(flows.system(), start);
             check_formulas(flows.system(), conditions);
             FoundAttractors found;
             run_interruptibly([&](Monitor& monitor) {
-                found = find_attractors(flows, parameters, start, conditions, exhaustive, threads, monitor);
+                found = find_attractors(flows, parameters, start, conditions, {exhaustive, trials}, threads,
+                                        monitor);
             });
             return found;
         },
-        "flows"_a, "parameters"_a, "start"_a, "conditions"_a, "exhaustive"_a, "threads"_a);
+        "flows"_a, "parameters"_a, "start"_a, "conditions"_a, "exhaustive"_a, "trials"_a, "threads"_a);
     module.def("algebraic_solutions", &algebraic_solutions, "system"_a, "parameters"_a, "states"_a);
 
     py::class_<Survey>(module, "Survey")

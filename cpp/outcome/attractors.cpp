@@ -17,7 +17,8 @@ constexpr int most_identified = 6;
 }  // namespace
 
 FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& parameters, const Point& start,
-                                const Formulas& conditions, bool exhaustive, int threads, Monitor& monitor) {
+                                const Formulas& conditions, SearchMeans means, int threads,
+                                Monitor& monitor) {
     const System& system = flows.system();
     const ParameterSpace space(flows, parameters, {}, {}, start);
     RootTools tools(space, monitor);
@@ -28,7 +29,7 @@ FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& p
     FoundAttractors result;
     std::optional<SteadyStates> listed;
     try {
-        if (exhaustive)
+        if (means.exhaustive)
             listed = tools.solver.solve(parameters, system.is_large() ? large_proof_work : proof_work);
     } catch (const OutOfReach&) {
         listed.reset();
@@ -41,7 +42,7 @@ FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& p
         }
         search.update_scale();
     }
-    search.scatter(result.complete ? quick_search : thorough_search);
+    if (means.trials) search.scatter(result.complete ? quick_search : thorough_search);
 
     FormulaReader reader(conditions);
     const std::vector<Identity> identities = identities_of(grid, reader, {}, true);

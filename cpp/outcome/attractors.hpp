@@ -16,9 +16,14 @@ struct FoundAttractors {
     int trials = 0;
 };
 
-// The attractors at one set of parameters. `start` is as for ParameterSpace. With `exhaustive`, the search
-// for every steady state is tried too.
+// The exhaustive search is used only where it is within reach. Without trials, it only ranks its stable
+// states.
+struct SearchMeans {
+    bool exhaustive, trials;
+};
+
+// The attractors at one set of parameters. `start` is as for ParameterSpace.
 FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& parameters, const Point& start,
-                                const Formulas& conditions, bool exhaustive, int threads, Monitor& monitor);
+                                const Formulas& conditions, SearchMeans means, int threads, Monitor& monitor);
 
 }  // namespace chemosweep

@@ -346,6 +346,7 @@ def attractors(
     start: list[float],
     conditions: Formulas,
     exhaustive: bool,
+    trials: bool,
     threads: int,
 ) -> FoundAttractors: ...
 def algebraic_solutions(

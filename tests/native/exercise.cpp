@@ -103,7 +103,7 @@ void basins(const Problem& problem, const Flows& flows, Monitor& monitor) {
 
 void outcomes(const Problem& problem, const Flows& flows, Monitor& monitor) {
     const FoundAttractors found =
-        find_attractors(flows, {2, 0.4}, Point(2, 1), problem.conditions, false, threads, monitor);
+        find_attractors(flows, {2, 0.4}, Point(2, 1), problem.conditions, {false, true}, threads, monitor);
     expect(found.attractors.size() == 1, "one attractor");
     const OutcomeSweep sweep(flows, {1, 0.5}, {spaced(0, 0.11, 2.6, 40), spaced(1, 0.45, 0.6, 20)},
                              Point(2, 1), problem.conditions);

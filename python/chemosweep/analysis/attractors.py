@@ -51,6 +51,7 @@ def search_attractors(
         initial_point(model),
         condition_formulas(model),
         exhaustive=exhaustive,
+        trials=True,
         threads=threads,
     )
     identities = [Identity(*entry) for entry in found.identities]
