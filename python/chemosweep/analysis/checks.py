@@ -55,20 +55,21 @@ def solved(model: Model, states: Sequence[float]) -> list[float]:
     if len(solutions) == 1 and code != Status.NOT_ISOLATED:
         return [*states[: len(model.states)], *solutions[0]]
     names = list(model.algebraic)
-    subject = "equation for {} has" if len(names) == 1 else "equations for {} have"
+    noun, verb = ("equation", "has") if len(names) == 1 else ("equations", "have")
+    subject = f"The algebraic {noun} for {', '.join(names)} {verb}"
     bounds = ", ".join(
         f"{_end(model.bounds[k][0])} <= {k} <= {_end(model.bounds[k][1])}" for k in names
     )
     place = assignments(dict(zip(model.states[:_MOST_SHOWN], states, strict=False)))
     place += ", ..." * (len(model.states) > _MOST_SHOWN)
-    fault = f"The algebraic {subject.format(', '.join(names))} {{}} within the bounds {bounds} at {place}"
+    where = f"within the bounds {bounds} at {place}"
     if not solutions and code != Status.NOT_ISOLATED:
-        raise NoSolutionError(fault.replace("{}", "no solution", 1))
+        raise NoSolutionError(f"{subject} no solution {where}")
     listed = "; ".join(
         assignments(dict(zip(names, z, strict=True))) for z in solutions[:_MOST_SHOWN]
     )
     raise ModelError(
-        f"{fault.replace('{}', 'several solutions', 1)}{': ' * bool(listed)}{listed}. "
+        f"{subject} several solutions {where}{': ' * bool(listed)}{listed}. "
         "Narrow the bounds to the one that is meant"
     )
 
