@@ -1,48 +1,51 @@
 #pragma once
 
+#include <optional>
+
 #include "basin/site.hpp"
-#include "cycle/floquet.hpp"
+#include "motion/recogniser.hpp"
+#include "ode/stepper.hpp"
 
 namespace chemosweep {
 
 class Tube;
 
-// Finds out what a trajectory does that does not settle to a steady state. One per thread.
+// Finds out what a trajectory does that does not soon settle to a steady state. One per thread.
 class RecurrenceFinder {
 public:
     RecurrenceFinder(const Flows& flows, const IntegrationSettings& settings, const Monitor& monitor);
 
-    // Follows the motion further. If it approaches a cycle or wanders over some other bounded set,
-    // adds that to the site and to its targets on this face, and returns true.
+    // Follows the motion further. If it approaches a cycle, wanders over some other bounded set or spirals
+    // slowly, adds that to the site and to its targets on this face, and returns true.
     bool investigate(Site& site, Targets& targets, int face, const Motion& motion);
-    // The same for a motion of the whole model, with no targets. It is followed for as long as that takes, up
-    // to a limit, and left where it has come to.
-    std::optional<Attractor> identify(const Site& site, Motion& motion);
 
 private:
-    struct Track;
-    struct Recurrence {
-        const OrbitField* field;
-        std::optional<PeriodicOrbit> orbit;
+    struct Stretch {
+        const Flow* flow;
+        StateSet present;
+        Track track;
+        Motion end;
+        int integrator;
     };
 
-    Track record(const Site& site, int face, const Motion& motion, int steps, double strictness = 1) const;
-    std::optional<PeriodicOrbit> stable_cycle(const Site& site, const Track& track,
-                                              const OrbitField& field) const;
-    bool add_cycle(Site& site, Targets& targets, const Track& track, const OrbitField& field,
-                   const PeriodicOrbit& orbit) const;
-    std::optional<Recurrence> recurrence_of(const Site& site, Track& track, int steps, double strictness);
-    std::pair<Attractor, Multipliers> cycle_attractor(const Site& site, const OrbitField& field,
-                                                      const PeriodicOrbit& orbit) const;
-    std::optional<Attractor> irregular_attractor(const Site& site, const Track& track,
-                                                 const OrbitField& field) const;
-    bool attracts(const Site& site, const Track& track, const Tube& tube, double radius,
+    Stretch record(const Site& site, int face, const Motion& motion, int steps) const;
+    std::vector<Point> loop_in(const Flow& flow, int face, const Site& site, const PeriodicOrbit& orbit,
+                               const Vector& phases);
+    int enrol_cycle(Site& site, const Recognition& cycle);
+    bool add_tube(Site& site, Targets& targets, const Stretch& stretch, const Recognition& cycle,
+                  bool probed);
+    bool add_funnel(Site& site, Targets& targets, const Stretch& stretch, int face,
+                    const PeriodicOrbit& turn);
+    std::optional<int> end_of(Site& site, Targets& targets, const Stretch& stretch, int face,
+                              DampedCycles::Drift& drift);
+    bool add_cloud(Site& site, Targets& targets, const Stretch& stretch, int face);
+    bool attracts(const Site& site, const Stretch& stretch, const Tube& tube, double radius,
                   double duration) const;
 
     const Flows* flows_;
     IntegrationSettings settings_;
     const Monitor* monitor_;
-    std::map<int, OrbitField> fields_;
+    Recogniser recogniser_;
 };
 
 }  // namespace chemosweep

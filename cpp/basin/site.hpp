@@ -1,9 +1,10 @@
 #pragma once
 
 #include <map>
+#include <set>
 
-#include "basin/attractor.hpp"
 #include "basin/trapping_region.hpp"
+#include "motion/attractor.hpp"
 #include "ode/stepper.hpp"
 #include "steady/equilibria.hpp"
 
@@ -17,6 +18,7 @@ struct Targets {
     std::size_t examined = 0;     // of the site's steady states
     std::vector<int> equilibria;  // all that may attract, with or without a trap
     std::vector<std::pair<std::shared_ptr<const Neighbourhood>, int>> recurrent;
+    std::set<int> tubes;  // the cycles that have one among those
 };
 
 // One set of parameter values, and what is known so far about its attractors.

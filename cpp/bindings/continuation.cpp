@@ -1,8 +1,9 @@
-#include "basin/exploration.hpp"
+#include "basin/limit_cycles.hpp"
 #include "bindings/common.hpp"
-#include "continuation/limit_cycles.hpp"
 #include "continuation/plane.hpp"
 #include "continuation/regions_beside.hpp"
+#include "motion/cycle_line.hpp"
+#include "motion/cycle_plane.hpp"
 
 namespace chemosweep::bindings {
 namespace {
@@ -24,12 +25,12 @@ struct PathReport {
     StateSet present = 0, invaded = 0;
     Matrix values;  // by point: the free parameters, then all the states
     std::vector<bool> stable;
-    Vector frequency, l1;
+    Vector frequency, l1, period;
     bool complete = true;
 };
 
-// The states present, if it concerns one face, the parameters, and what is said.
-using RemarkReport = std::tuple<std::optional<StateSet>, Vector, std::string>;
+// The states present, if it concerns one face, the parameters, what is said, and whether of cycles.
+using RemarkReport = std::tuple<std::optional<StateSet>, Vector, std::string, bool>;
 
 struct ContinuationReport {
     std::vector<PathReport> paths;
@@ -76,9 +77,9 @@ std::vector<PointReport> point_reports(const System& system, SteadySolver& solve
 std::vector<RemarkReport> remark_reports(const System& system, const std::vector<Remark>& remarks) {
     std::vector<RemarkReport> reports;
     reports.reserve(remarks.size());
-    for (const auto& [face, parameters, text] : remarks)
+    for (const auto& [face, parameters, text, of_cycles] : remarks)
         reports.emplace_back(face < 0 ? std::nullopt : std::optional(system.present_on(face)), parameters,
-                             text);
+                             text, of_cycles);
     return reports;
 }
 
@@ -92,8 +93,21 @@ PathReport path_report(const System& system, int face, const Curve& curve, int f
         const Vector& z = curve.points[k].z;
         std::copy(z.end() - free, z.end(), &report.values(k, 0));
         for (int i = 0; i < equations.size; ++i) report.values(k, free + equations.states[i]) = z[i];
-        if (std::ssize(z) > equations.size + free)
+        if (std::ssize(z) == equations.size + 1 + free)
             report.frequency.push_back(std::sqrt(std::max(z[equations.size], 0.0)));
+    }
+    return report;
+}
+
+PathReport path_report(const System& system, const CycleCurve& curve) {
+    PathReport report;
+    report.kind = name_of(curve.kind);
+    report.present = system.present_on(curve.face);
+    report.invaded = system.present_on(system.face_around(report.present | curve.invaders));
+    report.values = Matrix(static_cast<int>(curve.vertices.size()), 2 + system.states());
+    for (int k = 0; const CycleCurve::Vertex& vertex : curve.vertices) {
+        std::ranges::copy(vertex.states, std::ranges::copy(vertex.parameters, &report.values(k++, 0)).out);
+        report.period.push_back(curve.kind == PointKind::homoclinic ? infinity : vertex.period);
     }
     return report;
 }
@@ -112,7 +126,8 @@ ContinuationReport branches(const Flows& flows, const Vector& parameters, const 
         Branches found = report.stable_only
                              ? stable_branches(flows, finder, parameters, range, start, monitor)
                              : finder.find(parameters, range, {48, 12});
-        if (with_cycles) report.cycles = cycle_branches(system, finder, range, found.points, monitor);
+        if (with_cycles)
+            report.cycles = cycle_branches(flows, finder, parameters, range, start, found, monitor);
         for (const Branch& branch : found.branches) {
             report.paths.push_back(path_report(system, branch.face, branch.curve, 1));
             report.paths.back().stable = branch.stable;
@@ -124,7 +139,7 @@ ContinuationReport branches(const Flows& flows, const Vector& parameters, const 
 }
 
 ContinuationReport curves(const Flows& flows, const Vector& parameters,
-                          const std::array<RangeTuple, 2>& ranges, const Point& start) {
+                          const std::array<RangeTuple, 2>& ranges, const Point& start, bool with_cycles) {
     const System& system = flows.system();
     check_states(system, start);
     check_parameters(system, parameters);
@@ -142,6 +157,9 @@ ContinuationReport curves(const Flows& flows, const Vector& parameters,
                 system.present_on(system.face_around(path.present | found.equations->defining->invaders));
             path.l1 = found.l1;
         }
+        for (const CycleCurve& curve :
+             with_cycles ? cycle_curves(flows, sweep, start, monitor) : std::vector<CycleCurve>())
+            report.paths.push_back(path_report(system, curve));
         SteadySolver solver(system, monitor);
         report.points = point_reports(system, solver, sweep.points);
         report.unfollowed = point_reports(system, solver, sweep.unfollowed);
@@ -190,21 +208,6 @@ std::vector<LimitCycle> cycles_at(const Flows& flows, const Vector& parameters) 
     return found;
 }
 
-void motions(const Flows& flows, const Vector& parameters, const AxisList& list,
-             const IntegrationSettings& settings, Output<std::int8_t> kind, Output<double> period,
-             Output<double> extremes, Output<std::int8_t> stable_states, int threads,
-             const py::object& progress) {
-    check_parameters(flows.system(), parameters);
-    const std::vector<Axis> axes = to_axes(list, flows.system().parameters(), kind.size());
-    require(period.size() == kind.size() && stable_states.size() == kind.size() &&
-                extremes.size() == 2 * kind.size() * flows.system().states(),
-            "the results must have one entry per cell");
-    const Motions result{span_of(kind), span_of(period), span_of(extremes), span_of(stable_states)};
-    run_interruptibly(
-        [&](Monitor& monitor) { map_motions(flows, parameters, axes, settings, result, threads, monitor); },
-        progress);
-}
-
 }  // namespace
 
 void register_continuation(py::module_& module) {
@@ -224,6 +227,7 @@ void register_continuation(py::module_& module) {
         .def_readonly("stable", &PathReport::stable)
         .def_readonly("frequency", &PathReport::frequency)
         .def_readonly("l1", &PathReport::l1)
+        .def_readonly("period", &PathReport::period)
         .def_readonly("complete", &PathReport::complete)
         .def_property_readonly("values", [](const PathReport& path) {
             return py::array_t<double>({path.values.rows(), path.values.columns()},
@@ -239,9 +243,11 @@ void register_continuation(py::module_& module) {
     py::class_<CycleBranch>(module, "CycleBranch")
         .def_readonly("present", &CycleBranch::present)
         .def_readonly("cycles", &CycleBranch::cycles)
+        .def_property_readonly("start", [](const CycleBranch& branch) { return name_of(branch.start); })
         .def_property_readonly("ending", [](const CycleBranch& branch) { return name_of(branch.ending); });
     py::class_<LimitCycle>(module, "LimitCycle")
         .def_readonly("present", &LimitCycle::present)
+        .def_readonly("consistent", &LimitCycle::consistent)
         .def_readonly("summary", &LimitCycle::summary)
         .def_property_readonly("times", [](const LimitCycle& cycle) { return cycle.shape.times; })
         .def_property_readonly("points", [](const LimitCycle& cycle) { return cycle.shape.points; });
@@ -253,12 +259,10 @@ void register_continuation(py::module_& module) {
         .def_readonly("stable_only", &ContinuationReport::stable_only)
         .def_readonly("remarks", &ContinuationReport::remarks);
     module.def("branches", &branches, "flows"_a, "parameters"_a, "range"_a, "start"_a, "cycles"_a);
-    module.def("curves", &curves, "flows"_a, "parameters"_a, "ranges"_a, "start"_a);
+    module.def("curves", &curves, "flows"_a, "parameters"_a, "ranges"_a, "start"_a, "cycles"_a);
     module.def("spectra", &spectra, "system"_a, "parameters"_a, "free"_a, "present"_a, "values"_a);
     module.def("regions_beside", &beside, "system"_a, "parameters"_a, "ranges"_a, "curves"_a);
     module.def("limit_cycles", &cycles_at, "flows"_a, "parameters"_a);
-    module.def("motions", &motions, "flows"_a, "parameters"_a, "axes"_a, "settings"_a, "kind"_a, "period"_a,
-               "extremes"_a, "stable_states"_a, "threads"_a, "progress"_a);
 }
 
 }  // namespace chemosweep::bindings

@@ -1,6 +1,7 @@
 #include "basin/fates.hpp"
 #include "basin/identity.hpp"
 #include "bindings/common.hpp"
+#include "motion/lyapunov.hpp"
 #include "ode/tracer.hpp"
 
 namespace chemosweep::bindings {
@@ -110,6 +111,10 @@ FateReport basins(const Flows& flows, const std::vector<double>& parameters, con
     run_interruptibly(
         [&](Monitor& monitor) {
             found = follow_starts(flows, grid, options, monitor);
+            for (Attractor& attractor : found.attractors.front()) {
+                if (attractor.kind == AttractorKind::other && grid.sites() == 1)
+                    measure_lyapunov_exponent(flows, grid.parameters_at(0), attractor, monitor);
+            }
             identities = identify(system, grid, found.attractors, monitor);
             apply_identities(*identities, grid, options.fate, monitor);
         },
@@ -229,6 +234,8 @@ void register_dynamics(py::module_& module) {
                                [](const SimulationReport& report) { return code_of(report.status); });
     py::class_<Attractor::Extent>(module, "Extent")
         .def_readonly("period", &Attractor::Extent::period)
+        .def_readonly("lyapunov", &Attractor::Extent::lyapunov)
+        .def_readonly("lyapunov_error", &Attractor::Extent::lyapunov_error)
         .def_readonly("minimum", &Attractor::Extent::minimum)
         .def_readonly("maximum", &Attractor::Extent::maximum)
         .def_readonly("points", &Attractor::Extent::points);

@@ -22,15 +22,21 @@ std::vector<IdentityTuple> as_tuples(const std::vector<Identity>& identities) {
 }
 
 // Seeds as plain numbers, so that they can be stored and sent. A row has these columns, and then the states.
-enum SeedColumn : std::uint8_t { index_columns = 0, rank_columns = 3, seed_states = 6 };
+enum SeedColumn : std::uint8_t {
+    index_columns = 0,
+    rank_columns = 3,
+    period_column_of_seed = 6,
+    seed_states = 7
+};
 
 py::array_t<double> rows_of(const std::vector<Seed>& seeds, int states) {
     py::array_t<double> rows({std::ssize(seeds), static_cast<py::ssize_t>(seed_states + states)});
-    for (double* row = rows.mutable_data(); const auto& [index, identity, x] : seeds) {
+    for (double* row = rows.mutable_data(); const auto& [index, identity, x, period] : seeds) {
         row = std::ranges::copy(index, row).out;
         row =
             std::ranges::copy(std::array{identity.rank.state, identity.rank.level, identity.rank.levels}, row)
                 .out;
+        *row++ = period;
         row = std::ranges::copy(x, row).out;
     }
     return rows;
@@ -54,6 +60,10 @@ std::vector<Seed> seeds_of(const OutcomeSweep& sweep, const Doubles& rows) {
             "a seed has no valid rank");
         seed.identity.rank = {static_cast<int>(rank[0]), static_cast<int>(rank[1]),
                               static_cast<int>(rank[2])};
+        seed.period = row[period_column_of_seed];
+        require(std::isfinite(seed.period), "a seed has no valid period");
+        if (seed.period != 0)
+            seed.identity.kind = seed.period > 0 ? AttractorKind::cycle : AttractorKind::other;
         seed.states = Point(row + seed_states, row + seed_states + system.states());
         seed.identity.present = system.present_on(sweep.space().flows().face_of(seed.states));
     }
@@ -77,10 +87,11 @@ std::unique_ptr<OutcomeSweep> make_sweep(const Flows& flows, const std::vector<d
 
 std::vector<TileOutcomes> solve_tiles(const OutcomeSweep& sweep, const Survey& survey,
                                       const std::vector<std::pair<Block, Doubles>>& tiles, bool refine,
-                                      const Formulas* quantity, int threads) {
+                                      const Formulas* quantity, bool extents, int threads) {
     constexpr double most_cells = 1 << 20;
     if (quantity != nullptr) check_formulas(sweep.space().system(), *quantity, 1);
-    require(quantity == nullptr || (quantity->size() == 1 && !refine),
+    require((quantity == nullptr || (quantity->size() == 1 && !extents)) &&
+                !(refine && (extents || quantity != nullptr)),
             "values need one formula, and every cell");
     check_states(sweep.space().system(), survey.scale);
     std::vector<OutcomeSweep::Request> requests;
@@ -90,7 +101,7 @@ std::vector<TileOutcomes> solve_tiles(const OutcomeSweep& sweep, const Survey& s
     }
     std::vector<TileOutcomes> results;
     run_interruptibly([&](Monitor& monitor) {
-        results = sweep.solve(survey, requests, refine, quantity, threads, monitor);
+        results = sweep.solve(survey, requests, refine, {quantity, extents}, threads, monitor);
     });
     return results;
 }
@@ -169,7 +180,8 @@ void register_outcomes(py::module_& module) {
         .def_property_readonly("values",
                                [](const TileOutcomes& tile) {
                                    return py::array_t<double>(
-                                       {std::ssize(tile.codes), static_cast<py::ssize_t>(tile.slots)},
+                                       {std::ssize(tile.codes), static_cast<py::ssize_t>(tile.slots),
+                                        static_cast<py::ssize_t>(tile.width)},
                                        tile.values.data());
                                })
         .def(
@@ -202,7 +214,17 @@ void register_outcomes(py::module_& module) {
                 return survey;
             },
             "exhaustive"_a, "threads"_a)
-        .def("solve", &solve_tiles, "survey"_a, "tiles"_a, "refine"_a, "quantity"_a.none(true), "threads"_a);
+        .def("glance",
+             [](const OutcomeSweep& sweep) {
+                 std::vector<Seed> seeds;
+                 run_interruptibly([&](Monitor& monitor) { seeds = sweep.glance(monitor); });
+                 std::vector<std::pair<CellGrid::Index, IdentityTuple>> found;
+                 found.reserve(seeds.size());
+                 for (const Seed& seed : seeds) found.emplace_back(seed.index, as_tuple(seed.identity));
+                 return found;
+             })
+        .def("solve", &solve_tiles, "survey"_a, "tiles"_a, "refine"_a, "quantity"_a.none(true), "extents"_a,
+             "threads"_a);
 }
 
 }  // namespace chemosweep::bindings

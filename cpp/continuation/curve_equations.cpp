@@ -34,7 +34,46 @@ Exprs divided_by_pair(Exprs polynomial, Expr kappa) {
     return polynomial;
 }
 
+// Where two branches cross, the equations themselves are singular. A multiple of the left null vector is
+// added to them, which is 0 at a true crossing (Moore 1980).
+void hold_crossing(FaceAlgebra& algebra, const std::vector<int>& free, double slant, Exprs& unknowns,
+                   Exprs& equations) {
+    const int n = algebra.size();
+    const Exprs added = algebra.fresh_variables(n + 1);
+    Expr weighted = algebra.graph.zero();
+    Expr norm = -algebra.graph.one();
+    for (int i = 0; i < n; ++i) {
+        weighted = weighted + (added[i] * equations[i]);
+        norm = norm + (added[i] * added[i]);
+        equations[i] = equations[i] + (added[n] * added[i]);
+    }
+    const Exprs across = derivative({weighted}, {algebra.parameters[free[0]], algebra.parameters[free[1]]},
+                                    {algebra.graph.one(), algebra.graph.constant(slant)});
+    equations = joined(joined(equations, jacobian({weighted}, unknowns)), {across.front(), norm});
+    unknowns = joined(unknowns, added);
+}
+
+// Returns a matrix whose determinant is positive while the branch turns back at the kink.
+Exprs hold_kink(FaceAlgebra& algebra, int which, Exprs& equations) {
+    const Expr test = switches_in(algebra.equations)[which];
+    const int n = algebra.size();
+    Exprs both(static_cast<std::size_t>(4) * n * n, algebra.graph.zero());
+    for (const int side : {0, 1}) {
+        equations = on_side_of(algebra.equations, test, side == 1);
+        const Exprs slopes = jacobian(equations, algebra.unknowns);
+        for (int k = 0; k < n * n; ++k)
+            both[(((side * n) + (k / n)) * 2 * n) + (side * n) + (k % n)] =
+                side == 0 && k < n ? -slopes[k] : slopes[k];
+    }
+    equations.push_back(test);
+    return both;
+}
+
 }  // namespace
+
+int count_switches(const System& system, int face) {
+    return static_cast<int>(switches_in(FaceAlgebra(system, face).equations).size());
+}
 
 CurveEquations::CurveEquations(const System& system, int on_face, const std::vector<int>& free_parameters,
                                std::optional<TestFunction> held)
@@ -44,12 +83,12 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
     Exprs unknowns = algebra.unknowns;
     Exprs equations = algebra.equations;
     Exprs values;
-    const auto holds = [&](TestFunction::Kind kind, int block) {
+    const auto is_held = [&](TestFunction::Kind kind, int block) {
         return held && held->kind == kind && held->block == block;
     };
     const auto add_matrix = [&](TestFunction test, const Exprs& matrix) {
         const int order = matrix.size() > 1 ? order_of(matrix) : 0;
-        if (holds(test.kind, test.block) && !test.beside_pair) {
+        if (is_held(test.kind, test.block) && !test.beside_pair) {
             equations = joined(equations, matrix);
             held_order = order;
             return;
@@ -64,7 +103,7 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
         // All the eigenvalues at every step would take minutes. The check of a branch then finds its Hopf
         // points.
         const bool watches_pairs = order_of(matrix) <= small_states;
-        if (holds(TestFunction::opposite, block)) {
+        if (is_held(TestFunction::opposite, block)) {
             unknowns.push_back(algebra.fresh_variables(1).front());
             add_matrix({TestFunction::opposite, block}, matrix);
             add({TestFunction::frequency}, unknowns.back());
@@ -74,7 +113,7 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
             return;
         }
         add_matrix({TestFunction::singular, block}, per_capita);
-        if (holds(TestFunction::singular, block)) add_matrix({TestFunction::double_zero, block}, matrix);
+        if (is_held(TestFunction::singular, block)) add_matrix({TestFunction::double_zero, block}, matrix);
         if (watches_pairs && (!held || held->kind == TestFunction::opposite))
             add_matrix({TestFunction::opposite, block}, matrix);
     };
@@ -91,12 +130,13 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
                        large ? matrix : Exprs{determinant(matrix, graph)});
             continue;
         }
+        if (holds(TestFunction::crossing) || holds(TestFunction::kink)) continue;
         if (large) {
             add_large_block(block, matrix, submatrix(per_capita, inner[block]));
             continue;
         }
         Exprs polynomial = characteristic_polynomial(matrix, graph);
-        if (holds(TestFunction::opposite, block)) {
+        if (is_held(TestFunction::opposite, block)) {
             // z^2 + kappa divides the polynomial: regular where kappa passes 0, at a Bogdanov-Takens point.
             const Expr kappa = algebra.fresh_variables(1).front();
             unknowns.push_back(kappa);
@@ -110,11 +150,16 @@ CurveEquations::CurveEquations(const System& system, int on_face, const std::vec
         }
         add({TestFunction::singular, block}, determinant(submatrix(per_capita, inner[block]), graph));
         if (polynomial.size() < 3) continue;
-        if (holds(TestFunction::singular, block))
+        if (is_held(TestFunction::singular, block))
             add({TestFunction::double_zero, block}, polynomial[polynomial.size() - 2]);
         if (!held || held->kind == TestFunction::opposite)
             add({TestFunction::opposite, block}, sums_of_pairs(polynomial, graph));
     }
+
+    if (held && held->kind == TestFunction::crossing)
+        hold_crossing(algebra, free, held->slant, unknowns, equations);
+    if (held && held->kind == TestFunction::kink)
+        add_matrix({TestFunction::corner}, hold_kink(algebra, held->which, equations));
 
     const Exprs limits = algebra.limits();
     for (int i = 0; i < states; ++i) {

@@ -102,7 +102,9 @@ void CurveProblem::adapt_scales(const CurvePoint& at) {
     double progress = 0;
     for (int i = equations_->first_parameter(); i < n_; ++i)
         progress += std::fabs(at.tangent[i]) / at.unit[i];
-    for (std::size_t i = 0; i < largest_.size(); ++i) {
+    for (int i = 0;
+         i < (equations_->holds(TestFunction::crossing) ? equations_->states : equations_->first_parameter());
+         ++i) {
         const double size = std::fabs(at.z[i]);
         const double reach = size + (std::fabs(at.tangent[i]) / progress) + negligible;
         if (size > rounding_share * at.unit[i])
@@ -175,6 +177,8 @@ std::optional<CurvePoint> CurveProblem::start_at(const Vector& seed, const Point
     for (int i = 0; i < equations_->states; ++i) norm = std::max(norm, std::fabs(seed[i]));
     for (int i = 0; i < first; ++i) {
         largest_[i] = std::max(std::fabs(seed[i]), i < equations_->states ? scale[i] : 0);
+        if (i >= equations_->states && equations_->holds(TestFunction::crossing))
+            largest_[i] = 1 / positive_share;
         // A state that has only been seen at 0 takes its scale from the others.
         if (largest_[i] == 0) largest_[i] = unseen_scale * (norm > 0 ? norm : 1);
     }
@@ -213,7 +217,12 @@ CurveProblem::Ending CurveProblem::extend() {
             points_.back().tests[test] < beside_edge * std::fabs(points_.back().slopes[test]))
             return Ending::edge;
     }
-    return Ending::lost;
+    // A smooth fold goes on from a kink as a fold at that kink, which is another curve.
+    const CurvePoint& last = points_.back();
+    const bool at_kink = equations_->holds(TestFunction::singular) && points_.size() > 1 &&
+                         functions_.has_kink_between(moved(last.z, -beside_edge, last.tangent),
+                                                     moved(last.z, beside_edge, last.tangent));
+    return at_kink ? Ending::edge : Ending::lost;
 }
 
 const CurvePoint& CurveProblem::depart(double& /*length*/) {

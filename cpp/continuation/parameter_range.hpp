@@ -36,6 +36,13 @@ struct ParameterRange {
         return range;
     }
 
+    // Without this share of it beside an end that is avoided.
+    ParameterRange clear_of_avoided_end(double share) const {
+        const double inset = floor > 0 ? 0 : share * (high - low);
+        return origin < high ? part(origin + inset > low && floor == 0 ? origin + inset : low, high)
+                             : part(low, floor == 0 ? origin - inset : high);
+    }
+
     // The ends, and values between them at no round share of the range, where bifurcations like to lie.
     // Some crowd geometrically towards the origin.
     std::vector<double> lattice(int even, int crowded) const {

@@ -23,6 +23,9 @@ constexpr double bautin_depth = 1e-5, least_l1 = 1e-13;
 // A point of codimension two may have only a third of the digits, as a cusp does.
 constexpr double same_point = 1e-5;
 
+// No round share, so that no straight curve of crossings runs in that direction.
+constexpr double crossing_slant = 0.618;
+
 // Marks the gaps between lattice values along one axis through which a polyline crosses the lattice
 // lines of the other. Keys are (line, gap).
 void mark_crossings(const Curve& curve, int along, const std::array<Vector, 2>& lattice,
@@ -72,17 +75,37 @@ PlaneSweep::PlaneSweep(const System& system, std::vector<double> parameters,
       monitor_(&monitor),
       finder_(system, monitor) {}
 
-void PlaneSweep::run(const Flows& flows, const Point& start) {
+void PlaneSweep::prepare_ranges() {
     for (const ParameterRange& range : ranges_)
         parameters_[range.parameter] = std::lerp(range.low, range.high, 0.4721);
     for (ParameterRange& range : ranges_) range = finder_.usable(parameters_, range);
-    if (!within_reach()) start_from_stable_states(flows, start);
+}
+
+void PlaneSweep::sweep_lines() {
     for (int along = 0; along < 2 && within_reach(); ++along) {
         // The edges come last, as curves are degenerate there more often.
         std::vector<double> lines = ranges_[1 - along].lattice(2, 1);
         std::ranges::rotate(lines, lines.begin() + 1);
         for (const double across : lines) sweep_line(along, across, ranges_[along], {6, 2});
     }
+}
+
+void PlaneSweep::find_hopf_curves() {
+    hopf_only_ = true;
+    prepare_ranges();
+    sweep_lines();
+}
+
+SpecialPoint PlaneSweep::vertex(const BifurcationCurve& curve, std::size_t index) const {
+    SpecialPoint point = point_on(*system_, *curve.equations, curve.curve.points[index], parameters_);
+    point.kind = curve.kind;
+    return point;
+}
+
+void PlaneSweep::run(const Flows& flows, const Point& start) {
+    prepare_ranges();
+    if (!within_reach()) start_from_stable_states(flows, start);
+    sweep_lines();
     if (within_reach()) {
         surround_new_points();
         check_against_grid();
@@ -127,41 +150,78 @@ void PlaneSweep::sweep_gap(int along, double across, const ParameterRange& gap) 
     remarks.back().parameters[gap.parameter] = std::midpoint(gap.low, gap.high);
 }
 
+Vector PlaneSweep::left_null_vector(const SpecialPoint& seed) const {
+    const FaceEquations& face = system_->equations(seed.face);
+    Evaluator<double> linear(face.linear);
+    linear.set_parameters(seed.parameters);
+    linear.run(face.to_unknowns(seed.states).data());
+    Matrix transposed(face.size, face.size);
+    for (int k = 0; k < face.size * face.size; ++k)
+        transposed(k % face.size, k / face.size) = linear[face.size + k];
+    return null_direction(transposed);
+}
+
 void PlaneSweep::start_curve(const SpecialPoint& seed) {
-    const auto key = std::tuple<int, int, int>(seed.face, seed.test.kind, seed.test.block);
-    Family& family = families_.try_emplace(key, *this, seed.face, seed.test).first->second;
+    if (hopf_only_ && seed.kind != PointKind::hopf) return;
+    TestFunction held = seed.test;
+    Vector extras;
+    if (seed.kind == PointKind::hopf) extras = {seed.frequency * seed.frequency};
+    if (seed.kind == PointKind::branch) {
+        held.kind = TestFunction::crossing;
+        held.slant = crossing_slant * (ranges_[1].high - ranges_[1].low) / (ranges_[0].high - ranges_[0].low);
+        (extras = left_null_vector(seed)).push_back(0);
+    }
+    const int switches = seed.kind == PointKind::fold ? count_switches(*system_, seed.face) : 0;
+    for (int which = 0; which < switches; ++which) {
+        if (start_curve(seed, {.kind = TestFunction::kink, .block = held.block, .which = which}, {})) return;
+    }
+    if (!start_curve(seed, held, extras)) unfollowed.push_back(seed);
+}
+
+bool PlaneSweep::start_curve(const SpecialPoint& seed, const TestFunction& held, const Vector& extras) {
+    const std::array<int, 4> key{seed.face, held.kind, held.block, held.which};
+    Family& family = families_.try_emplace(key, *this, seed.face, held).first->second;
     CurveProblem& problem = family.problem;
     const FaceEquations& face = system_->equations(seed.face);
     const Point unknowns = face.to_unknowns(seed.states);
     Vector z(unknowns.begin(), unknowns.begin() + face.size);
-    if (seed.kind == PointKind::hopf) z.push_back(seed.frequency * seed.frequency);
+    z.insert(z.end(), extras.begin(), extras.end());
     for (const ParameterRange& range : ranges_) z.push_back(seed.parameters[range.parameter]);
-    const auto is_known = [&](const Vector& at) {
+    const auto lies_on_known = [&](const Vector& at) {
         for (const BifurcationCurve& known : curves) {
             if (known.equations == &family.equations && problem.covers(known.curve, at)) return true;
         }
         return std::ranges::any_of(family.idle, [&](const Curve& idle) { return problem.covers(idle, at); });
     };
-    if (is_known(z)) return;
-    // Where branches cross within a face, these equations are singular all along the curve.
-    const std::optional<CurvePoint> start = seed.kind != PointKind::branch && curves.size() < most_curves
-                                                ? problem.start_at(z, face.to_unknowns(seed.scale))
-                                                : std::nullopt;
-    if (!start) return unfollowed.push_back(seed);
+    // A null vector has either sign.
+    const auto is_known = [&](Vector at) {
+        if (lies_on_known(at)) return true;
+        for (int i = face.size; i < family.equations.first_parameter(); ++i) at[i] = -at[i];
+        return held.kind == TestFunction::crossing && lies_on_known(at);
+    };
+    if (is_known(z)) return true;
+    const std::optional<CurvePoint> start =
+        curves.size() < most_curves ? problem.start_at(z, face.to_unknowns(seed.scale)) : std::nullopt;
+    if (!start) return false;
+    for (std::size_t k = 0; k < start->tests.size(); ++k) {
+        if (family.equations.tests[k].kind == TestFunction::corner && !(start->tests[k] > 0)) return false;
+    }
     // The seed itself may have been too rough to recognise.
-    if (is_known(start->z)) return;
+    if (is_known(start->z)) return true;
     Curve curve = problem.trace(*start);
     if (!curve.complete) unfollowed.push_back(seed);
-    if (curve.points.size() < 2) return;
+    if (curve.points.size() < 2) return true;
     for (Curve& stretch : separating_stretches(family, std::move(curve))) {
         BifurcationCurve& found =
             curves.emplace_back(BifurcationCurve{seed.kind, &family.equations, std::move(stretch), {}});
-        if (seed.kind == PointKind::fold) add_cusps(found, problem);
-        if (seed.kind != PointKind::fold) add_turns(found.curve.points, problem);
+        if (hopf_only_) continue;
+        if (held.kind == TestFunction::singular) add_cusps(found, problem);
+        if (held.kind != TestFunction::singular) add_turns(found.curve.points, problem);
         if (seed.kind == PointKind::hopf) add_bautin_points(found, problem);
-        add_test_points(found);
+        if (seed.kind != PointKind::branch) add_test_points(found);
         check_residuals(found);
     }
+    return true;
 }
 
 // A curve is traced on the rewritten equations of its face, so a few vertices are held against the

@@ -24,7 +24,13 @@ public:
 
     // `start` is as for ParameterSpace.
     void run(const Flows& flows, const Point& start);
+    // In place of run(): only the Hopf curves that lines across the window meet.
+    void find_hopf_curves();
     bool within_reach() const { return finder_.within_reach(); }
+    const std::array<ParameterRange, 2>& ranges() const { return ranges_; }
+    const std::vector<double>& parameters() const { return parameters_; }
+    BranchFinder& finder() { return finder_; }
+    SpecialPoint vertex(const BifurcationCurve& curve, std::size_t index) const;
 
     std::vector<BifurcationCurve> curves;
     std::vector<SpecialPoint> points;
@@ -42,8 +48,13 @@ private:
 
     Branches sweep_line(int along, double across, const ParameterRange& range, BranchFinder::Lattice lattice,
                         bool checked = false);
+    void prepare_ranges();
+    void sweep_lines();
     void sweep_gap(int along, double across, const ParameterRange& gap);
     void start_curve(const SpecialPoint& seed);
+    // False if the seed lies on no such curve.
+    bool start_curve(const SpecialPoint& seed, const TestFunction& held, const Vector& extras);
+    Vector left_null_vector(const SpecialPoint& seed) const;
     std::vector<Curve> separating_stretches(Family& family, Curve curve);
     bool separates(const CurveEquations& equations, const CurvePoint& at);
     void check_residuals(const BifurcationCurve& found);
@@ -61,8 +72,9 @@ private:
     std::array<ParameterRange, 2> ranges_;
     Monitor* monitor_;
     BranchFinder finder_;
-    std::map<std::tuple<int, int, int>, Family> families_;  // by face, kind of test and block
+    std::map<std::array<int, 4>, Family> families_;  // by face, kind of test, block and switch
     std::size_t surrounded_ = 0;
+    bool hopf_only_ = false;
 };
 
 }  // namespace chemosweep

@@ -14,7 +14,7 @@ SpecialPoint point_on(const System& system, const CurveEquations& equations, con
                        to_states(at.unit)};
     if (at.event >= 0) point.test = equations.tests[at.event];
     point.invaders = point.test.invaders | (equations.defining ? equations.defining->invaders : 0);
-    if (equations.first_parameter() > equations.states)
+    if (equations.holds(TestFunction::opposite))
         point.frequency = std::sqrt(std::max(at.z[equations.states], 0.0));
     return point;
 }

@@ -9,7 +9,7 @@ namespace chemosweep {
 
 CHEMOSWEEP_NAMED_ENUM(PointKind, transcritical, fold, hopf, branch, cusp, bogdanov_takens, bautin, zero_hopf,
                       double_hopf, double_transcritical, fold_transcritical, cycle_fold, period_doubling,
-                      torus)
+                      torus, cycle_transcritical, cycle_branch, homoclinic)
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
@@ -35,6 +35,7 @@ struct Remark {
     int face;                        // -1 if it concerns no one face
     std::vector<double> parameters;  // all of them
     const char* text;                // what is said of the steady state there
+    bool of_cycles = false;          // or of the cycles
 };
 
 }  // namespace chemosweep

@@ -12,17 +12,6 @@ constexpr double beyond_end = 1e-3;
 // lattice.
 constexpr int most_rounds = 8;
 
-ParameterSpace space_over(const Flows& flows, const std::vector<double>& parameters,
-                          std::span<const ParameterRange> ranges, const Point& start) {
-    std::vector<int> swept;
-    std::vector<Interval> spans;
-    for (const ParameterRange& range : ranges) {
-        swept.push_back(range.parameter);
-        spans.emplace_back(range.low, range.high);
-    }
-    return {flows, parameters, swept, spans, start};
-}
-
 // The middle of each run of linked nodes along a line.
 std::vector<int> middles_of_runs(const StableGrid& grid) {
     std::vector<int> middles;
@@ -38,6 +27,17 @@ std::vector<int> middles_of_runs(const StableGrid& grid) {
 }
 
 }  // namespace
+
+ParameterSpace space_over(const Flows& flows, const std::vector<double>& parameters,
+                          std::span<const ParameterRange> ranges, const Point& start) {
+    std::vector<int> swept;
+    std::vector<Interval> spans;
+    for (const ParameterRange& range : ranges) {
+        swept.push_back(range.parameter);
+        spans.emplace_back(range.low, range.high);
+    }
+    return {flows, parameters, swept, spans, start};
+}
 
 StableLattice::StableLattice(const Flows& flows, const std::vector<double>& parameters,
                              std::span<const ParameterRange> ranges, const Point& start, Monitor& monitor)

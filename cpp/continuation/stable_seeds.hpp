@@ -6,6 +6,9 @@
 
 namespace chemosweep {
 
+ParameterSpace space_over(const Flows& flows, const std::vector<double>& parameters,
+                          std::span<const ParameterRange> ranges, const Point& start);
+
 // The stable states on a lattice over one or two ranges.
 class StableLattice {
 public:

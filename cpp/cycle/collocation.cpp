@@ -1,114 +1,67 @@
 #include "cycle/collocation.hpp"
 
-#include "linalg/cyclic.hpp"
-#include "linalg/hurwitz.hpp"
-#include "tape/calculus.hpp"
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "lanes/dispatch.hpp"
+#include "linalg/quick_spectrum.hpp"
 
 namespace chemosweep {
 namespace {
 
 constexpr int stages = Radau::stages;
-constexpr double mesh_tolerance = 1e-9;
-// Newton's method converges quadratically, so the error after such a step is near its square.
-constexpr double step_tolerance = 1e-7;
 constexpr double least_amplitude = 1e-7;
 // Floors for a state that stays at 0: as a share of the largest state, and of the least amplitude.
 constexpr double least_unit = 1e-9, least_swing_unit = 1e-6;
-
-// Sets up I - h (A x J) for one interval, followed by `sides` columns of which the first n hold the
-// identity at every stage. slope(stage, i, j) is the Jacobian.
-template <class Slope>
-Matrix stage_system(int n, int sides, double h, const Slope& slope) {
-    Matrix system(stages * n, (stages * n) + sides);
-    for (int stage = 0; stage < stages; ++stage) {
-        for (int i = 0; i < n; ++i) {
-            const int row = (stage * n) + i;
-            for (int other = 0; other < stages; ++other) {
-                const double weight = h * Radau::weight(stage, other);
-                for (int j = 0; j < n; ++j) system(row, (other * n) + j) = -weight * slope(other, i, j);
-            }
-            system(row, row) += 1;
-            system(row, (stages * n) + i) = 1;
-        }
-    }
-    return system;
-}
-
-// The rows of the last stage, from the first right-hand column on.
-Matrix at_end(int n, const Matrix& solved, int columns) {
-    Matrix end(n, columns);
-    for (int i = 0; i < n; ++i) {
-        for (int j = 0; j < columns; ++j) end(i, j) = solved(((stages - 1) * n) + i, (stages * n) + j);
-    }
-    return end;
-}
+// Below this, a step that no longer shrinks is rounding.
+constexpr double rounding_step = 3e-7;
+// The mesh begins to slide where the top speed is this many times the mean, and does so fully at twice that.
+constexpr double front_speed = 3;
 
 }  // namespace
 
-OrbitField::OrbitField(const System& system, int face, int free, FlowAlgebra&& algebra)
-    : Coordinates(algebra), present(system.present_on(face)) {
-    const Exprs inputs =
-        joined(algebra.variables, free >= 0 ? Exprs{algebra.parameters[free]} : algebra.fresh_variables(1));
-    if (free == damping) {
-        const Exprs centre = algebra.fresh_variables(size);
-        for (int i = 0; i < size; ++i)
-            algebra.slopes[i] = algebra.slopes[i] - (inputs.back() * (inputs[i] - centre[i]));
-        algebra.parameters = joined(algebra.parameters, centre);
-    }
-    linear = Tape(joined(algebra.slopes, jacobian(algebra.slopes, inputs)), inputs, algebra.parameters);
-    all_states = Tape(algebra.all_states, inputs, algebra.parameters);
-    FaceAlgebra steady(system, face);
-    const Exprs outer = substitute(steady.outer_jacobian(absent), algebra.graph, algebra.all_states);
-    invading_blocks = irreducible_blocks(outer);
-    invasion = Tape(outer, inputs, algebra.parameters);
-}
-
-Collocation::Collocation(const OrbitField& field, std::span<const double> parameters, const Monitor& monitor)
+Collocation::Collocation(const OrbitField& field, const Monitor& monitor)
     : field_(&field),
       monitor_(&monitor),
+      kernels_(&active_kernels()),
       n_(field.size),
-      linear_(field.linear),
-      states_(field.all_states),
-      invasion_(field.invasion) {
-    for (Evaluator<double>* evaluator : {&linear_, &states_, &invasion_})
-        evaluator->set_parameters(parameters);
+      free_(static_cast<int>(field.free.size())),
+      machine_(field.linear, *kernels_),
+      reader_(field),
+      // A row of lanes holds as many of the widest vectors as there are stages.
+      work_(static_cast<std::size_t>(n_) * (((stages + 1) * n_) + free_ + 2)),
+      starts_(n_) {
+    linear_.sides = n_ + free_ + 2;
 }
 
-void Collocation::run(Evaluator<double>& evaluator, const double* u) const {
-    Point inputs(n_ + 1);
-    std::copy_n(u, n_, inputs.begin());
-    inputs[n_] = free_value_;
-    evaluator.run(inputs.data());
+void Collocation::set_parameters(std::span<const double> values) {
+    if (std::ranges::equal(values, reader_.parameters())) return;
+    reader_.set_parameters(values);
+    machine_.set_parameters(values);
 }
 
-Point Collocation::slope(const double* u) {
-    run(linear_, u);
-    Point result(n_);
-    for (int i = 0; i < n_; ++i) result[i] = linear_[i];
-    return result;
-}
-
-Point Collocation::states(const Point& u) {
-    run(states_, u.data());
-    Point result(field_->model_states);
-    for (int i = 0; i < field_->model_states; ++i) result[i] = states_[i];
-    return result;
-}
-
-Point Collocation::invasion_rates(const Point& u) {
-    run(invasion_, u.data());
-    Point result(field_->model_states);
-    const int count = static_cast<int>(field_->absent.size());
-    for (int i = 0; i < count; ++i) result[field_->absent[i]] = invasion_[i * (count + 1)];
-    return result;
+FieldReader& Collocation::reader_at(const PeriodicOrbit& orbit) {
+    bool same = true;
+    for (int k = 0; k < free_; ++k) same &= reader_.parameters()[field_->free[k]] == orbit.free[k];
+    if (same) return reader_;
+    std::vector<double> values = reader_.parameters();
+    for (int k = 0; k < free_; ++k)
+        fill(machine_.parameter(field_->free[k]), values[field_->free[k]] = orbit.free[k]);
+    machine_.prepare();
+    reader_.set_parameters(values);
+    return reader_;
 }
 
 Point Collocation::units(const PeriodicOrbit& orbit) const {
-    Point unit(n_);
+    Point unit(n_, 1);
     double any = 1e-30;
-    for (int i = 0; i < n_; ++i) any = std::max(any, unit[i] = orbit.range(i).magnitude());
-    for (int i = 0; i < n_; ++i)
-        unit[i] = contains(field_->logarithmic, i) ? 1 : std::max(unit[i], least_unit * any);
+    for (int i = 0; i < n_; ++i) {
+        if (!contains(field_->logarithmic, i)) any = std::max(any, unit[i] = orbit.range(i).magnitude());
+    }
+    for (int i = 0; i < n_; ++i) {
+        if (!contains(field_->logarithmic, i)) unit[i] = std::max(unit[i], least_unit * any);
+    }
     return unit;
 }
 
@@ -121,144 +74,304 @@ double Collocation::amplitude(const PeriodicOrbit& orbit) const {
     return swing;
 }
 
-// The Newton change of every node of the interval, as the right-hand columns: per unit change of its
-// start, of the period and of the parameter, and with none of them changed.
-Matrix Collocation::condense(const PeriodicOrbit& orbit, int interval) {
-    const int per_stage = n_ * (n_ + 2);
-    Vector field(static_cast<std::size_t>(stages) * per_stage);
-    for (int stage = 0; stage < stages; ++stage) {
-        run(linear_, orbit.node(interval, stage));
-        for (int k = 0; k < per_stage; ++k) field[(stage * per_stage) + k] = linear_[k];
-    }
-    const auto slope = [&](int stage, int i, int j) {
-        return field[(stage * per_stage) + n_ + (i * (n_ + 1)) + j];
-    };
-    const double h = orbit.width(interval) * orbit.period;
-    Matrix system = stage_system(n_, n_ + 3, h, slope);
-    const int by_period = (stages + 1) * n_;
-    for (int stage = 0; stage < stages; ++stage) {
-        for (int i = 0; i < n_; ++i) {
-            const int row = (stage * n_) + i;
-            for (int other = 0; other < stages; ++other) {
-                system(row, by_period) +=
-                    orbit.width(interval) * Radau::weight(stage, other) * field[(other * per_stage) + i];
-                system(row, by_period + 1) += h * Radau::weight(stage, other) * slope(other, i, n_);
-            }
-            system(row, by_period + 2) = orbit.node(interval, -1)[i] - orbit.node(interval, stage)[i] +
-                                         (orbit.period * system(row, by_period));
-        }
-    }
-    solve_in_place(system);
-    return system;
-}
-
-Matrix Collocation::transition(const PeriodicOrbit& orbit, int interval) {
-    free_value_ = orbit.parameter;
-    return at_end(n_, condense(orbit, interval), n_);
-}
-
-Matrix Collocation::invasion_transition(const PeriodicOrbit& orbit, int interval,
-                                        const std::vector<int>& block, double& log_scale) {
-    free_value_ = orbit.parameter;
-    const int size = static_cast<int>(block.size());
-    const int count = static_cast<int>(field_->absent.size());
-    const double h = orbit.width(interval) * orbit.period;
-    std::vector<Square> entries(stages, Square(size));
-    for (int stage = 0; stage < stages; ++stage) {
-        run(invasion_, orbit.node(interval, stage));
-        double shift = -infinity;
-        for (int i = 0; i < size; ++i) {
-            for (int j = 0; j < size; ++j) entries[stage][i][j] = invasion_[(block[i] * count) + block[j]];
-            shift = std::max(shift, entries[stage][i][i]);
-        }
-        // The common growth rate is integrated apart: exactly so for one species, and without overflow.
-        for (int i = 0; i < size; ++i) entries[stage][i][i] -= shift;
-        log_scale += h * Radau::weight(stages - 1, stage) * shift;
-    }
-    Matrix system =
-        stage_system(size, size, h, [&](int stage, int i, int j) { return entries[stage][i][j]; });
-    solve_in_place(system);
-    return at_end(size, system, size);
-}
-
-int Collocation::correct(PeriodicOrbit& orbit, const Plane* plane, PeriodicOrbit* tangent) {
+void Collocation::linearise(PeriodicOrbit& orbit, bool with_rates) {
+    monitor_->check();
+    reader_at(orbit);
+    if (field_->switch_count > 0) align_with_switches(orbit, reader_);
     const int count = orbit.intervals();
-    const Point unit = units(orbit);
-    // The phase is held where the change is orthogonal to the guess's own motion.
-    Matrix conditions(2, (count * n_) + 2);
-    for (int k = 0; k < count; ++k) {
+    const std::size_t per_interval = static_cast<std::size_t>(stages) * n_ * linear_.sides;
+    linear_.unit = units(orbit);
+    linear_.condensed.resize(count * per_interval);
+    linear_.directions.resize(static_cast<std::size_t>(count) * n_);
+    linear_.invasion.assign(field_->invading_blocks.size(), 0);
+    linear_.rates.clear();
+    linear_.trace = linear_.step = 0;
+    Lanes durations{};
+    for (int first = 0; first < count; first += collocation_intervals) {
+        const int filled = std::min(collocation_intervals, count - first);
+        for (int lane = 0; lane < collocation_intervals; ++lane) {
+            const int k = first + std::min(lane, filled - 1);
+            durations.at[lane] = orbit.width(k) * orbit.period;
+            const double* start = orbit.node(k, -1);
+            const double* nodes = orbit.node(k, 0);
+            for (int i = 0; i < n_; ++i) {
+                starts_[i].at[lane] = start[i];
+                for (int stage = 0; stage < stages; ++stage)
+                    machine_.inputs()[i].at[(stage * collocation_intervals) + lane] = nodes[(stage * n_) + i];
+            }
+        }
+        kernels_->condense_intervals(
+            machine_.body(), {n_, free_, filled, Radau::weights.data(), linear_.unit.data(), &durations,
+                              starts_.data(), work_.data(), &linear_.condensed[first * per_interval]});
+        read_block(orbit, first, filled, with_rates);
+    }
+    if (field_->switch_count > 0) apply_saltations(orbit);
+}
+
+void Collocation::read_block(const PeriodicOrbit& orbit, int first, int count, bool with_rates) {
+    const int inputs = n_ + free_;
+    const Point& unit = linear_.unit;
+    std::array<double, lane_count> weights{};
+    for (int stage = 0; stage < stages; ++stage) {
+        for (int lane = 0; lane < count; ++lane)
+            weights[(stage * collocation_intervals) + lane] =
+                Radau::quadrature(stage) * orbit.width(first + lane) * orbit.period;
+    }
+    const auto integral = [&](int output) {
+        return std::transform_reduce(weights.begin(), weights.end(), machine_.output(output).at, 0.0);
+    };
+    for (int i = 0; i < n_; ++i) {
+        linear_.trace += integral(n_ + (i * (inputs + 1)));
+        const double* at_end = &machine_.output(i).at[lane_count - collocation_intervals];
+        for (int lane = 0; lane < count; ++lane)
+            linear_.directions[((first + lane) * n_) + i] = at_end[lane] / unit[i];
+    }
+    for (int block = 0; block < std::ssize(linear_.invasion); ++block)
+        linear_.invasion[block] += integral((n_ * (inputs + 1)) + block);
+    if (!with_rates) return;
+
+    Vector matrix(static_cast<std::size_t>(n_) * n_);
+    std::vector<Complex> spectrum(n_);
+    for (int lane = 0; lane < count; ++lane) {
+        const double duration = orbit.width(first + lane) * orbit.period;
+        double norm = 0;
         for (int i = 0; i < n_; ++i) {
-            conditions(0, (k * n_) + i) = (orbit.node(k, 1)[i] - orbit.node(k, -3)[i]) / (unit[i] * unit[i]);
-            if (plane != nullptr) conditions(1, (k * n_) + i) = plane->direction->node(k, -1)[i];
+            double row = 0;
+            for (int j = 0; j < n_; ++j) {
+                const double entry = machine_.output(n_ + (i * inputs) + j).at[collocation_intervals + lane];
+                row += std::fabs(matrix[(i * n_) + j] = entry * duration * unit[j] / unit[i]);
+            }
+            norm = std::max(norm, row);
+        }
+        LocalRates& rates = linear_.rates.emplace_back(LocalRates{0, 0});
+        if (norm < 1) continue;
+        quick_spectrum(n_, matrix, spectrum);
+        for (const Complex value : spectrum)
+            rates = {std::max(rates.growth, value.real()),
+                     std::max(rates.radius, std::sqrt(std::norm(value)))};
+    }
+}
+
+// Each becomes part of the interval that follows it.
+void Collocation::apply_saltations(const PeriodicOrbit& orbit) {
+    const Point& unit = linear_.unit;
+    saltations_ = saltations(orbit, reader_, unit, free_);
+    for (auto& [interval, lead, jump] : saltations_) {
+        double determinant = 1;
+        for (int i = 0; i < n_; ++i) determinant += (lead[i] *= unit[i]) * (jump[i] /= unit[i]);
+        linear_.trace += std::log(std::fabs(determinant));
+        for (int row = 0; row < stages * n_; ++row) {
+            double* entries =
+                &linear_.condensed[((static_cast<std::size_t>(interval + 1) * stages * n_) + row) *
+                                   linear_.sides];
+            const double gain = std::inner_product(jump.begin(), jump.end(), entries, 0.0);
+            for (int j = 0; j < n_ + free_; ++j) entries[j < n_ ? j : j + 1] += gain * lead[j];
         }
     }
-    conditions(1, count * n_) = plane != nullptr ? plane->direction->period : 0;
-    conditions(1, (count * n_) + 1) = plane != nullptr ? plane->direction->parameter : 1;
+}
 
-    double previous = infinity;
-    for (int iteration = 1; iteration <= (plane != nullptr ? 7 : 14); ++iteration) {
-        monitor_->check();
-        free_value_ = orbit.parameter;
-        std::vector<Matrix> condensed;
-        std::vector<Matrix> maps;
+void Collocation::choose_slides(const PeriodicOrbit& orbit) {
+    const int count = orbit.intervals();
+    orbit.velocities(velocities_);
+    period_ = orbit.period;
+    durations_.resize(count);
+    slides_.resize(static_cast<std::size_t>(count) * n_);
+    phase_weights_.resize(slides_.size());
+    // Speeds are relative to each coordinate's own swing, unless it has hardly any.
+    Point weight(n_);
+    for (int i = 0; i < n_; ++i) weight[i] = orbit.range(i).width() / linear_.unit[i];
+    const double floor = 0.05 * std::min(std::ranges::max(weight), 1.0);
+    for (int i = 0; i < n_; ++i) weight[i] = 1 / ((weight[i] + floor) * linear_.unit[i]);
+    const auto squared_speed = [&](int k) {
+        const double* velocity = &velocities_[orbit.index(k, stages - 1)];
+        double sum = 0;
+        for (int i = 0; i < n_; ++i) sum += velocity[i] * velocity[i] * weight[i] * weight[i];
+        return sum;
+    };
+    double mean = 0;
+    double top = 0;
+    for (int k = 0; k < count; ++k) {
+        const double speed = std::sqrt(squared_speed(k));
+        durations_[k] = orbit.width(k) * period_;
+        mean += speed * orbit.width(k);
+        top = std::max(top, speed);
+    }
+    const double share = std::clamp((top / (front_speed * mean)) - 1, 0.0, 1.0);
+    sliding_ = share > 0 || !saltations_.empty();
+    for (int k = 0; k < count; ++k) {
+        const double* velocity = &velocities_[orbit.index(k, stages - 1)];
+        const double inverse = 1 / (squared_speed(k) + (0.25 * mean * mean));
+        for (int i = 0; i < n_; ++i) {
+            const double slide = velocity[i] * weight[i] * weight[i] * linear_.unit[i] * inverse;
+            slides_[(k * n_) + i] = share * slide;
+            phase_weights_[(k * n_) + i] = orbit.width(k) * slide;
+        }
+    }
+}
+
+// The phase is held where the change has, on average, no part along the orbit.
+void Collocation::solve(const PeriodicOrbit& orbit, Planes planes) {
+    const int count = orbit.intervals();
+    const Point& unit = linear_.unit;
+    choose_slides(orbit);
+    on_planes_ = !planes.empty();
+    const int extras = 1 + static_cast<int>(planes.size());
+    system_.reset(count, n_, extras, free_ + 1);
+    // The end of one interval is the start of the next.
+    const auto column = [&](int k, int i) { return ((k + 1 < count ? k + 1 : 0) * n_) + i; };
+    for (int k = 0; k < count; ++k) {
+        for (int i = 0; i < n_; ++i) system_.condition(0, column(k, i)) = phase_weights_[(k * n_) + i];
+    }
+    const Vector here = on_planes_ ? orbit.at_anchors() : Vector();
+    for (int row = 1; row < extras; ++row) {
+        const double* normal = planes[row - 1].normal.data();
         for (int k = 0; k < count; ++k) {
-            condensed.push_back(condense(orbit, k));
-            maps.push_back(at_end(n_, condensed.back(), n_ + 3));
+            if (orbit.marks[k] != PeriodicOrbit::anchor) continue;
+            const double along =
+                std::inner_product(normal, normal + n_, &velocities_[orbit.index(k, stages - 1)], 0.0);
+            for (int i = 0; i < n_; ++i)
+                system_.condition(row, column(k, i)) =
+                    (*normal++ * unit[i]) - (along * slides_[(k * n_) + i]);
         }
-        const double off_plane =
-            plane != nullptr ? dot(*plane->direction, *plane->through) - dot(*plane->direction, orbit) : 0;
-        const std::array<Vector, 2> solutions = solve_cyclic(maps, conditions, off_plane);
-        const auto expanded = [&](const Vector& ends, double residual) {
-            PeriodicOrbit change{n_, ends[ends.size() - 2], ends.back(), orbit.mesh, {}};
-            for (int k = 0; k < count; ++k) {
-                for (int row = 0; row < stages * n_; ++row) {
-                    const auto column = [&](int j) { return condensed[k](row, (stages * n_) + j); };
-                    double value = (column(n_) * change.period) + (column(n_ + 1) * change.parameter) +
-                                   (column(n_ + 2) * residual);
-                    for (int j = 0; j < n_; ++j) value += column(j) * ends[(k * n_) + j];
-                    change.values.push_back(value);
-                }
-            }
-            return change;
-        };
-        const PeriodicOrbit change = expanded(solutions[0], 1);
-        double length = std::fabs(change.period / orbit.period);
-        for (std::size_t k = 0; k < orbit.values.size(); ++k) {
-            const double share = std::fabs(change.values[k]) / unit[k % n_];
-            length = share <= length ? length : share;
-            orbit.values[k] += change.values[k];
+        for (int j = 0; j < extras; ++j)
+            system_.condition(row, (count * n_) + j) = normal[j] * (j == 0 ? period_ : 1);
+        system_.target(row, row - 1) = 1;
+        system_.target(row, free_) = planes[row - 1].level - dot(planes[row - 1].normal, here);
+    }
+    system_.solve(linear_.map(0), linear_.sides, static_cast<std::size_t>(stages) * n_ * linear_.sides);
+}
+
+OrbitChange Collocation::expanded(int side, double residual) const {
+    const int count = static_cast<int>(durations_.size());
+    const int sides = linear_.sides;
+    const std::span<const double> solution = system_.solution(side);
+    Point inputs(sides);
+    std::ranges::copy(solution.subspan(static_cast<std::size_t>(count) * n_), &inputs[n_]);
+    if (!on_planes_ && side < free_) inputs[n_ + 1 + side] = 1;
+    inputs[sides - 1] = residual;
+    OrbitChange change{Vector(velocities_.size()), durations_, inputs[n_] * period_};
+    std::copy_n(&inputs[n_ + 1], free_, change.free.begin());
+
+    const double* entries = linear_.condensed.data();
+    double* value = change.values.data();
+    for (int k = 0; k < count; ++k) {
+        change.durations[k] *= inputs[n_];
+        std::copy_n(&solution[static_cast<std::size_t>(k) * n_], n_, inputs.begin());
+        for (int stage = 0; stage + 1 < stages; ++stage) {
+            for (int i = 0; i < n_; ++i, entries += sides)
+                *value++ = linear_.unit[i] * std::inner_product(inputs.begin(), inputs.end(), entries, 0.0);
         }
-        orbit.period += change.period;
-        orbit.parameter += change.parameter;
+        // The map would amplify the rounding of a mode that grows.
+        for (int i = 0; i < n_; ++i, entries += sides)
+            *value++ = linear_.unit[i] * solution[((k + 1 < count ? k + 1 : 0) * n_) + i];
+    }
+    if (!sliding_) return change;
+
+    Vector back(count);
+    const auto at_end = [&](int k) { return &solution[static_cast<std::size_t>((k + 1) % count) * n_]; };
+    for (int k = 0; k < count; ++k)
+        back[k] = std::inner_product(at_end(k), at_end(k) + n_, &slides_[k * n_], 0.0);
+    // A point on a jump stays on it.
+    for (const auto& [k, lead, jump] : saltations_)
+        back[k] =
+            std::inner_product(lead.begin(), lead.begin() + n_, at_end(k),
+                               std::inner_product(lead.begin() + n_, lead.end(), change.free.begin(), 0.0));
+    for (int k = 0, place = 0; k < count; ++k) {
+        const double at_start = back[k > 0 ? k - 1 : count - 1];
+        change.durations[k] -= back[k] - at_start;
+        for (const double share : Radau::nodes) {
+            for (int i = 0; i < n_; ++i, ++place)
+                change.values[place] -= (at_start + (share * (back[k] - at_start))) * velocities_[place];
+        }
+    }
+    return change;
+}
+
+OrbitChange Collocation::tangent(int which) const { return expanded(which, 0); }
+
+// One step of inverse iteration.
+OrbitChange Collocation::null_direction(PeriodicOrbit& orbit, Planes planes) {
+    linearise(orbit);
+    for (std::size_t k = linear_.sides - 1; k < linear_.condensed.size(); k += linear_.sides)
+        linear_.condensed[k] = std::sin(0.37 * static_cast<double>(k * k));
+    solve(orbit, planes);
+    return expanded(free_, 0);
+}
+
+double Collocation::length_of(const OrbitChange& change) const {
+    double length = std::fabs(change.period / period_);
+    double sum = 0;
+    for (int i = 0; i < n_; ++i) {
+        double most = 0;
+        for (std::size_t k = i; k < change.values.size(); k += n_) {
+            most = std::max(most, std::fabs(change.values[k]));
+            sum += change.values[k];
+        }
+        length = std::max(length, most / linear_.unit[i]);
+    }
+    for (std::size_t k = 0; k < durations_.size() && sliding_; ++k)
+        length = std::max(length, std::fabs(change.durations[k]) /
+                                      (durations_[k] + (period_ / most_intervals)) / least_intervals);
+    return length + (0 * sum);
+}
+
+double Collocation::iterate(PeriodicOrbit& orbit, Planes planes) {
+    linearise(orbit);
+    solve(orbit, planes);
+    const OrbitChange change = expanded(free_, 1);
+    linear_.step = length_of(change);
+    if (std::isfinite(linear_.step)) orbit.move(1, change);
+    return linear_.step;
+}
+
+int Collocation::correct(PeriodicOrbit& orbit, Planes planes, double tolerance) {
+    double previous = infinity;
+    const int most = (planes.empty() ? 14 : 8) + (field_->switch_count > 0 ? 4 : 0);
+    for (int iteration = 1; iteration <= most; ++iteration) {
+        const double length = iterate(orbit, planes);
+        if (!std::isfinite(length) || length > (4 * previous) + 1e-4) return 0;
         const double swing = amplitude(orbit);
-        if (!std::isfinite(length + orbit.parameter) || length > (4 * previous) + 1e-4 || orbit.period <= 0 ||
-            swing < least_amplitude)
-            return 0;
-        if (length < step_tolerance * std::clamp(30 * swing, 0.01, 1.0)) {
-            if (tangent != nullptr) *tangent = expanded(solutions[1], 0);
+        if (!(swing > least_amplitude)) return 0;
+        const double scale = std::clamp(30 * swing, 0.01, std::max(1.0, 0.01 * swing));
+        if (length < tolerance * scale || (length < rounding_step * scale && length > 0.5 * previous))
             return iteration;
-        }
         previous = length;
     }
     return 0;
 }
 
-bool Collocation::converge(PeriodicOrbit& orbit) {
-    for (int round = 0; round < 5; ++round) {
-        if (correct(orbit) == 0) return false;
-        const std::vector<double> mesh = orbit.adapted_mesh(units(orbit), mesh_tolerance);
-        if (round > 0 && static_cast<double>(mesh.size()) < 1.3 * orbit.intervals()) break;
-        orbit = orbit.on_mesh(mesh);
-    }
-    return true;
+std::optional<Vector> Collocation::better_mesh(PeriodicOrbit& orbit, MeshRule rule) {
+    linearise(orbit, true);
+    const Vector needs = mesh_needs(orbit, linear_.unit, linear_.rates, rule);
+    return needs_new_mesh(needs) ? std::optional(adapted_mesh(orbit, needs)) : std::nullopt;
 }
 
-double dot(const PeriodicOrbit& direction, const PeriodicOrbit& orbit) {
-    double sum = (direction.period * orbit.period) + (direction.parameter * orbit.parameter);
-    for (int k = 0; k < orbit.intervals(); ++k) {
-        for (int i = 0; i < orbit.size; ++i) sum += direction.node(k, -1)[i] * orbit.node(k, -1)[i];
+bool Collocation::converge(PeriodicOrbit& orbit, double tolerance) {
+    if (correct(orbit, {}, 1e-5) == 0) return false;
+    for (int round = 0; round < 5; ++round) {
+        const std::optional<Vector> mesh = better_mesh(orbit, {tolerance});
+        if (!mesh) break;
+        orbit = orbit.on_mesh(*mesh);
+        if (correct(orbit, {}, 1e-5) == 0) return false;
     }
-    return sum;
+    if (correct(orbit) == 0) return false;
+    // A cycle that hardly attracts magnifies the error of the mesh. Halving shows by how much.
+    for (int round = 0; round < 3 && orbit.intervals() < most_intervals / 4; ++round) {
+        PeriodicOrbit finer = orbit.halved();
+        const double error = iterate(finer);
+        if (error < 30 * tolerance) break;
+        if (correct(finer) == 0) return false;
+        std::ranges::replace(finer.marks, PeriodicOrbit::filler, PeriodicOrbit::anchor);
+        orbit = std::move(finer);
+        if (error < 1e3 * tolerance) break;
+    }
+    return correct(orbit, {}, 1e-9) > 0;
+}
+
+Collocation& Collocations::on(int face, std::span<const double> parameters) {
+    Collocation& solver = entries_.try_emplace(face, *this, face).first->second.solver;
+    solver.set_parameters(parameters);
+    return solver;
 }
 
 }  // namespace chemosweep

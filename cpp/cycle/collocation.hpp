@@ -1,83 +1,128 @@
 #pragma once
 
+#include <map>
+#include <memory>
+
 #include "base/monitor.hpp"
-#include "cycle/periodic_orbit.hpp"
-#include "linalg/dense.hpp"
-#include "ode/flow.hpp"
-#include "tape/evaluator.hpp"
+#include "cycle/mesh.hpp"
+#include "cycle/switching.hpp"
+#include "linalg/cyclic.hpp"
 
 namespace chemosweep {
 
-// The flow on one face with the totals taken out, for one point at a time. The last input of each
-// tape is the free parameter.
-class OrbitField : public Coordinates {
-public:
-    // As the free parameter: mu in the added term -mu (u - centre). The centre follows the parameters.
-    static constexpr int damping = -2;
-
-    OrbitField(const System& system, int face, int free = -1)
-        : OrbitField(system, face, free, FlowAlgebra(system, face, true, true)) {}
-
-    StateSet present;
-    std::vector<int> absent;
-    std::vector<std::vector<int>> invading_blocks;  // of `absent`
-    Tape linear;      // the slopes, then their Jacobian with a last column for the free parameter
-    Tape all_states;  // of the whole model
-    Tape invasion;    // the Jacobian of the absent states
-
-private:
-    OrbitField(const System& system, int face, int free, FlowAlgebra&& algebra);
+// The orbits whose entries at the anchors have this inner product with the normal.
+struct OrbitPlane {
+    Vector normal;
+    double level;
 };
 
-// Newton's method for a periodic orbit. Each interval is condensed to a map between its ends, and
-// the cyclic system of those maps is solved with pivoting, so unstable orbits are no harder than
-// stable ones (Doedel, Keller and Kernevez 1991).
+// Newton's method for a periodic orbit. Each interval is condensed to a map between its ends, eight at a time
+// in the lanes. The cyclic system of those maps is solved with pivoting, so unstable orbits are no harder
+// than stable ones (Doedel, Keller and Kernevez 1991).
+//
+// Where the motion has sharp fronts, the part of a change that lies along the orbit moves the mesh instead of
+// the values. A front then keeps its points as it shifts in time.
+//
+// The orbit must lie on one plane for each free parameter. With no planes, those stay as they are.
 class Collocation {
 public:
-    // The orbit must lie on the plane through `through` with normal `direction`, in the inner product
-    // of dot(). Without one, the parameter stays as it is.
-    struct Plane {
-        const PeriodicOrbit* through;
-        const PeriodicOrbit* direction;
-    };
+    using Planes = std::span<const OrbitPlane>;
 
-    Collocation(const OrbitField& field, std::span<const double> parameters, const Monitor& monitor);
+    Collocation(const OrbitField& field, const Monitor& monitor);
 
-    // On the orbit's mesh. Returns the iterations used, or 0 if it failed or shrank to a point.
-    // With a plane, `tangent` receives the direction of the branch, on the plane's positive side.
-    int correct(PeriodicOrbit& orbit, const Plane* plane = nullptr, PeriodicOrbit* tangent = nullptr);
-    // Corrects and adapts the mesh in turn, to about nine digits.
-    bool converge(PeriodicOrbit& orbit);
+    // The free ones are taken from each orbit.
+    void set_parameters(std::span<const double> values);
+    const OrbitField& field() const { return *field_; }
+    FieldReader& reader_at(const PeriodicOrbit& orbit);
+
+    // One iteration, which returns the relative length of its step: not finite if it failed.
+    double iterate(PeriodicOrbit& orbit, Planes planes = {});
+    // On the orbit's mesh, until a step is below the tolerance. Returns the iterations used, or 0 if it
+    // failed or shrank to a point.
+    int correct(PeriodicOrbit& orbit, Planes planes = {}, double tolerance = 1e-7);
+    // Corrects and adapts the mesh in turn. A tolerance of 1e-9 gives about nine digits.
+    bool converge(PeriodicOrbit& orbit, double tolerance = 1e-9);
+    // A better mesh, if the present one has become poor.
+    std::optional<Vector> better_mesh(PeriodicOrbit& orbit, MeshRule rule);
+
+    // After an iteration: the change per unit of the level of a plane or, with none, of a free parameter.
+    OrbitChange tangent(int which) const;
+    // Of such a change, in the units of that iteration.
+    double length_of(const OrbitChange& change) const;
+    // For an orbit at which the equations are all but singular: the change that they do not notice.
+    OrbitChange null_direction(PeriodicOrbit& orbit, Planes planes);
 
     // The size of a 100 % change in each coordinate of this orbit.
     Point units(const PeriodicOrbit& orbit) const;
     // The largest swing of any coordinate, in those units.
     double amplitude(const PeriodicOrbit& orbit) const;
 
-    // How a small displacement at the start of an interval arrives at its end.
-    Matrix transition(const PeriodicOrbit& orbit, int interval);
-    // The same for a block of the absent states, as exp(log_scale) times the matrix.
-    Matrix invasion_transition(const PeriodicOrbit& orbit, int interval, const std::vector<int>& block,
-                               double& log_scale);
+    // What the latest iteration, or linearise(), has learnt of its orbit. All is in that orbit's units.
+    struct Linearised {
+        Point unit;
+        int sides = 0;
+        // By interval, node and coordinate: the change per unit of each coordinate at the start, of the
+        // relative period and of each free parameter, and with none of them changed.
+        Vector condensed;
+        Vector directions;  // the slopes at the end of each interval
+        double trace = 0;   // its integral, with what the jumps add
+        Vector invasion;    // the integral of the first entry of each invading block
+        std::vector<LocalRates> rates;
+        double step = 0;  // by which the orbit has since moved
 
-    void set_free_parameter(double value) { free_value_ = value; }
-    Point slope(const double* u);
-    Point states(const Point& u);
-    Point invasion_rates(const Point& u);  // by state
-    const OrbitField& field() const { return *field_; }
+        const double* map(int interval) const {
+            return &condensed[((static_cast<std::size_t>(interval) + 1) * Radau::stages - 1) * unit.size() *
+                              sides];
+        }
+    };
+    const Linearised& linearised() const { return linear_; }
+    void linearise(PeriodicOrbit& orbit, bool with_rates = false);
 
 private:
-    void run(Evaluator<double>& evaluator, const double* u) const;
-    Matrix condense(const PeriodicOrbit& orbit, int interval);
+    void read_block(const PeriodicOrbit& orbit, int first, int count, bool with_rates);
+    void apply_saltations(const PeriodicOrbit& orbit);
+    void choose_slides(const PeriodicOrbit& orbit);
+    void solve(const PeriodicOrbit& orbit, Planes planes);
+    OrbitChange expanded(int side, double residual) const;
 
     const OrbitField* field_;
     const Monitor* monitor_;
-    int n_;
-    double free_value_ = 0;
-    Evaluator<double> linear_, states_, invasion_;
+    const Kernels* kernels_;
+    int n_, free_;
+    LaneMachine machine_;
+    FieldReader reader_;
+    std::vector<Lanes> work_, starts_;
+    Linearised linear_;
+    std::vector<Saltation> saltations_;
+    CyclicSystem system_;
+    // Of the latest iteration: whether it had planes, the durations, and the velocity at each node. A change
+    // at the end of an interval times its slide is the time by which that point of the mesh moves back.
+    bool on_planes_ = false, sliding_ = false;
+    double period_ = 0;
+    Vector durations_, velocities_, slides_, phase_weights_;
 };
 
-// Over the mesh points, the period and the parameter; `direction` carries the weights.
-double dot(const PeriodicOrbit& direction, const PeriodicOrbit& orbit);
+// A solver for each face, with the same free parameters. One per thread.
+class Collocations {
+public:
+    Collocations(const System& system, std::vector<int> free, const Monitor& monitor)
+        : system_(&system), free_(std::move(free)), monitor_(&monitor) {}
+
+    const OrbitField& field(int face) { return entries_.try_emplace(face, *this, face).first->second.field; }
+    Collocation& on(int face, std::span<const double> parameters);
+
+private:
+    struct Entry {
+        Entry(const Collocations& all, int face)
+            : field(*all.system_, face, all.free_), solver(field, *all.monitor_) {}
+        OrbitField field;
+        Collocation solver;
+    };
+
+    const System* system_;
+    std::vector<int> free_;
+    const Monitor* monitor_;
+    std::map<int, Entry> entries_;
+};
 
 }  // namespace chemosweep

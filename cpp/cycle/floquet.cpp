@@ -1,148 +1,209 @@
 #include "cycle/floquet.hpp"
 
-#include <numeric>
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "linalg/long_product.hpp"
+#include "linalg/quick_spectrum.hpp"
 
 namespace chemosweep {
 namespace {
 
-// A long product of matrices, kept as exp(log_scale) times one of size 1.
-struct Product {
-    explicit Product(int n) : matrix(n, n) {
-        for (int i = 0; i < n; ++i) matrix(i, i) = 1;
-    }
+// The method follows a mode to five digits while its logarithm changes by this much in an interval. With so
+// many intervals more, a mode that is still faster has a multiplier that underflows.
+constexpr double resolved_change = 1.2, most_added_intervals = 1000;
+// Of the sum of the logarithms, relative to the sum of their sizes.
+constexpr double liouville_tolerance = 2e-3;
 
-    void prepend(const Matrix& factor) {
-        Matrix result(factor.rows(), matrix.columns());
-        double size = underflow;
-        for (int i = 0; i < result.rows(); ++i) {
-            for (int j = 0; j < result.columns(); ++j) {
-                for (int k = 0; k < factor.columns(); ++k) result(i, j) += factor(i, k) * matrix(k, j);
-                size = std::max(size, std::fabs(result(i, j)));
-            }
+// How rare states grow over a part of an interval, as exp(log_scale) times the matrix. Their common rate of
+// growth is integrated apart, which leaves the leading mode nothing to change by.
+Matrix invasion_transition(FieldReader& reader, const PeriodicOrbit& orbit, int interval, Interval part,
+                           const std::vector<int>& indices, int absent, double& log_scale) {
+    const int n = static_cast<int>(indices.size());
+    const double h = orbit.width(interval) * orbit.period * (part.hi - part.lo);
+    Matrix system(Radau::stages * n, (Radau::stages + 1) * n);
+    Vector matrix(static_cast<std::size_t>(n) * n);
+    std::vector<Complex> spectrum(n);
+    for (int other = 0; other < Radau::stages; ++other) {
+        const Evaluator<double>& rates =
+            reader.invasion(orbit.within(interval, std::lerp(part.lo, part.hi, Radau::nodes[other])).data());
+        const auto entry = [&](int i, int j) { return rates[(indices[i] * absent) + indices[j]]; };
+        for (int k = 0; k < n * n; ++k) matrix[k] = entry(k / n, k % n);
+        quick_spectrum(n, matrix, spectrum);
+        const double shift =
+            std::ranges::max(spectrum, {}, [](Complex value) { return value.real(); }).real();
+        log_scale += h * Radau::quadrature(other) * shift;
+        for (int row = 0; row < Radau::stages * n; ++row) {
+            const double weight = h * Radau::weights[(row / n * Radau::stages) + other];
+            for (int j = 0; j < n; ++j)
+                system(row, (other * n) + j) = -weight * (entry(row % n, j) - (row % n == j ? shift : 0));
         }
-        for (int i = 0; i < result.rows(); ++i) {
-            for (int j = 0; j < result.columns(); ++j) result(i, j) /= size;
-        }
-        matrix = std::move(result);
-        log_scale += std::log(size);
     }
-
-    std::vector<Complex> multipliers() const {
-        std::vector<Complex> values;
-        for (const Eigenvalue& eigenvalue : eigenvalues(matrix, Matrix(matrix.rows(), matrix.rows()))) {
-            values.push_back(eigenvalue.value * std::exp(std::min(log_scale, 700.0)));
-        }
-        return values;
+    for (int row = 0; row < Radau::stages * n; ++row) {
+        system(row, row) += 1;
+        system(row, (Radau::stages * n) + (row % n)) = 1;
     }
+    solve_in_place(system);
+    Matrix end(n, n);
+    for (int k = 0; k < n * n; ++k)
+        end(k / n, k % n) = system(((Radau::stages - 1) * n) + (k / n), (Radau::stages * n) + (k % n));
+    return end;
+}
 
-    Matrix matrix;
+std::vector<Complex> block_multipliers(Collocation& solver, const PeriodicOrbit& orbit,
+                                       const std::vector<int>& block) {
+    const int n = static_cast<int>(block.size());
     double log_scale = 0;
-};
-
-// An orthonormal basis of the plane normal to the flow, from a Householder reflection: as columns
-// that lead from the plane to the coordinates, or as rows that lead back.
-Matrix normal_plane(int n, Point along, const Point& unit, bool back) {
-    double length = 0;
-    for (int i = 0; i < n; ++i) length = std::hypot(length, along[i] /= unit[i]);
-    along[0] += std::copysign(length, along[0]);
-    const double factor = 1 / (length * std::fabs(along[0]));
-    Matrix basis(back ? n - 1 : n, back ? n : n - 1);
-    for (int i = 0; i < n; ++i) {
-        for (int j = 1; j < n; ++j) {
-            const double entry = (i == j ? 1 : 0) - (factor * along[i] * along[j]);
-            (back ? basis(j - 1, i) : basis(i, j - 1)) = back ? entry / unit[i] : entry * unit[i];
-        }
-    }
-    return basis;
-}
-
-double largest_modulus(const std::vector<Complex>& values) {
-    double modulus = 0;
-    for (const Complex value : values) modulus = std::abs(value) <= modulus ? modulus : std::abs(value);
-    return modulus;
-}
-
-// The highest value of a function within a bracket, by golden-section search.
-template <class Function>
-double peak(const Function& function, double low, double high) {
-    constexpr double golden = 0.3819660112501051;
-    double best = std::midpoint(low, high);
-    double value = function(best);
-    for (int iteration = 0; iteration < 26; ++iteration) {
-        const bool upward = high - best > best - low;
-        double trial = best + (golden * ((upward ? high : low) - best));
-        const double there = function(trial);
-        const bool better = there > value;
-        if (better) {
-            std::swap(best, trial);
-            value = there;
-        }
-        (upward == better ? low : high) = trial;
-    }
-    return value;
-}
-
-}  // namespace
-
-double Multipliers::largest_within() const { return largest_modulus(within); }
-
-std::optional<bool> Multipliers::stable() const {
-    const double modulus = std::max(largest_within(), largest_modulus(invading));
-    return std::fabs(modulus - 1) > multiplier_margin ? std::optional(modulus < 1) : std::nullopt;
-}
-
-// The flow's own direction is projected out at every mesh point, so the trivial multiplier never
-// mixes with one that is close to it.
-Multipliers floquet_multipliers(Collocation& solver, const PeriodicOrbit& orbit) {
-    const int n = orbit.size;
-    const Point unit = solver.units(orbit);
-    solver.set_free_parameter(orbit.parameter);
-    Product monodromy(n - 1);
+    std::vector<Matrix> maps;
+    std::vector<Factor> factors;
+    maps.reserve(orbit.intervals());
+    factors.reserve(orbit.intervals());
     for (int k = 0; k < orbit.intervals(); ++k) {
-        monodromy.prepend(normal_plane(n, solver.slope(orbit.node(k, -1)), unit, false));
-        monodromy.prepend(solver.transition(orbit, k));
-        monodromy.prepend(normal_plane(n, solver.slope(orbit.node(k, Radau::stages - 1)), unit, true));
+        maps.push_back(invasion_transition(solver.reader_at(orbit), orbit, k, {0, 1}, block,
+                                           static_cast<int>(solver.field().absent.size()), log_scale));
+        factors.push_back({maps.back().entries().data(), n});
     }
-    Multipliers result{monodromy.multipliers(), {}, 0};
+    std::vector<Complex> logarithms = log_eigenvalues(n, factors);
+    for (Complex& logarithm : logarithms) logarithm += log_scale;
+    return logarithms;
+}
+
+// The flow's own direction is projected out at the points of the mesh, so the trivial multiplier never mixes
+// with one that is close to it. At a filler that direction is not accurate enough, if the model is stiff.
+std::vector<Complex> transverse_multipliers(const Collocation::Linearised& linear, const PeriodicOrbit& orbit,
+                                            bool leading_only) {
+    std::vector<Factor> factors;
+    factors.reserve(orbit.intervals());
+    for (int k = 0; k < orbit.intervals(); ++k) {
+        const double* direction = &linear.directions[static_cast<std::size_t>(k) * orbit.size];
+        factors.push_back(
+            {linear.map(k), linear.sides, orbit.marks[k] == PeriodicOrbit::filler ? nullptr : direction});
+    }
+    return log_eigenvalues(orbit.size, factors, leading_only);
+}
+
+Multipliers completed(Collocation& solver, const PeriodicOrbit& orbit, std::vector<Complex> within) {
+    const OrbitField& field = solver.field();
+    Multipliers result{std::move(within), {}, solver.linearised().invasion};
     // Each algebraic equation adds one, at which its residual decays.
-    for (int k = 0; k < solver.field().algebraic; ++k) {
-        result.within.erase(std::ranges::min_element(
-            result.within, {}, [&](Complex value) { return std::abs(value - std::exp(-orbit.period)); }));
-    }
-    for (const std::vector<int>& block : solver.field().invading_blocks) {
-        Product growth(static_cast<int>(block.size()));
-        for (int k = 0; k < orbit.intervals(); ++k)
-            growth.prepend(solver.invasion_transition(orbit, k, block, growth.log_scale));
-        const std::vector<Complex> values = growth.multipliers();
-        result.invading.insert(result.invading.end(), values.begin(), values.end());
-        for (const int index : block)
-            result.invaders |= largest_modulus(values) < 1 ? 0 : only(solver.field().absent[index]);
+    for (int k = 0; k < field.algebraic && !result.within.empty(); ++k)
+        result.within.erase(std::ranges::min_element(result.within, {},
+                                                     [&](Complex z) { return std::abs(z + orbit.period); }));
+    for (std::size_t k = 0; k < result.growth.size(); ++k) {
+        const std::vector<int>& block = field.invading_blocks[k];
+        const std::vector<Complex> own = block.size() > 1 ? block_multipliers(solver, orbit, block)
+                                                          : std::vector<Complex>{result.growth[k]};
+        result.growth[k] = own.front().real();
+        result.invading.insert(result.invading.end(), own.begin(), own.end());
+        for (const int index : block) result.invaders |= result.growth[k] < 0 ? 0 : only(field.absent[index]);
     }
     return result;
 }
 
-CycleShape shape_of(Collocation& solver, const PeriodicOrbit& orbit) {
-    solver.set_free_parameter(orbit.parameter);
-    std::vector<double> phases = orbit.phases(4);
-    phases.push_back(1);
-    CycleShape shape{Point(solver.field().model_states), Point(solver.field().model_states), {}, {}};
-    for (const double phase : phases) {
-        shape.times.push_back(phase * orbit.period);
-        shape.points.push_back(solver.states(orbit.at(phase)));
+}  // namespace
+
+double Multipliers::largest() const {
+    double most = within.empty() ? -infinity : within.front().real();
+    for (const double rate : growth) most = rate <= most ? most : rate;
+    return most;
+}
+
+double Multipliers::clearance() const {
+    double least = infinity;
+    for (const Complex logarithm : within) least = std::min(least, std::fabs(logarithm.real()));
+    for (const double rate : growth) least = std::min(least, std::fabs(rate));
+    return least;
+}
+
+int Multipliers::unstable_within() const {
+    return static_cast<int>(
+        std::ranges::count_if(within, [](Complex logarithm) { return logarithm.real() > 0; }));
+}
+
+std::optional<bool> Multipliers::stable() const {
+    return std::fabs(largest()) > multiplier_margin ? std::optional(largest() < 0) : std::nullopt;
+}
+
+std::vector<Complex> Multipliers::values() const {
+    std::vector<Complex> all = within;
+    all.insert(all.end(), invading.begin(), invading.end());
+    std::ranges::stable_sort(all, {}, [](Complex z) { return std::isnan(z.real()) ? -infinity : -z.real(); });
+    for (Complex& value : all) {
+        const double modulus = std::exp(std::min(value.real(), std::log(chemosweep::largest) - 1));
+        value = std::fabs(value.imag()) == std::numbers::pi ? Complex(-modulus)
+                                                            : std::polar(modulus, value.imag());
     }
-    for (int state = 0; state < solver.field().model_states; ++state) {
-        for (const double sign : {1.0, -1.0}) {
-            const auto height = [&](const Point& x) { return sign * x[state]; };
-            const auto best =
-                std::ranges::max_element(shape.points.begin(), shape.points.end() - 1, {}, height);
-            const std::size_t k = best - shape.points.begin();
-            const double before = k > 0 ? phases[k - 1] : phases[phases.size() - 2] - 1;
-            const double top = peak([&](double phase) { return height(solver.states(orbit.at(phase))); },
-                                    before, phases[k + 1]);
-            (sign > 0 ? shape.maximum : shape.minimum)[state] = sign * std::max(top, height(*best));
+    return all;
+}
+
+// In the plane the one multiplier is the integral of the trace.
+Multipliers floquet_multipliers(Collocation& solver, const PeriodicOrbit& orbit, bool leading_only) {
+    const Collocation::Linearised& linear = solver.linearised();
+    return completed(solver, orbit,
+                     orbit.size == 2 ? std::vector<Complex>{linear.trace}
+                                     : transverse_multipliers(linear, orbit, leading_only));
+}
+
+Multipliers resolved_multipliers(Collocation& solver, PeriodicOrbit orbit) {
+    std::ranges::replace(orbit.marks, PeriodicOrbit::filler, PeriodicOrbit::anchor);
+    solver.linearise(orbit, true);
+    const Collocation::Linearised& linear = solver.linearised();
+    const double trace = linear.trace;
+    double wanted = 0;
+    for (const LocalRates rates : linear.rates) wanted += rates.radius / resolved_change;
+    const double share = std::min(1.0, most_added_intervals / (wanted + 1));
+    std::vector<int> parts;
+    for (const LocalRates rates : linear.rates)
+        parts.push_back(1 + static_cast<int>(share * rates.radius / resolved_change));
+    const bool planar = orbit.size == 2;
+    if (planar && share < 1) return completed(solver, orbit, {trace});
+    if (std::ranges::max(parts) > 1) solver.linearise(orbit = orbit.divided(parts));
+
+    const std::vector<Complex> within = transverse_multipliers(linear, orbit, false);
+    double sum = 0;
+    double size = 1;
+    for (const Complex logarithm : within) {
+        sum += logarithm.real();
+        size += std::fabs(logarithm.real());
+    }
+    Multipliers result = completed(solver, orbit, planar ? std::vector<Complex>{trace} : within);
+    // A mode that is not resolved decays more slowly than it should.
+    result.consistent =
+        (share < 1 ? trace - sum : std::fabs(sum - trace)) < liouville_tolerance * (size + wanted);
+    return result;
+}
+
+std::vector<Point> invader_profile(Collocation& solver, const PeriodicOrbit& orbit,
+                                   const std::vector<int>& indices) {
+    const int n = static_cast<int>(indices.size());
+    std::vector<Point> profile;
+    Point shares(n, 1);
+    double level = 0;
+    // The first rounds only bring the shares to those of the leading mode.
+    for (int round = 0; round < (n > 1 ? 4 : 1); ++round) {
+        profile.clear();
+        level = 0;
+        for (int node = 0; node < orbit.intervals() * Radau::stages; ++node) {
+            const int stage = node % Radau::stages;
+            const Matrix map = invasion_transition(solver.reader_at(orbit), orbit, node / Radau::stages,
+                                                   {Radau::knot(stage), Radau::knot(stage + 1)}, indices,
+                                                   static_cast<int>(solver.field().absent.size()), level);
+            Point next(n);
+            for (int k = 0; k < n * n; ++k) next[k / n] += map(k / n, k % n) * shares[k % n];
+            const double size = max_norm(n, next);
+            level += std::log(size);
+            for (int i = 0; i < n; ++i)
+                next[i] = level + std::log(shares[i] = (std::fabs(next[i]) / size) + underflow);
+            profile.push_back(std::move(next));
         }
     }
-    return shape;
+    for (int node = 0; node < std::ssize(profile); ++node) {
+        const int k = node / Radau::stages;
+        for (double& value : profile[node])
+            value -= level * (orbit.mesh[k] + (orbit.width(k) * Radau::nodes[node % Radau::stages]));
+    }
+    return profile;
 }
 
 }  // namespace chemosweep

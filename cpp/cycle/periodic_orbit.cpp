@@ -1,67 +1,85 @@
 #include "cycle/periodic_orbit.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
 namespace chemosweep {
 namespace {
 
-constexpr int least_intervals = 16;
-constexpr int most_intervals = 1500;
+constexpr int knots = Radau::stages + 1;
 // An orbit repeats within the error of its mesh, a share of its swing, and of Newton's method, of its size.
 constexpr double mesh_error = 1e-5, newton_error = 1e-9;
 
-// The start of an interval and its Radau nodes.
-constexpr double knot(int k) { return k == 0 ? 0 : Radau::nodes[k - 1]; }
-
-// The product of (x - knot j) over the knots from `first` on other than k, over its value at knot k.
-double lagrange(int k, double x, int first) {
-    double top = 1;
-    double bottom = 1;
-    for (int j = first; j <= Radau::stages; ++j) {
-        if (j == k) continue;
-        top *= x - knot(j);
-        bottom *= knot(k) - knot(j);
-    }
-    return top / bottom;
+// The product of (x - knot j) over the knots from `first` on other than k and `without`.
+constexpr double knot_product(int k, double x, int first = 0, int without = -1) {
+    double product = 1;
+    for (int j = first; j < knots; ++j) product *= j == k || j == without ? 1 : x - Radau::knot(j);
+    return product;
 }
 
-// The fourth derivative with respect to the phase, which is constant on an interval.
-double highest_derivative(const PeriodicOrbit& orbit, int interval, int coordinate) {
-    double sum = 0;
-    for (int k = 0; k <= Radau::stages; ++k) {
-        double product = 1;
-        for (int j = 0; j <= Radau::stages; ++j)
-            product *= j == k ? 1 : (knot(k) - knot(j)) * orbit.width(interval);
-        sum += (orbit.node(interval, k - 1)[coordinate] - orbit.node(interval, -1)[coordinate]) / product;
+constexpr auto lagrange_factors = [] {
+    std::array<double, knots> factors{};
+    for (int k = 0; k < knots; ++k) factors[k] = 1 / knot_product(k, Radau::knot(k));
+    return factors;
+}();
+
+// The slope at each node of the Lagrange polynomial of each node, where the start is a knot too.
+constexpr auto lagrange_slopes = [] {
+    std::array<std::array<double, Radau::stages>, Radau::stages> slopes{};
+    for (int at = 1; at < knots; ++at) {
+        for (int k = 1; k < knots; ++k) {
+            for (int j = 0; j < knots; ++j)
+                slopes[at - 1][k - 1] +=
+                    j == k ? 0 : lagrange_factors[k] * knot_product(k, Radau::knot(at), 0, j);
+        }
     }
-    return 24 * sum;
-}
+    return slopes;
+}();
 
 }  // namespace
 
-double Radau::weight(int row, int column) {
-    // Simpson's rule is exact for a cubic.
-    static const auto table = [] {
-        std::array<std::array<double, stages>, stages> weights{};
-        for (int i = 0; i < stages; ++i) {
-            for (int j = 0; j < stages; ++j) {
-                weights[i][j] = nodes[i] / 6 *
-                                (lagrange(j + 1, 0, 1) + (4 * lagrange(j + 1, nodes[i] / 2, 1)) +
-                                 lagrange(j + 1, nodes[i], 1));
-            }
+// Simpson's rule is exact for a cubic.
+constinit const decltype(Radau::weights) Radau::weights = [] {
+    std::remove_const_t<decltype(Radau::weights)> table{};
+    for (int i = 0; i < stages; ++i) {
+        for (int j = 1; j < knots; ++j) {
+            const double sum =
+                knot_product(j, 0, 1) + (4 * knot_product(j, nodes[i] / 2, 1)) + knot_product(j, nodes[i], 1);
+            table[(i * stages) + j - 1] = nodes[i] / 6 * sum / knot_product(j, knot(j), 1);
         }
-        return weights;
-    }();
-    return table[row][column];
+    }
+    return table;
+}();
+
+void OrbitChange::add(double factor, const OrbitChange& other) {
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] += factor * other.values[k];
+    for (std::size_t k = 0; k < durations.size(); ++k) durations[k] += factor * other.durations[k];
+    for (int k = 0; k < most_free_parameters; ++k) free[k] += factor * other.free[k];
+    period += factor * other.period;
+}
+
+void OrbitChange::scale(double factor) {
+    for (const std::span<double> part : {std::span(values), std::span(durations), std::span<double>(free)}) {
+        for (double& entry : part) entry *= factor;
+    }
+    period *= factor;
 }
 
 Point PeriodicOrbit::at(double phase) const {
     phase -= std::floor(phase);
     const int interval = std::clamp(
         static_cast<int>(std::ranges::upper_bound(mesh, phase) - mesh.begin()) - 1, 0, intervals() - 1);
-    Point u(size);
-    for (int k = 0; k <= Radau::stages; ++k) {
-        const double weight = lagrange(k, (phase - mesh[interval]) / width(interval), 0);
+    return within(interval, (phase - mesh[interval]) / width(interval));
+}
+
+Point PeriodicOrbit::within(int interval, double share) const {
+    const double* start = node(interval, -1);
+    Point u(start, start + size);
+    for (int k = 1; k < knots; ++k) {
+        const double weight = lagrange_factors[k] * knot_product(k, share);
         const double* value = node(interval, k - 1);
-        for (int i = 0; i < size; ++i) u[i] += weight * value[i];
+        for (int i = 0; i < size; ++i) u[i] += weight * (value[i] - start[i]);
     }
     return u;
 }
@@ -76,87 +94,137 @@ std::vector<double> PeriodicOrbit::phases(int per_interval) const {
 
 Interval PeriodicOrbit::range(int coordinate) const {
     Interval result = values[coordinate];
-    for (std::size_t k = coordinate; k < values.size(); k += size) result = hull(result, values[k]);
+    for (std::size_t k = coordinate; k < values.size(); k += size)
+        result = {std::min(result.lo, values[k]), std::max(result.hi, values[k])};
     return result;
+}
+
+Point PeriodicOrbit::mean() const {
+    Point sum(size);
+    for (int k = 0; k < intervals(); ++k) {
+        for (int stage = 0; stage < Radau::stages; ++stage) {
+            const double weight = width(k) * Radau::quadrature(stage);
+            for (int i = 0; i < size; ++i) sum[i] += weight * node(k, stage)[i];
+        }
+    }
+    return sum;
+}
+
+void PeriodicOrbit::velocities(Vector& result) const {
+    result.resize(values.size());
+    for (int k = 0; k < intervals(); ++k) {
+        const double per_duration = 1 / (width(k) * period);
+        const double* start = node(k, -1);
+        const std::size_t first = index(k, 0);
+        for (int i = 0; i < size; ++i) {
+            std::array<double, Radau::stages> rise{};
+            for (int j = 0; j < Radau::stages; ++j)
+                rise[j] = (values[first + (j * size) + i] - start[i]) * per_duration;
+            for (int j = 0; j < Radau::stages; ++j)
+                result[first + (j * size) + i] =
+                    std::inner_product(rise.begin(), rise.end(), lagrange_slopes[j].begin(), 0.0);
+        }
+    }
 }
 
 bool PeriodicOrbit::is_repeated() const {
-    const Point start = at(0);
-    for (const int times : {2, 3, 5, 7, 11, 13}) {
-        const Point later = at(1.0 / times);
-        bool same = true;
-        for (int i = 0; i < size; ++i)
-            same &= std::fabs(later[i] - start[i]) <=
-                    (mesh_error * range(i).width()) + (newton_error * range(i).magnitude());
-        if (same) return true;
-    }
-    return false;
-}
-
-PeriodicOrbit PeriodicOrbit::on_mesh(const std::vector<double>& new_mesh) const {
-    PeriodicOrbit moved{size, period, parameter, new_mesh, {}};
-    moved.sample([&](double phase) { return at(phase); });
-    return moved;
-}
-
-// Equidistribution of the fifth root of the fifth derivative (de Boor 1974).
-std::vector<double> PeriodicOrbit::adapted_mesh(const Point& unit, double tolerance) const {
-    const int count = intervals();
-    std::vector<double> at_start(count);
-    for (int k = 0; k < count; ++k) {
-        const int before = (k + count - 1) % count;
-        for (int i = 0; i < size; ++i) {
-            const double jump =
-                std::fabs(highest_derivative(*this, k, i) - highest_derivative(*this, before, i)) / unit[i];
-            at_start[k] = std::max(at_start[k], 2 * jump / (width(k) + width(before)));
+    Point allowed(size);
+    for (int i = 0; i < size; ++i)
+        allowed[i] = (mesh_error * range(i).width()) + (newton_error * range(i).magnitude());
+    // At several phases, since a slow stretch may lie still from one of them to the next.
+    const auto repeats_after = [&](int times) {
+        for (int k = 0; k < intervals(); k += 1 + (intervals() / 7)) {
+            const Point later = at(mesh[k] + (1.0 / times));
+            for (int i = 0; i < size; ++i) {
+                const double stride =
+                    std::fabs(node(k, 0)[i] - node(k, -1)[i]) / (Radau::nodes[0] * width(k));
+                if (std::fabs(later[i] - node(k, -1)[i]) > allowed[i] + (1e2 * newton_error * stride))
+                    return false;
+            }
         }
-        at_start[k] = std::pow(at_start[k], 0.2);
+        return true;
+    };
+    return std::ranges::any_of(std::array{2, 3, 5, 7, 11, 13}, repeats_after);
+}
+
+void PeriodicOrbit::move(double factor, const OrbitChange& change) {
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] += factor * change.values[k];
+    for (int k = 0; k < most_free_parameters; ++k) free[k] += factor * change.free[k];
+    // Beyond a half, a duration shrinks along a hyperbola, and so stays positive.
+    double before = 0;
+    for (int k = 0; k < intervals(); ++k) {
+        const double duration = std::max(mesh[k + 1] - std::exchange(before, mesh[k + 1]), epsilon) * period;
+        const double share = factor * change.durations[k] / duration;
+        mesh[k + 1] = mesh[k] + (duration * (share > -0.5 ? 1 + share : -0.25 / share));
     }
-    // An interval of width h errs by about 1e-4 h^5 times the fifth derivative.
-    const double per_interval = std::pow(1e4 * tolerance, 0.2);
-    std::vector<double> needed{0};
-    for (int k = 0; k < count; ++k) {
-        const double density = 0.5 * (at_start[k] + at_start[(k + 1) % count]) / per_interval;
-        needed.push_back(needed.back() + (std::min(std::max(density, 8.0) * width(k), 8.0)));
+    period = mesh.back();
+    for (double& phase : mesh) phase /= period;
+}
+
+Vector PeriodicOrbit::at_anchors(const Vector& at_nodes, double of_period, const FreeValues& of_free) const {
+    Vector result;
+    result.reserve((marks.size() * size) + 1 + of_free.size());
+    for (int k = 0; k < intervals(); ++k) {
+        const double* end = &at_nodes[index(k, Radau::stages - 1)];
+        for (int i = 0; i < size && marks[k] == anchor; ++i) result.push_back(end[i]);
     }
-    const int wanted =
-        std::clamp(static_cast<int>(std::ceil(needed.back())), least_intervals, most_intervals);
-    std::vector<double> result{0};
-    for (int j = 1, k = 0; j < wanted; ++j) {
-        const double target = j * needed.back() / wanted;
-        while (needed[k + 1] < target) ++k;
-        result.push_back(mesh[k] + (width(k) * (target - needed[k]) / (needed[k + 1] - needed[k])));
-    }
-    result.push_back(1);
+    result.push_back(of_period);
+    result.insert(result.end(), of_free.begin(), of_free.end());
     return result;
 }
 
-std::vector<double> uniform_mesh(int intervals) {
-    std::vector<double> mesh;
-    for (int k = 0; k <= intervals; ++k) mesh.push_back(static_cast<double>(k) / intervals);
-    return mesh;
+PeriodicOrbit PeriodicOrbit::on_mesh(Vector new_mesh, std::vector<int> new_marks) const {
+    PeriodicOrbit moved{size, period, free, std::move(new_mesh), std::move(new_marks), {}};
+    moved.sample([&, k = 0](double phase) mutable {
+        while (k + 1 < intervals() && mesh[k + 1] < phase) ++k;
+        return within(k, (phase - mesh[k]) / width(k));
+    });
+    return moved;
 }
 
-// The integrator's steps are already short where the motion is fast, so they make the first mesh.
-PeriodicOrbit orbit_through(int size, std::span<const double> times, std::span<const Point> points) {
-    PeriodicOrbit orbit{size, times.back() - times.front(), 0, {0}, {}};
-    const std::size_t stride = std::max<std::size_t>(std::min<std::size_t>(3, times.size() / least_intervals),
-                                                     1 + (times.size() / most_intervals));
-    for (std::size_t k = stride; k + 1 < times.size(); k += stride) {
-        const double phase = (times[k] - times.front()) / orbit.period;
-        if (phase > orbit.mesh.back() && phase < 1) orbit.mesh.push_back(phase);
+PeriodicOrbit PeriodicOrbit::divided(std::span<const int> parts) const {
+    Vector finer{0};
+    std::vector<int> finer_marks;
+    for (int k = 0; k < intervals(); ++k) {
+        for (int part = 1; part <= parts[k]; ++part) {
+            finer.push_back(std::lerp(mesh[k], mesh[k + 1], static_cast<double>(part) / parts[k]));
+            finer_marks.push_back(part < parts[k] ? filler : marks[k]);
+        }
     }
-    orbit.mesh.push_back(1);
-    orbit.sample([&](double phase) {
-        const double t = times.front() + (phase * orbit.period);
-        const std::size_t k =
-            std::clamp<std::size_t>(std::ranges::lower_bound(times, t) - times.begin(), 1, times.size() - 1);
-        const double share = (t - times[k - 1]) / (times[k] - times[k - 1] + underflow);
-        Point u(size);
-        for (int i = 0; i < size; ++i) u[i] = std::lerp(points[k - 1][i], points[k][i], share);
-        return u;
-    });
-    return orbit;
+    return on_mesh(std::move(finer), std::move(finer_marks));
+}
+
+OrbitChange PeriodicOrbit::carried(const OrbitChange& change, const PeriodicOrbit& to) const {
+    const PeriodicOrbit shape{size, period, free, mesh, marks, change.values};
+    OrbitChange result{shape.on_mesh(to.mesh).values, Vector(to.intervals()), change.period, change.free};
+    for (int k = 0, j = 0; k < intervals() && j < to.intervals();) {
+        const double shared = std::min(mesh[k + 1], to.mesh[j + 1]) - std::max(mesh[k], to.mesh[j]);
+        result.durations[j] += change.durations[k] * shared / width(k);
+        ++(mesh[k + 1] < to.mesh[j + 1] ? k : j);
+    }
+    return result;
+}
+
+PeriodicOrbit PeriodicOrbit::twice_round() const {
+    PeriodicOrbit twice = *this;
+    twice.period *= 2;
+    for (int k = 1; k <= intervals(); ++k) twice.mesh.push_back(1 + mesh[k]);
+    for (double& phase : twice.mesh) phase /= 2;
+    twice.marks.insert(twice.marks.end(), marks.begin(), marks.end());
+    twice.values.insert(twice.values.end(), values.begin(), values.end());
+    return twice;
+}
+
+PeriodicOrbit PeriodicOrbit::first_half() const {
+    PeriodicOrbit half{size, period / 2, free, {0}, {}, {}};
+    for (int k = 1; mesh[k] + (0.5 * width(k)) < 0.5; ++k) half.mesh.push_back(2 * mesh[k]);
+    half.mesh.push_back(1);
+    half.sample([&](double phase) { return at(phase / 2); });
+    return half;
+}
+
+double dot(const Vector& a, const Vector& b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
 }  // namespace chemosweep

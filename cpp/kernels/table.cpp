@@ -1,5 +1,6 @@
 // Compiled once for each instruction set.
 
+#include "lanes/simd/collocation.hpp"
 #include "lanes/simd/decay.hpp"
 #include "lanes/simd/newton.hpp"
 #include "lanes/simd/rows.hpp"
@@ -23,6 +24,7 @@ const Kernels kernels{CHEMOSWEEP_ISA_NAME,
                       sparse_newton_step,
                       take_steps,
                       test_decay,
+                      condense_intervals,
                       integrators,
                       sizeof(integrators) / sizeof(Integrator),
                       in_ellipsoid};

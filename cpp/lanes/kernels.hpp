@@ -73,6 +73,19 @@ static constexpr int factor_vectors(int size) { return size * (size + 2); }
 static constexpr int factor_steps(int size) { return size * (size + 12); }
 static constexpr int power_vectors(int size) { return 2 * (size + 4) * (size + 4); }
 
+// Some intervals of the mesh of a periodic orbit. The lanes hold the first node of each, then the second, and
+// so on.
+constexpr int collocation_stages = 4, collocation_intervals = lane_count / collocation_stages;
+
+struct CollocationBlock {
+    int size, free, intervals;  // the coordinates, the free parameters, and the intervals that are wanted
+    const double* weights;      // of the method, by rows
+    const double* unit;         // of each coordinate
+    const Lanes *durations, *starts;  // in the lanes of the first node
+    Lanes* work;
+    double* result;  // see Collocation::Linearised
+};
+
 // One coordinate of the trajectories in flight.
 struct Coordinate {
     Lanes u;
@@ -154,6 +167,11 @@ struct Kernels {
     // 0 where that is too close to tell. A mass that is 0 in one lane must be so in all.
     void (*test_decay)(const LaneCode& code, const LaneSystem& system, const Lanes* mass, const Lanes* size,
                        Lanes& verdict, std::uint32_t lanes);
+
+    // The code's inputs are the nodes, and its outputs the slopes and their Jacobian, which has a further
+    // column for each free parameter. Runs it, and solves the linearised collocation equations of each
+    // interval.
+    void (*condense_intervals)(const LaneCode& code, const CollocationBlock& block);
 
     const Integrator* integrators;
     int integrator_count;

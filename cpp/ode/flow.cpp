@@ -18,6 +18,60 @@ Exprs with_conditions_on(const Exprs& slopes, const Exprs& floored) {
     });
 }
 
+// A rate divided by a species, with the logarithms of each term gathered into one exponent. Species that feed
+// one another may all be too rare for a double, while their ratios are not.
+class PerCapita {
+public:
+    // `exponentials` holds exp(variable) for each state that is carried as a logarithm.
+    explicit PerCapita(const Exprs& exponentials) : exponentials_(&exponentials) {}
+
+    // The expression of the states, times exp(exponent), as one of the coordinates.
+    Expr scaled(Expr rate, Expr exponent) const {
+        const Op op = rate.node().op;
+        const auto part = [&](int k) { return scaled(rate.operand(k), exponent); };
+        const auto plain = [&](Expr own) { return substitute({own}, *own.graph, *exponentials_).front(); };
+        if (!vanishes(rate)) return plain(rate) * apply(Op::exp, exponent);
+        if (const Expr logarithm = logarithm_of(rate); logarithm.graph != nullptr)
+            return apply(Op::exp, logarithm + exponent);
+        if (op == Op::add || op == Op::sub || op == Op::min || op == Op::max)
+            return apply(op, part(0), part(1));
+        if (op == Op::neg) return -part(0);
+        if (op == Op::div) return part(0) / plain(rate.operand(1));
+        if (op == Op::saturate) return part(0) / plain((rate.operand(1) * rate.operand(0)) + rate.operand(2));
+        if (op != Op::mul) return plain(rate) * apply(Op::exp, exponent);
+        for (const int k : {0, 1}) {
+            if (const Expr logarithm = logarithm_of(rate.operand(k)); logarithm.graph != nullptr)
+                return scaled(rate.operand(1 - k), exponent + logarithm);
+        }
+        return vanishes(rate.operand(0)) ? part(0) * plain(rate.operand(1))
+                                         : plain(rate.operand(0)) * part(1);
+    }
+
+private:
+    // Of a product of species; no graph for anything else.
+    Expr logarithm_of(Expr own) const {
+        const Node node = own.node();
+        if (node.op == Op::variable)
+            return std::cmp_less(node.tag, exponentials_->size()) &&
+                           (*exponentials_)[node.tag].graph != nullptr
+                       ? own
+                       : Expr{};
+        if (node.op != Op::mul && node.op != Op::square) return {};
+        const Expr first = logarithm_of(own.operand(0));
+        const Expr second =
+            node.op == Op::square || first.graph == nullptr ? first : logarithm_of(own.operand(1));
+        return second.graph != nullptr ? first + second : Expr{};
+    }
+
+    bool vanishes(Expr own) const {
+        Exprs zeros = *exponentials_;
+        for (Expr& entry : zeros) entry = entry.graph != nullptr ? own.graph->zero() : entry;
+        return !own.is_zero() && substitute({own}, *own.graph, zeros).front().is_zero();
+    }
+
+    const Exprs* exponentials_;
+};
+
 }  // namespace
 
 FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_positive)
@@ -28,6 +82,7 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_
     Exprs solved(system.states());
     Exprs exponentials(system.states());
     Exprs floored(system.states());
+    std::vector<int> fed;  // coordinates
     for (std::size_t i = 0; i < states.size(); ++i) {
         const int state = states[i];
         const bool eliminated = contains(description.eliminated, state);
@@ -48,6 +103,7 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_
             exponentials[state] = apply(Op::exp, unknowns[i]);
             floored[state] = apply(Op::max, unknowns[i], graph.constant(1e-100));
         }
+        if (divided) fed.push_back(static_cast<int>(coordinates.size()));
         coordinates.push_back(state);
         variables.push_back(unknowns[i]);
         slopes.push_back(divided ? slope / unknowns[i] : slope);
@@ -60,6 +116,9 @@ FlowAlgebra::FlowAlgebra(const System& system, int face, bool reduced, bool all_
     slopes_by_states = with_conditions_on(substitute(slopes, graph, solved), floored);
     if (reduced && algebraic > 0) differentiate_constraints(true);
     slopes = substitute(slopes_by_states, graph, exponentials);
+    for (const int i : fed)
+        slopes[i] = PerCapita(exponentials)
+                        .scaled(with_conditions_on({plain_slopes[i]}, floored).front(), -variables[i]);
     all_states = substitute(substitute(all_states, graph, solved), graph, exponentials);
 }
 
@@ -98,7 +157,7 @@ Point Coordinates::from(const Coordinates& other, const Point& u, const Point& a
     return result;
 }
 
-Flow::Flow(const System& system, FlowAlgebra&& algebra) : Coordinates(algebra) {
+Flow::Flow(const System& system, FlowAlgebra&& algebra, bool deep) : Coordinates(algebra), is_deep(deep) {
     Exprs at_zero;
     for (int i = 0; i < size; ++i) {
         species |= contains(system.species(), states[i]) ? only(i) : 0;
@@ -107,12 +166,13 @@ Flow::Flow(const System& system, FlowAlgebra&& algebra) : Coordinates(algebra) {
         zero[states[i]] = algebra.graph.zero();
         at_zero.push_back(substitute({algebra.plain_slopes[i]}, algebra.graph, zero).front());
     }
-    rates = LaneProgram(algebra.slopes_by_states, algebra.variables, algebra.parameters);
+    rates =
+        LaneProgram(deep ? algebra.slopes : algebra.slopes_by_states, algebra.variables, algebra.parameters);
     const Exprs entries = chemosweep::jacobian(algebra.slopes, algebra.variables);
     jacobian = LaneProgram(entries, algebra.variables, algebra.parameters);
     pattern = MatrixPattern(entries);
     rates_at_zero_ = Tape(at_zero, algebra.variables, algebra.parameters);
-    if (algebraic == 0) return;
+    if (algebraic == 0 || deep) return;
     algebra.differentiate_constraints(false);
     differentiated_ = LaneProgram(algebra.slopes_by_states, algebra.variables, algebra.parameters);
 }

@@ -54,7 +54,10 @@ struct Coordinates {
 // The flow compiled for the integrators. Totals are left to conserve themselves.
 class Flow : public Coordinates {
 public:
-    Flow(const System& system, int face) : Flow(system, FlowAlgebra(system, face, false)) {}
+    // In a `deep` flow every species is a logarithm, and the rates are computed from the coordinates. A
+    // Motion then holds those in place of its states. Algebraic equations need the stiff method.
+    Flow(const System& system, int face, bool deep = false)
+        : Flow(system, FlowAlgebra(system, face, false, deep), deep) {}
 
     Point to_states(const Point& u) const;
 
@@ -64,6 +67,7 @@ public:
     // For a method that cannot solve algebraic equations.
     const LaneProgram& explicit_rates() const { return algebraic > 0 ? differentiated_ : rates; }
 
+    bool is_deep;
     StateSet species = 0;  // by coordinate
     StateSet nonnegative = 0;
     LaneProgram rates;      // the slopes, from the states
@@ -71,7 +75,7 @@ public:
     MatrixPattern pattern;  // of that
 
 private:
-    Flow(const System& system, FlowAlgebra&& algebra);
+    Flow(const System& system, FlowAlgebra&& algebra, bool deep);
 
     LaneProgram differentiated_;
     Tape rates_at_zero_;  // of each state, where that state is 0
@@ -80,16 +84,18 @@ private:
 // The flows of a system, built on demand from any thread.
 class Flows {
 public:
-    explicit Flows(const System& system) : system_(&system), flows_(system.face_capacity()) {}
+    explicit Flows(const System& system)
+        : system_(&system), flows_(system.face_capacity()), deep_(system.face_capacity()) {}
 
     const System& system() const { return *system_; }
     const Flow& on(int face) const { return flows_[face].get(*system_, face); }
+    const Flow& deep(int face) const { return deep_[face].get(*system_, face, true); }
     // The smallest invariant face that holds the point.
     int face_of(const Point& x) const;
 
 private:
     const System* system_;
-    std::vector<Lazy<Flow>> flows_;
+    std::vector<Lazy<Flow>> flows_, deep_;
 };
 
 }  // namespace chemosweep

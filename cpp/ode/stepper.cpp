@@ -34,8 +34,8 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, int inte
     const StateSet guarded = flow.never_negative(parameters);
     for (int i = 0; i < flow.size; ++i) {
         Coordinate& own = coordinates_[i];
-        own.logarithmic = contains(flow.logarithmic, i);
-        own.relative_tolerance = own.logarithmic ? 0 : settings.rtol;
+        own.logarithmic = contains(flow.logarithmic, i) && !flow.is_deep;
+        own.relative_tolerance = contains(flow.logarithmic, i) ? 0 : settings.rtol;
         own.lowest = contains(guarded, i) ? 0 : -infinity;
     }
     flight_.size = flow.size;
@@ -100,7 +100,7 @@ void Stepper::launch(std::span<Motion* const> motions) {
             const double u = motion.u[i] = work_[i].at[lane];
             motion.slope[i] = rates_.output(i).at[lane];
             double rate = std::fabs(motion.slope[i]);
-            if (!coordinates_[i].logarithmic) rate /= std::fabs(u) + (1e3 * absolute_[i]) + 1e-12;
+            if (!contains(flow_->logarithmic, i)) rate /= std::fabs(u) + (1e3 * absolute_[i]) + 1e-12;
             if (i < n - flow_->algebraic) fastest = std::max(fastest, rate);
         }
         motion.h = first_step_share_ / fastest;
@@ -132,7 +132,7 @@ void Stepper::revise(int lane, const Motion& motion) {
     for (int i = 0; i < flow_->size; ++i) {
         const double absolute = contains(motion.relative_only, i) ? underflow : absolute_[i];
         Coordinate& own = coordinates_[i];
-        own.absolute_tolerance.at[lane] = own.logarithmic ? settings_.rtol : absolute;
+        own.absolute_tolerance.at[lane] = own.relative_tolerance == 0 ? settings_.rtol : absolute;
     }
     flight_.strictness.at[lane] = motion.strictness * motion.strictness * per_coordinate_;
     flight_.t_end.at[lane] = motion.t_end;

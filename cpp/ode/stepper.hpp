@@ -56,6 +56,7 @@ public:
     bool note_new_species(Motion& motion) const;
     // Takes over only the end, the checkpoint and the tolerances.
     void revise(int lane, const Motion& motion);
+    void set_checkpoint(int lane, double steps) { flight_.checkpoint.at[lane] = steps; }
     void store(int lane, Motion& motion) const;
     // Leaves a lane making steps of length zero.
     void idle(int lane);

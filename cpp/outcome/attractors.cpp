@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "motion/lyapunov.hpp"
 #include "outcome/ranking.hpp"
 #include "outcome/unrest.hpp"
 
@@ -11,8 +12,61 @@ namespace {
 // For a proof that the list is complete: about two seconds, and a tenth of that where it is unlikely to
 // suffice.
 constexpr double proof_work = 2e9, large_proof_work = 2e8;
-// Trials that keep moving, each of which takes milliseconds to identify.
-constexpr int most_identified = 6;
+// Trajectories in search of motion, and the points that are kept of any that is irregular.
+constexpr int point_wanderings = 64, kept_points = 2000;
+
+// Irregular motion is followed for thousands of turns more, which measures it. It was only a transient if any
+// of those trajectories then shows another attractor, or none that is bounded.
+bool lasts(Attractor& irregular, const StableGrid& grid, Wanderer& wanderer, std::vector<Wandering>& escaped,
+           const Monitor& monitor) {
+    std::vector<Wandering> ends;
+    for (const Point& x :
+         measure_lyapunov_exponent(grid.space().flows(), grid.space().parameters(), irregular, monitor))
+        ends.push_back({.states = x, .known = grid.stable_states(0)});
+    wanderer.follow(ends, grid.scale);
+    std::erase_if(ends, [&](const Wandering& end) {
+        return end.status == Status::undecided ||
+               (end.found.kind == Recognition::irregular && end.irregular.overlaps(irregular, 0));
+    });
+    for (const Wandering& end : ends) escaped.push_back({.states = end.states});
+    return ends.empty();
+}
+
+// Those that move. `left` gains the trajectories that have reached nothing.
+std::vector<Attractor> find_motion(StableGrid& grid, StableSearch& search,
+                                   const std::vector<SteadyState>& steady, std::vector<Wandering>& left,
+                                   const Monitor& monitor) {
+    MotionTools tools(grid.space(), monitor);
+    std::vector<Attractor> found;
+    MotionGrid motion(grid, tools, [&](int /*node*/, const MotionGrid::Cycle* cycle) {
+        if (cycle == nullptr) return;
+        PeriodicOrbit orbit = *cycle->orbit;
+        found.push_back(
+            cycle_attractor(*cycle->solver, cycle->solver->converge(orbit) ? orbit : *cycle->orbit, true));
+    });
+    MotionSearch motion_search(grid, search, motion, tools);
+    motion_search.points = kept_points;
+    left = motion_search.resume(search.unsettled);
+    if (!grid.space().system().is_large()) {
+        std::ranges::move(motion_search.scatter(point_wanderings), std::back_inserter(left));
+        motion_search.surround(0, steady);
+    }
+    for (std::size_t node = 0; node < motion.nodes().size(); ++node) {
+        if (!motion.nodes()[node].irregular) continue;
+        Attractor irregular = *motion.nodes()[node].irregular;
+        std::vector<Wandering> escaped;
+        if (lasts(irregular, grid, tools.wanderer(), escaped, monitor)) found.push_back(irregular);
+        motion_search.run(std::move(escaped));
+    }
+    // Where its turns are uneven, irregular motion takes longer to show than some trajectories were given.
+    std::erase_if(left, [&](const Wandering& own) {
+        return own.status == Status::undecided && std::ranges::any_of(found, [&](const Attractor& known) {
+                   return known.spans(own.states, grid.scale);
+               });
+    });
+    std::ranges::stable_sort(found, {}, [](const Attractor& own) { return own.extent->period; });
+    return found;
+}
 
 }  // namespace
 
@@ -44,6 +98,14 @@ FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& p
     }
     if (means.trials) search.scatter(result.complete ? quick_search : thorough_search);
 
+    std::vector<Wandering> left;
+    const bool degenerate = result.status == Status::on_bifurcation || result.status == Status::not_isolated;
+    const std::vector<Attractor> moving =
+        means.trials
+            ? find_motion(grid, search, listed && !degenerate ? listed->states : std::vector<SteadyState>(),
+                          left, monitor)
+            : std::vector<Attractor>();
+
     FormulaReader reader(conditions);
     const std::vector<Identity> identities = identities_of(grid, reader, {}, true);
     std::vector<std::pair<Identity, Attractor>> found;
@@ -53,7 +115,8 @@ FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& p
             identities[node],
             Attractor{AttractorKind::equilibrium, identities[node].present, true, {x.begin(), x.end()}, {}});
     });
-    const Unrest unrest = examine_trials(grid, search.unsettled, most_identified, monitor);
+    Unrest unrest = examine_trials(grid, search.unsettled, left);
+    unrest.attractors.insert(unrest.attractors.end(), moving.begin(), moving.end());
     for (const Attractor& attractor : unrest.attractors)
         found.emplace_back(identity_of(attractor, reader, parameters), attractor);
     // A wild start that runs away or stalls says little while others settle.

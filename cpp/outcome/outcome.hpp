@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "basin/attractor.hpp"
+#include "motion/attractor.hpp"
 #include "tape/evaluator.hpp"
 #include "tape/formulas.hpp"
 

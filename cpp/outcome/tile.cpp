@@ -1,11 +1,9 @@
 #include "outcome/tile.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <optional>
 
-#include "outcome/agreement.hpp"
-#include "outcome/ranking.hpp"
-#include "outcome/unrest.hpp"
+#include "outcome/lattice.hpp"
 
 namespace chemosweep {
 namespace {
@@ -13,155 +11,7 @@ namespace {
 // Refinement starts from patches of this many cells along each axis, by the number of axes.
 constexpr std::array patch_cells{1, 16, 8, 4};
 
-using Indices = std::vector<std::vector<int>>;  // for each axis, into that of the whole diagram
-
-std::vector<Axis> axes_at(const std::vector<Axis>& whole, const Indices& indices) {
-    std::vector<Axis> axes;
-    axes.reserve(whole.size());
-    for (std::size_t k = 0; k < whole.size(); ++k) axes.push_back(part_of(whole[k], indices[k]));
-    return axes;
-}
-
-// The outcomes on a lattice of the diagram's cells: all those of a tile, or the corners of its patches.
-class Lattice {
-public:
-    Lattice(const OutcomeSweep& sweep, const Survey& survey, Indices indices, bool open, RootTools& tools,
-            Monitor& monitor)
-        : grid(sweep.space(), CellGrid(axes_at(sweep.axes(), indices)), tools, survey.scale, open),
-          codes(grid.grid().cells()),
-          sweep_(&sweep),
-          indices_(std::move(indices)),
-          tools_(&tools),
-          conditions_(sweep.conditions()),
-          search_(grid, monitor),
-          unrest_(grid, search_, conditions_, frame(), monitor),
-          status_(codes.size()) {}
-
-    int nearest_cell(const CellGrid::Index& whole) const {
-        CellGrid::Index index{};
-        for (std::size_t k = 0; k < indices_.size(); ++k) {
-            const auto distance = [&](int own) { return std::abs(own - whole[k]); };
-            auto above = std::min(std::ranges::lower_bound(indices_[k], whole[k]), indices_[k].end() - 1);
-            if (above != indices_[k].begin() && distance(above[-1]) < distance(*above)) --above;
-            index[k] = static_cast<int>(above - indices_[k].begin());
-        }
-        return grid.grid().cell_at(index);
-    }
-
-    Seed seed_of(int node) const {
-        CellGrid::Index index{};
-        for (int k = 0; k < std::ssize(indices_); ++k)
-            index[k] = indices_[k][grid.grid().position(grid.nodes()[node].cell, k)];
-        return {index, identities[node], grid.states(node)};
-    }
-
-    // Each is walked to the nearest cell, if that is open.
-    void plant(std::span<const Seed* const> seeds) {
-        const System& system = sweep_->space().system();
-        std::vector<StableGrid::Offer> offers;
-        std::vector<Rank> ranks;
-        for (const Seed* seed : seeds) {
-            const int cell = nearest_cell(seed->index);
-            if (!grid.is_open(cell)) continue;
-            Place from{};
-            for (std::size_t k = 0; k < indices_.size(); ++k)
-                from[k] = sweep_->axes()[k].values[seed->index[k]];
-            const int face = system.face_with(seed->identity.present);
-            offers.push_back(
-                {face,
-                 cell,
-                 {unknowns_on(seed->identity.present, seed->states), from, grid.grid().place(cell)}});
-            ranks.push_back(seed->identity.rank);
-        }
-        grid.adopt(offers);
-        for (std::size_t k = 0; k < offers.size(); ++k) {
-            if (offers[k].node >= 0 && ranks[k].state >= 0) hints_.push_back({offers[k].node, ranks[k]});
-        }
-    }
-
-    // Gives each open cell its code.
-    void complete(Agreement* agreement, bool with_unrest, std::vector<Outcome>& outcomes) {
-        grid.spread();
-        if (agreement != nullptr) {
-            agreement->enforce(grid, tools_->solver, status_);
-        } else {
-            search_.follow_ends();
-        }
-        if (with_unrest) unrest_.complete(status_);
-        std::erase_if(hints_,
-                      [&](const RankHint& hint) { return grid.nodes()[hint.node].fate != RootFate::stable; });
-        identities = identities_of(grid, conditions_, hints_, false);
-        Outcome outcome;
-        for (int cell = 0, latest = 0; cell < std::ssize(codes); ++cell) {
-            if (!grid.is_open(cell)) continue;
-            Status status = status_[cell];
-            outcome.clear();
-            grid.for_nodes(cell, RootFate::stable, [&](int node) { outcome.push_back(identities[node]); });
-            if (agreement == nullptr)
-                grid.for_nodes(cell, RootFate::doubtful, [&](int) { status = Status::on_bifurcation; });
-            if (outcome.empty() && status == Status::ok && with_unrest) {
-                outcome = unrest_.at(cell).outcome;
-                status = unrest_.at(cell).status;
-            }
-            codes[cell] = code_of(status);
-            if (status != Status::ok) continue;
-            std::ranges::sort(outcome);
-            if (outcomes.empty() || outcomes[latest] != outcome)
-                latest = static_cast<int>(std::ranges::find(outcomes, outcome) - outcomes.begin());
-            if (latest == std::ssize(outcomes)) outcomes.push_back(outcome);
-            codes[cell] = latest;
-        }
-    }
-
-    // One seed for each connected patch of a branch on each side of the lattice.
-    void add_exports(std::vector<Seed>& exports) const {
-        const CellGrid& cells = grid.grid();
-        for (int side = 0; side < cells.directions(); ++side) {
-            std::set<int> seen;
-            for (int cell = 0; cell < cells.cells(); ++cell) {
-                if (!grid.is_open(cell) || cells.neighbour(cell, side) >= 0) continue;
-                grid.for_nodes(cell, RootFate::stable, [&](int node) {
-                    if (!seen.insert(node).second) return;
-                    std::vector<int> patch{node};
-                    for (std::size_t next = 0; next < patch.size(); ++next) {
-                        for (int direction = 0; direction < cells.directions(); ++direction) {
-                            const int other = grid.nodes()[patch[next]].link[direction];
-                            if (direction / 2 != side / 2 && other >= 0 &&
-                                grid.nodes()[other].fate == RootFate::stable && seen.insert(other).second)
-                                patch.push_back(other);
-                        }
-                    }
-                    exports.push_back(seed_of(patch[patch.size() / 2]));
-                });
-            }
-        }
-    }
-
-    StableGrid grid;
-    std::vector<std::int32_t> codes;
-    std::vector<Identity> identities;  // by node
-
-private:
-    UnrestMap::Frame frame() const {
-        UnrestMap::Frame whole;
-        for (std::size_t k = 0; k < indices_.size(); ++k) {
-            whole.origin[k] = indices_[k].front();
-            whole.size[k] = sweep_->axes()[k].size();
-        }
-        return whole;
-    }
-
-    const OutcomeSweep* sweep_;
-    Indices indices_;
-    RootTools* tools_;
-    FormulaReader conditions_;
-    StableSearch search_;
-    UnrestMap unrest_;
-    std::vector<Status> status_;
-    std::vector<RankHint> hints_;
-};
-
-// Solves the patches whose corners differ or hold no stable state, and then any that a boundary enters from
+// Solves the patches whose corners differ or hold no attractor, and then any that a boundary enters from
 // those.
 class Patches {
 public:
@@ -257,41 +107,13 @@ Indices indices_of(const Block& block, int stride) {
     return indices;
 }
 
-void add_values(const Lattice& lattice, const Formulas& quantity, RootTools& tools, const Monitor& monitor,
-                TileOutcomes& result) {
-    const StableGrid& grid = lattice.grid;
-    const System& system = grid.space().system();
-    const bool recovery = quantity.tape.inputs > system.states() + system.parameters();
-    FormulaReader reader(quantity);
-    for (const Outcome& outcome : result.outcomes)
-        result.slots = std::max(result.slots, static_cast<int>(outcome.size()));
-    result.values.assign(result.codes.size() * result.slots, std::numeric_limits<double>::quiet_NaN());
-    for (int cell = 0; cell < std::ssize(result.codes); ++cell) {
-        if (result.codes[cell] < 0) continue;
-        monitor.check();
-        const Outcome& outcome = result.outcomes[result.codes[cell]];
-        const std::vector<double> parameters = grid.space().parameters_at(grid.grid().place(cell));
-        grid.for_nodes(cell, RootFate::stable, [&](int node) {
-            double time = 0;
-            if (const Point x(grid.unknowns(node).begin(), grid.unknowns(node).end()); recovery) {
-                const Spectrum spectrum =
-                    tools.solver.judge(grid.nodes()[node].face, parameters).spectrum(x, box_at(x));
-                time = spectrum.eigenvalues.empty() ? 0 : -1 / spectrum.eigenvalues.front().real();
-            }
-            const auto slot = std::ranges::find(outcome, lattice.identities[node]) - outcome.begin();
-            result.values[(static_cast<std::size_t>(cell) * result.slots) + slot] =
-                reader.at(grid.states(node), parameters, time)[0];
-        });
-    }
-}
-
 }  // namespace
 
 TileOutcomes solve_tile(const OutcomeSweep& sweep, const Survey& survey, const OutcomeSweep::Request& request,
-                        std::span<const Seed* const> seeds, bool refine, const Formulas* quantity,
-                        RootTools& tools, Monitor& monitor) {
+                        std::span<const Seed* const> seeds, bool refine, const Measure& measure,
+                        TileTools& tools, Monitor& monitor) {
     TileOutcomes result;
-    Lattice fine(sweep, survey, indices_of(request.block, 1), !refine, tools, monitor);
+    Lattice fine(sweep, survey, indices_of(request.block, 1), !refine, measure, tools, monitor);
     std::optional<Agreement> agreement;
     if (survey.exhaustive)
         agreement.emplace(sweep.space(), sweep.axes(), request.block, fine.grid.grid().cells(), monitor);
@@ -301,16 +123,21 @@ TileOutcomes solve_tile(const OutcomeSweep& sweep, const Survey& survey, const O
 
     if (refine) {
         const Indices corners = indices_of(request.block, patch_cells[request.block.size()]);
-        Lattice coarse(sweep, survey, corners, true, tools, monitor);
+        Lattice coarse(sweep, survey, corners, true, {}, tools, monitor);
         coarse.plant(all);
         coarse.complete(nullptr, false, result.outcomes);
-        std::vector<Seed> at_corners;
-        for (int cell = 0; cell < coarse.grid.grid().cells(); ++cell)
-            coarse.grid.for_nodes(cell, RootFate::stable,
-                                  [&](int node) { at_corners.push_back(coarse.seed_of(node)); });
+        const std::vector<Seed> at_corners = coarse.seeds();
         for (const Seed& seed : at_corners) all.push_back(&seed);
         Patches patches(fine, coarse, corners, oracle, result.outcomes);
         for (const Seed& seed : request.handed_over) patches.open_around(fine.nearest_cell(seed.index));
+        for (const Seed* seed : seeds) {
+            const int code = coarse.codes[coarse.nearest_cell(seed->index)];
+            const auto is_alike = [&](const Identity& own) {
+                return own.present == seed->identity.present && own.kind == seed->identity.kind;
+            };
+            if (seed->period != 0 && (code < 0 || std::ranges::none_of(result.outcomes[code], is_alike)))
+                patches.open_around(fine.nearest_cell(seed->index));
+        }
         for (bool again = true; again; again = patches.open_contradicted()) {
             patches.open_cells();
             fine.plant(all);
@@ -329,7 +156,7 @@ TileOutcomes solve_tile(const OutcomeSweep& sweep, const Survey& survey, const O
     if (agreement)
         result.without_jacobian.assign(agreement->without_jacobian.begin(),
                                        agreement->without_jacobian.end());
-    if (quantity != nullptr) add_values(fine, *quantity, tools, monitor, result);
+    fine.add_values(result);
     return result;
 }
 

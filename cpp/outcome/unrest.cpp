@@ -22,13 +22,12 @@ Status graver(Status a, Status b) {
 
 }  // namespace
 
-Unrest examine_trials(const StableGrid& grid, std::span<const Trial> trials, int most,
-                      const Monitor& monitor) {
+Unrest examine_trials(const StableGrid& grid, std::span<const Trial> trials,
+                      std::span<const Wandering> left) {
     const System& system = grid.space().system();
     const Flow& flow = grid.space().flows().on(system.whole_face());
-    RecurrenceFinder finder(grid.space().flows(), {}, monitor);
     Unrest found;
-    bool identified = false;
+    for (const Wandering& own : left) found.status = graver(found.status, own.status);
     for (const Trial& trial : trials) {
         if (trial.stage == Trial::Stage::failed) found.status = graver(found.status, trial.status);
         if (trial.stage == Trial::Stage::resting) {
@@ -47,21 +46,6 @@ Unrest examine_trials(const StableGrid& grid, std::span<const Trial> trials, int
             }
             found.status = graver(found.status, status);
         }
-        if (trial.stage != Trial::Stage::restless) continue;
-        const auto holds_trial = [&](const Attractor& known) {
-            return known.extent && known.spans(trial.motion.x, grid.scale);
-        };
-        if (std::ranges::any_of(found.attractors, holds_trial) || (most <= 0 && identified)) continue;
-        Site site;
-        site.parameters = grid.space().parameters_at(trial.place);
-        site.scale = grid.scale;
-        Motion motion = trial.motion;
-        const std::optional<Attractor> attractor = most-- > 0 ? finder.identify(site, motion) : std::nullopt;
-        if (attractor) enrol(found.attractors, *attractor);
-        identified |= attractor.has_value();
-        const auto has_reached = [&](const Point& x) { return is_beside(flow, motion, x, grid.scale); };
-        if (!attractor && std::ranges::none_of(grid.stable_states(trial.cell), has_reached))
-            found.status = graver(found.status, Status::undecided);
     }
     return found;
 }
@@ -73,16 +57,21 @@ Identity identity_of(const Attractor& attractor, FormulaReader& conditions,
     return {attractor.present, attractor.kind, conditions.first_that_holds(points, parameters)};
 }
 
-UnrestMap::UnrestMap(StableGrid& grid, StableSearch& search, FormulaReader& conditions, Frame frame,
-                     const Monitor& monitor)
-    : grid_(&grid), search_(&search), conditions_(&conditions), frame_(frame), monitor_(&monitor) {}
+UnrestMap::UnrestMap(StableGrid& grid, StableSearch& search, const MotionGrid& motion,
+                     MotionSearch& motion_search, FormulaReader& conditions, Frame frame)
+    : grid_(&grid),
+      search_(&search),
+      motion_(&motion),
+      motion_search_(&motion_search),
+      conditions_(&conditions),
+      frame_(frame) {}
 
 void UnrestMap::complete(const std::vector<Status>& status) {
     for (std::vector<int> cells;; sample(cells)) {
         wanted_.resize(status.size());
         for (int cell = 0; cell < std::ssize(status); ++cell)
             wanted_[cell] = static_cast<char>(grid_->is_open(cell) && status[cell] == Status::ok &&
-                                              grid_->is_empty(cell));
+                                              grid_->is_empty(cell) && motion_->is_empty(cell));
         if (std::ranges::count(wanted_, 1) == 0) return;
         cells = next_samples();
         if (cells.empty()) return;
@@ -187,17 +176,35 @@ void UnrestMap::sample(const std::vector<int>& cells) {
     }
     search_->run(trials);
     search_->follow_ends();
+    // Any that keep moving most often show one attractor, which spreads to the cells of the others.
+    std::vector<Wandering> left;
+    std::vector<Trial> restless;
+    std::ranges::copy_if(trials, std::back_inserter(restless),
+                         [](const Trial& trial) { return trial.stage == Trial::Stage::restless; });
+    for (std::size_t count = sample_starts.size(); !restless.empty(); count *= 4) {
+        count = std::min(count, restless.size());
+        std::ranges::move(motion_search_->resume(std::span(restless).last(count)), std::back_inserter(left));
+        motion_search_->follow_ends();
+        restless.resize(restless.size() - count);
+        std::erase_if(restless, [&](const Trial& trial) {
+            return !grid_->is_empty(trial.cell) || !motion_->is_empty(trial.cell);
+        });
+    }
+    std::ranges::stable_sort(left, {}, &Wandering::cell);
     for (std::size_t k = 0; k < cells.size(); ++k) {
-        if (!grid_->is_empty(cells[k])) continue;
-        const Unrest found = examine_trials(
-            *grid_, std::span(trials).subspan(first[k], first[k + 1] - first[k]), 1, *monitor_);
+        if (!grid_->is_empty(cells[k]) || !motion_->is_empty(cells[k])) continue;
+        const Unrest found =
+            examine_trials(*grid_, std::span(trials).subspan(first[k], first[k + 1] - first[k]),
+                           std::ranges::equal_range(left, cells[k], {}, &Wandering::cell));
         const std::vector<double> parameters = grid_->space().parameters_at(grid_->grid().place(cells[k]));
         Answer& answer = answers_[cells[k]];
         for (const Attractor& attractor : found.attractors)
             answer.outcome.push_back(identity_of(attractor, *conditions_, parameters));
         std::ranges::sort(answer.outcome);
         if (answer.outcome.empty() || found.status == Status::on_bifurcation)
-            answer.status = found.status == Status::ok ? Status::outside_domain : found.status;
+            answer.status = found.status != Status::ok
+                                ? found.status
+                                : (first[k] == first[k + 1] ? Status::outside_domain : Status::undecided);
     }
 }
 

@@ -2,28 +2,27 @@
 #pragma once
 
 #include "basin/recurrence.hpp"
+#include "motion/motion_search.hpp"
 #include "outcome/outcome.hpp"
 #include "settle/stable_search.hpp"
 
 namespace chemosweep {
 
 struct Unrest {
-    std::vector<Attractor> attractors;  // cycles, other motion, and states that have no Jacobian
+    std::vector<Attractor> attractors;  // steady states that have no Jacobian
     Status status = Status::ok;         // of the trials that reached none of these
 };
 
-// From trials of one cell that have not arrived. At most `most` of those that keep moving are followed
-// further.
-Unrest examine_trials(const StableGrid& grid, std::span<const Trial> trials, int most,
-                      const Monitor& monitor);
+// From trials of one cell that have stopped or failed, and from its trajectories that have reached nothing.
+Unrest examine_trials(const StableGrid& grid, std::span<const Trial> trials, std::span<const Wandering> left);
 
 Identity identity_of(const Attractor& attractor, FormulaReader& conditions,
                      std::span<const double> parameters);
 
-// Answers for the cells of a grid that hold no stable state.
+// Answers for the cells of a grid that hold no attractor so far.
 //
-// Each takes milliseconds, so it is found on a lattice, and on a finer one wherever two answers meet. The
-// other cells take the nearest answer.
+// Trials start on a lattice, and on a finer one wherever two answers meet. An attractor that they find
+// spreads by itself. Where they find none, the other cells take the nearest answer.
 class UnrestMap {
 public:
     struct Answer {
@@ -38,10 +37,10 @@ public:
         CellGrid::Index origin{}, size{};
     };
 
-    UnrestMap(StableGrid& grid, StableSearch& search, FormulaReader& conditions, Frame frame,
-              const Monitor& monitor);
+    UnrestMap(StableGrid& grid, StableSearch& search, const MotionGrid& motion, MotionSearch& motion_search,
+              FormulaReader& conditions, Frame frame);
 
-    // For the open, empty cells whose status is ok. It may find further stable states.
+    // For the open, empty cells whose status is ok. It may find further attractors.
     void complete(const std::vector<Status>& status);
     const Answer& at(int cell) const { return answers_.at(source_[cell]); }
 
@@ -54,9 +53,10 @@ private:
 
     StableGrid* grid_;
     StableSearch* search_;
+    const MotionGrid* motion_;
+    MotionSearch* motion_search_;
     FormulaReader* conditions_;
     Frame frame_;
-    const Monitor* monitor_;
     std::vector<char> wanted_;
     std::vector<int> source_;        // by cell: the sample that it takes its answer from, or -1
     std::map<int, Answer> answers_;  // by cell

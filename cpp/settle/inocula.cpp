@@ -147,6 +147,12 @@ std::optional<Point> Inocula::beside(Point x, std::uint64_t number, const Place&
     return admitted(x, scale);
 }
 
+std::optional<Point> Inocula::as_start(const Point& x, const Place& place, const Point& scale) {
+    set_place(place);
+    seed_ = 0;
+    return admitted(x, scale);
+}
+
 // Within the bounds, with every species present, and with the totals and the algebraic equations met.
 std::optional<Point> Inocula::admitted(Point x, const Point& scale) {
     for (int i = 0; i < n_; ++i) {

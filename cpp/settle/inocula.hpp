@@ -23,6 +23,8 @@ public:
     // A steady state with a trace of each absent species, and every other state nudged.
     std::optional<Point> beside(Point x, std::uint64_t number, const Place& place, const Point& scale);
 
+    // A point as it is, but for what a start must satisfy.
+    std::optional<Point> as_start(const Point& x, const Place& place, const Point& scale);
     // Whether the algebraic equations had several solutions at any start.
     bool met_ambiguity() const { return ambiguous_; }
 

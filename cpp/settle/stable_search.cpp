@@ -94,6 +94,10 @@ std::optional<Trial> StableSearch::trial_from(int cell, std::optional<Point> sta
     return trial;
 }
 
+std::optional<Trial> StableSearch::trial_at(int cell, const Point& x) {
+    return trial_from(cell, inocula_.as_start(x, grid_->grid().place(cell), grid_->scale));
+}
+
 std::optional<Trial> StableSearch::trial_beside(int cell, const Point& x) {
     return trial_from(cell, inocula_.beside(x, cell, grid_->grid().place(cell), grid_->scale));
 }
@@ -247,8 +251,6 @@ bool StableSearch::go_on(Trial& trial, const StableGrid::Offer& offer) {
     return start.has_value();
 }
 
-// Whether the cell beyond holds what an exchange of stability would lead to: the same states with an invader
-// added, or in place of one of them, or without those that vanished.
 bool StableSearch::is_explained(const StableGrid::End& end) const {
     const StateSet& before = system_->present_on(grid_->nodes()[end.node].face);
     bool explained = false;

@@ -32,7 +32,12 @@ public:
     // Until no end is left that might lead to a further branch.
     void follow_ends();
 
-    // A trial from beside a state, or from the start of this number.
+    // Whether the cell beyond holds what an exchange of stability would lead to: the same states with an
+    // invader added, or in place of one of them, or without those that vanished.
+    bool is_explained(const StableGrid::End& end) const;
+    int scattered_cell(int number) const;
+    // A trial from a point, from beside it, or from the start of this number.
+    std::optional<Trial> trial_at(int cell, const Point& x);
     std::optional<Trial> trial_beside(int cell, const Point& x);
     std::optional<Trial> numbered_trial(int cell, std::uint64_t number);
     // Follows the trials to their ends, and returns how many branches they added. One that ends at no stable
@@ -50,13 +55,11 @@ private:
     using EndKind = std::tuple<StateSet, RootFate, StateSet>;
 
     std::optional<Trial> trial_from(int cell, std::optional<Point> start) const;
-    int scattered_cell(int number) const;
     void integrate(const std::vector<Trial*>& trials);
     void keep_unsettled(std::vector<Trial>& round);
     int finish(std::vector<Trial*>& trials);
     bool go_on(Trial& trial, const StableGrid::Offer& offer);
 
-    bool is_explained(const StableGrid::End& end) const;
     StableGrid::Offer guess_on(const StateSet& present, int cell, const Point& x) const;
     void cross_faces(const std::vector<StableGrid::End>& ends, bool exchanging);
 

@@ -75,4 +75,31 @@ Exprs error_bounds(const Exprs& functions, const Exprs& variables, const Exprs& 
     });
 }
 
+Exprs switches_in(const Exprs& functions) {
+    Exprs found;
+    for (const int id : reachable(functions)) {
+        const Expr own{functions.front().graph, id};
+        const Op op = own.node().op;
+        const bool between_two = op == Op::min || op == Op::max;
+        if (!between_two && op != Op::abs && !is_choice(op)) continue;
+        const Expr test = between_two ? own.operand(0) - own.operand(1) : own.operand(0);
+        if (std::ranges::find(found, test) == found.end()) found.push_back(test);
+    }
+    return found;
+}
+
+Exprs on_side_of(const Exprs& functions, Expr test, bool positive) {
+    return transform<Expr>(functions, [&](Expr old, const std::array<Expr, 3>& operands) {
+        const Op op = old.node().op;
+        if (arity(op) == 0) return old;
+        if (op == Op::min || op == Op::max) {
+            if (old.operand(0) - old.operand(1) == test) return operands[(op == Op::max) == positive ? 0 : 1];
+        } else if (old.operand(0) == test) {
+            if (op == Op::abs) return positive ? operands[0] : -operands[0];
+            if (is_choice(op)) return operands[positive ? 1 : 2];
+        }
+        return apply(op, operands[0], operands[1], operands[2]);
+    });
+}
+
 }  // namespace chemosweep

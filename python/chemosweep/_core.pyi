@@ -153,6 +153,8 @@ class Simulation:
 
 class Extent:
     period: float
+    lyapunov: float
+    lyapunov_error: float
     minimum: list[float]
     maximum: list[float]
     points: list[list[float]]
@@ -235,6 +237,7 @@ class Path:
     stable: list[bool]
     frequency: list[float]
     l1: list[float]
+    period: list[float]
     complete: bool
 
 class CycleSummary:
@@ -248,11 +251,13 @@ class CycleSummary:
 class CycleBranch:
     present: int
     cycles: list[CycleSummary]
+    start: str
     ending: str
 
 class LimitCycle:
     present: int
     summary: CycleSummary
+    consistent: bool
     times: list[float]
     points: list[list[float]]
 
@@ -262,13 +267,13 @@ class Continuation:
     unfollowed: list[Point]
     cycles: list[CycleBranch]
     stable_only: bool
-    remarks: list[tuple[int | None, list[float], str]]
+    remarks: list[tuple[int | None, list[float], str, bool]]
 
 def branches(
     flows: Flows, parameters: list[float], range: _Range, start: list[float], cycles: bool
 ) -> Continuation: ...
 def curves(
-    flows: Flows, parameters: list[float], ranges: list[_Range], start: list[float]
+    flows: Flows, parameters: list[float], ranges: list[_Range], start: list[float], cycles: bool
 ) -> Continuation: ...
 def spectra(
     system: System, parameters: list[float], free: int, present: int, values: list[list[float]]
@@ -280,18 +285,6 @@ def regions_beside(
     curves: list[list[list[float]]],
 ) -> list[tuple[list[tuple[int, int]], list[float]]]: ...
 def limit_cycles(flows: Flows, parameters: list[float]) -> list[LimitCycle]: ...
-def motions(
-    flows: Flows,
-    parameters: list[float],
-    axes: _Axes,
-    settings: IntegrationSettings,
-    kind: NDArray[np.int8],
-    period: _Floats,
-    extremes: _Floats,
-    stable_states: NDArray[np.int8],
-    threads: int,
-    progress: _Progress,
-) -> None: ...
 
 _Identity = tuple[int, str, int, int, int, int]
 
@@ -331,12 +324,14 @@ class OutcomeSweep:
         conditions: Formulas,
     ) -> None: ...
     def survey(self, exhaustive: bool, threads: int) -> Survey: ...
+    def glance(self) -> list[tuple[list[int], _Identity]]: ...
     def solve(
         self,
         survey: Survey,
         tiles: Sequence[tuple[list[tuple[int, int]], _Floats]],
         refine: bool,
         quantity: Formulas | None,
+        extents: bool,
         threads: int,
     ) -> list[TileOutcomes]: ...
 

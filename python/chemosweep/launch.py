@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from chemosweep.analysis.bifurcation_curves import bifurcation_curves
 from chemosweep.analysis.equilibria import search_steady_states
-from chemosweep.analysis.oscillations import oscillations
+from chemosweep.analysis.oscillations import glance_at_motion, oscillations
 from chemosweep.analysis.outcome_diagram import outcome_map
 from chemosweep.analysis.steady_map import steady_map
 from chemosweep.model.model import Model, require_model
@@ -20,6 +20,7 @@ def connect_results() -> None:
     hooks.draw = _draw
     hooks.bifurcation_curves = bifurcation_curves
     hooks.oscillations = oscillations
+    hooks.glance_at_motion = glance_at_motion
     hooks.steady_map = steady_map
     hooks.outcome_map = outcome_map
     hooks.search_steady_states = search_steady_states

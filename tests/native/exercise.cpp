@@ -7,9 +7,10 @@
 #include "basin/exploration.hpp"
 #include "basin/fates.hpp"
 #include "basin/identity.hpp"
+#include "basin/limit_cycles.hpp"
 #include "checks.hpp"
-#include "continuation/limit_cycles.hpp"
 #include "continuation/plane.hpp"
+#include "motion/cycle_line.hpp"
 #include "ode/tracer.hpp"
 #include "outcome/attractors.hpp"
 #include "outcome/diagram.hpp"
@@ -110,7 +111,7 @@ void outcomes(const Problem& problem, const Flows& flows, Monitor& monitor) {
     const Survey survey = sweep.survey(false, threads, monitor);
     const std::vector<OutcomeSweep::Request> halves{{{{0, 21}, {0, 20}}}, {{{20, 40}, {0, 20}}}};
     for (const bool refine : {false, true}) {
-        for (const TileOutcomes& tile : sweep.solve(survey, halves, refine, nullptr, threads, monitor))
+        for (const TileOutcomes& tile : sweep.solve(survey, halves, refine, {}, threads, monitor))
             expect(std::ranges::min(tile.codes) >= 0, "an outcome in every cell");
     }
 }
@@ -121,7 +122,8 @@ void bifurcations(const System& system, const Flows& flows, Monitor& monitor) {
     Branches line = finder.find({1, 0.5}, capacity, {4, 0});
     expect(line.points.size() == 2 && std::fabs(line.points[1].parameters[0] - 3) < 1e-9,
            "a Hopf point at K = 3");
-    expect(cycle_branches(system, finder, capacity, line.points, monitor).at(0).ending == CycleEnding::range,
+    expect(cycle_branches(flows, finder, {1, 0.5}, capacity, Point(2, 1), line, monitor).at(0).ending ==
+               CycleEnding::range,
            "cycles to the edge");
     PlaneSweep plane(system, {1, 0.5}, {capacity, ParameterRange(1, 0.2, 0.6)}, monitor);
     plane.run(flows, Point(2, 1));

@@ -19,9 +19,9 @@ from chemosweep.results.text import assignments
 
 
 def bifurcation_curves(
-    model: Model, ranges: Mapping[str, Sequence[float]] | None = None
+    model: Model, ranges: Mapping[str, Sequence[float]] | None = None, *, cycles: bool = False
 ) -> BifurcationCurves:
-    """Find each transcritical, fold and Hopf curve in a window, with no starting point.
+    """Find each transcritical, branch, fold and Hopf curve in a window, with no starting point.
 
     On a large model, these are the curves at which a stable steady state ends or loses stability.
 
@@ -30,6 +30,8 @@ def bifurcation_curves(
 
     Args:
         ranges: two parameters, each with `(low, high)`. Default: the model's window.
+        cycles: also the curves at which cycles fold, double, give rise to a torus, are invaded, cross
+            or end with an unbounded period.
     """
     require_model(model)
     if ranges is None:
@@ -41,6 +43,7 @@ def bifurcation_curves(
         values_of(model),
         indexed_ranges(model, checked),
         initial_point(model),
+        bool(cycles),
     )
     curves = []
     for path in found.paths:
@@ -53,6 +56,7 @@ def bifurcation_curves(
                 state=dict(zip(unknowns_of(model), columns[2:], strict=True)),
                 frequency=np.array(path.frequency) if kind == "hopf" else None,
                 l1=np.array(path.l1) if kind == "hopf" else None,
+                period=np.array(path.period) if path.period else None,
             )
         )
     lost = (point_of(model, point) for point in found.unfollowed)
@@ -61,6 +65,7 @@ def bifurcation_curves(
         message = f"The {point.kind} curve of {point.label} through {place} could not be followed"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     warn_of_remarks(model, found, checked)
-    warn_if_ambiguous(model, points_along(curves))
+    warn_if_ambiguous(model, points_along([c for c in curves if c.period is None]))
     points = tuple(point_of(model, point) for point in found.points)
-    return BifurcationCurves(model, checked, tuple(curves), points, stable_only(model, found))
+    options = ({"cycles": True} if cycles else {}) | stable_only(model, found)
+    return BifurcationCurves(model, checked, tuple(curves), points, options)

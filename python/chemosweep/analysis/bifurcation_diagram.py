@@ -29,7 +29,7 @@ def bifurcation_diagram(
 
     Args:
         ranges: the one parameter, with `(low, high)`.
-        cycles: also follow the cycles born at each Hopf point, which takes most of the time.
+        cycles: also follow the cycles, which takes most of the time.
     """
     require_model(model)
     checked = checked_ranges(model, ranges, 1)
@@ -50,10 +50,11 @@ def bifurcation_diagram(
     warn_if_ambiguous(model, points_along(branches))
     cycle_branches = tuple(cycle_branch_of(model, name, branch) for branch in found.cycles)
     for branch in cycle_branches:
-        if branch.end == "failed":
-            place = f"{name}={branch.parameters[name][-1]:.7g}"
-            message = f"The cycles of {branch.label} could not be followed beyond {place}"
-            warnings.warn(message, RuntimeWarning, 2)
+        for index, end in ((0, branch.start), (-1, branch.end)):
+            if end == "failed":
+                place = f"{name}={branch.parameters[name][index]:.7g}"
+                message = f"The cycles of {branch.label} could not be followed beyond {place}"
+                warnings.warn(message, RuntimeWarning, 2)
     return BifurcationDiagram(
         model,
         checked,

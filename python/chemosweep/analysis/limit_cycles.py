@@ -1,5 +1,7 @@
 """The limit cycles at one operating point."""
 
+import warnings
+
 import numpy as np
 
 from chemosweep import _core
@@ -32,4 +34,9 @@ def limit_cycles(model: Model) -> LimitCycles:
                 state=dict(zip(unknowns_of(model), np.array(found.points).T.copy(), strict=False)),
             )
         )
+        if not found.consistent:
+            message = (
+                f"The multipliers of the cycle of period {summary.period:.7g} fail their check"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
     return LimitCycles(model, tuple(cycles))

@@ -11,16 +11,20 @@ from chemosweep.results.text import assignments
 
 def warn_of_remarks(model: Model, found: _core.Continuation, swept: Ranges) -> None:
     """One warning for each thing that is said of each label, at the first place where it holds."""
-    places: dict[tuple[int | None, str], list[list[float]]] = {}
-    for present, values, text in found.remarks:
-        places.setdefault((present, text), []).append(values)
-    for (present, text), (first, *others) in places.items():
+    places: dict[tuple[int | None, str, bool], list[list[float]]] = {}
+    for present, values, text, of_cycles in found.remarks:
+        places.setdefault((present, text, of_cycles), []).append(values)
+    for (present, text, of_cycles), (first, *others) in places.items():
         parameters = dict(zip(model.parameters, first, strict=True))
         place = assignments({name: parameters[name] for name in swept})
         further = len({f"{values}" for values in others} - {f"{first}"})
         place += f" and {further} more" * bool(further)
-        subject = "states" if present is None else f"state {structure_of(model).label(present)}"
-        warnings.warn(f"At {place}, the steady {subject} {text}", RuntimeWarning, stacklevel=3)
+        subject = "cycles" if of_cycles else "steady states"
+        if present is not None:
+            subject = ("cycles of " if of_cycles else "steady state ") + structure_of(model).label(
+                present
+            )
+        warnings.warn(f"At {place}, the {subject} {text}", RuntimeWarning, stacklevel=3)
 
 
 def stable_only(model: Model, found: _core.Continuation) -> dict[str, bool]:

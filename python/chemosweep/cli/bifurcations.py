@@ -18,6 +18,7 @@ from chemosweep.model.model import Model
 @options.model
 @options.ranges
 @click.option("--no-cycles", is_flag=True, help="With one range, follow only the steady states.")
+@click.option("--cycles", is_flag=True, help="With two ranges, add the curves of cycles.")
 @click.option(
     "--state", metavar="NAME", help="With one range, the state to draw. Default: the last species."
 )
@@ -26,19 +27,22 @@ def command(
     model: Model,
     ranges: list[tuple[str, AxisRequest]],
     no_cycles: bool,
+    cycles: bool,
     state: str | None,
     outputs: list[Path],
 ) -> None:
     """Locate the bifurcations of MODEL, and print their table. No starting guess is needed.
 
-    One range gives every branch of steady states and the cycles born on them. Two give the
-    transcritical, fold and Hopf curves, with their points of codimension two.
+    One range gives every branch of steady states and of cycles. Two give the bifurcation curves
+    of the steady states, with their points of codimension two.
 
     \b
     Examples:
       chemosweep bifurcations predator_prey_mortality --range Sin=0:30 --state S -o branches.pdf
-      chemosweep bifurcations virus --range Sin=0:5 --range D=0:0.2 -o curves.pdf
+      chemosweep bifurcations virus --range Sin=0:5 --range D=0:0.2 --cycles -o curves.pdf
     """
+    if cycles and no_cycles:
+        raise ValueError("Give --cycles or --no-cycles, not both")
     requests = by_name(ranges, model.parameters, "parameter", "--range")
     extents = {name: request.extent for name, request in requests.items()} or model.window
     if not extents:
@@ -55,6 +59,6 @@ def command(
     elif state is not None:
         raise ValueError("--state needs a single --range: with two, both axes are parameters")
     else:
-        plane = bifurcation_curves(model, ends)
+        plane = bifurcation_curves(model, ends, cycles=cycles)
         write_outputs(plane, outputs, log=log)
         show(str(plane))

@@ -1,5 +1,6 @@
 """Bifurcation curves in a plane of two parameters, alone or over an operating diagram."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,13 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from chemosweep.plot.bifurcation_points import mark_points
-from chemosweep.plot.colours import FOLD, HOPF, INK
+from chemosweep.plot.colours import CYCLES, FOLD, HOMOCLINIC, HOPF, INK
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend
+from chemosweep.plot.plane import Plane
 from chemosweep.plot.stretches import stretches
 from chemosweep.results.bifurcation_curves import BifurcationCurves, Curve
 from chemosweep.results.bifurcation_point import criticality_of
+from chemosweep.results.curved import Curved
 
 # By the words of the legend. The widths tell the kinds apart in print without colour.
 _STYLES: dict[str, dict[str, Any]] = {
@@ -24,6 +27,23 @@ _STYLES: dict[str, dict[str, Any]] = {
     "supercritical Hopf": {"color": HOPF, "linewidth": 1.1, "zorder": 2.2},
     "subcritical Hopf": {"color": HOPF, "linewidth": 1.1, "zorder": 2.2, "linestyle": (0, (4, 2))},
     "degenerate Hopf": {"color": HOPF, "linewidth": 1.1, "zorder": 2.2, "linestyle": ":"},
+    "fold of cycles": {"color": CYCLES, "linewidth": 1.5, "zorder": 2.3},
+    "period doubling": {
+        "color": CYCLES,
+        "linewidth": 0.9,
+        "zorder": 2.3,
+        "linestyle": (0, (5, 1.5)),
+    },
+    "torus": {"color": CYCLES, "linewidth": 1.2, "zorder": 2.3, "linestyle": ":"},
+    "invasion of a cycle": {"color": CYCLES, "linewidth": 0.7, "zorder": 2.3},
+    "crossing of cycles": {"color": CYCLES, "linewidth": 0.9, "zorder": 2.3, "linestyle": "-."},
+    "homoclinic": {"color": HOMOCLINIC, "linewidth": 1.1, "zorder": 2.15},
+}
+_WORDS = {
+    "cycle_fold": "fold of cycles",
+    "period_doubling": "period doubling",
+    "cycle_transcritical": "invasion of a cycle",
+    "cycle_branch": "crossing of cycles",
 }
 
 
@@ -38,6 +58,19 @@ def plot_bifurcation_curves(plane: BifurcationCurves, ax: Axes | None) -> Axes:
     return ax
 
 
+def curves_in(diagram: Curved, plane: Plane) -> BifurcationCurves | None:
+    """Those of the plane that is drawn. It warns if they fail."""
+    if min(plane.cells.shape) < 2:
+        return None
+    try:
+        found = diagram._curves_at(plane.fixed)
+        _ = diagram._curves_of_cycles or found.regions
+    except (ValueError, RuntimeError) as error:
+        warnings.warn(f"The diagram is drawn without curves: {error}", RuntimeWarning, 4)
+        return None
+    return found
+
+
 def draw_curves(ax: Axes, plane: BifurcationCurves) -> list[Entry]:
     """Draw the curves and their points, and return the legend's entries."""
     horizontal, vertical = plane.ranges
@@ -47,7 +80,7 @@ def draw_curves(ax: Axes, plane: BifurcationCurves) -> list[Entry]:
         for words, part in _parts(curve):
             style = _STYLES.get(words, _STYLES["branch"])
             [line] = ax.plot(x[part], y[part], label=words, in_layout=False, **style)
-            if curve.kind in ("fold", "hopf"):
+            if curve.kind not in ("transcritical", "branch"):
                 # A region may have much the same colour.
                 halo = withStroke(linewidth=line.get_linewidth() + 0.5, foreground="white")
                 line.set_path_effects([halo])
@@ -60,7 +93,7 @@ def draw_curves(ax: Axes, plane: BifurcationCurves) -> list[Entry]:
 
 def _parts(curve: Curve) -> Iterator[tuple[str, slice]]:
     if curve.l1 is None:
-        yield curve.kind, slice(None)
+        yield _WORDS.get(curve.kind, curve.kind), slice(None)
         return
     # Where l1 is zero or has no value, the segment takes the sign of its other end.
     signs = np.sign(np.nan_to_num(curve.l1))

@@ -17,7 +17,14 @@ from chemosweep.plot.stretches import by_stability, draw_by_stability, stability
 from chemosweep.results.bifurcation_diagram import BifurcationDiagram
 from chemosweep.results.bifurcation_point import BifurcationPoint
 
-_OF_CYCLES = ("cycle_fold", "period_doubling", "torus")
+_OF_CYCLES = (
+    "cycle_fold",
+    "period_doubling",
+    "torus",
+    "cycle_transcritical",
+    "cycle_branch",
+    "homoclinic",
+)
 _CYCLE_FILL = to_rgba(HOPF, 0.1)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from chemosweep.plot.colours import FOLD, HOPF, INK
+from chemosweep.plot.colours import CYCLES, FOLD, HOMOCLINIC, HOPF, INK
 from chemosweep.plot.legend import Entry
 from chemosweep.results.bifurcation_point import BifurcationPoint
 
@@ -20,6 +20,9 @@ _MARKS = {
     "cycle_fold": ("fold of cycles", "s", 4.8, "white"),
     "period_doubling": ("period doubling", "v", 6, "white"),
     "torus": ("torus point", "h", 6.5, "white"),
+    "cycle_transcritical": ("invasion of a cycle", "D", 4.2, CYCLES),
+    "cycle_branch": ("crossing of cycles", "X", 6.5, CYCLES),
+    "homoclinic": ("homoclinic orbit", "H", 6, HOMOCLINIC),
     "double_transcritical": ("double transcritical", "D", 4.2, "white"),
     "fold_transcritical": ("fold-transcritical", "s", 4.8, "white"),
     "cusp": ("cusp", "^", 6.5, FOLD),

@@ -13,6 +13,8 @@ from chemosweep.status import Status
 INK = "#222222"
 FOLD = "#0044BB"
 HOPF = "#CC1111"  # and the cycles born there
+CYCLES = "#6A1B9A"  # their bifurcations
+HOMOCLINIC = "#00695C"
 
 # Neutral, so that a cell without an answer is not taken for an outcome.
 STATUS_COLOURS = {

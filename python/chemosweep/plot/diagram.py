@@ -1,13 +1,12 @@
 """The figure of an operating diagram."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from chemosweep.plot.bifurcation_curves import draw_curves
+from chemosweep.plot.bifurcation_curves import curves_in, draw_curves
 from chemosweep.plot.colours import STATUS_COLOURS, outcome_colour
 from chemosweep.plot.crowded import MOST_OUTCOMES, colours_by_count
 from chemosweep.plot.figure import new_axes
@@ -17,11 +16,9 @@ from chemosweep.plot.legend import Entry, add_legend, status_entries, swatch
 from chemosweep.plot.oscillations import hatch_oscillations
 from chemosweep.plot.plane import Plane, plane_of
 from chemosweep.plot.region_numbers import number_regions
-from chemosweep.results.bifurcation_curves import BifurcationCurves
 from chemosweep.results.diagram import OperatingDiagram
 from chemosweep.results.optimum import outcome_codes
 from chemosweep.results.oscillations import Oscillations
-from chemosweep.results.region import Region
 from chemosweep.results.region_table import region_names
 from chemosweep.results.signature import stable_labels
 
@@ -46,7 +43,8 @@ def plot_diagram(
         )
         add_legend(ax, entries)
         return ax
-    boundaries, beside = _curves_of(diagram, plane) if curves else (None, ())
+    boundaries = curves_in(diagram, plane) if curves else None
+    beside = () if boundaries is None else boundaries.regions
     ax = new_axes() if ax is None else ax
 
     shown = plane.locate([*range(len(diagram.regions)), *diagram.unresolved])
@@ -121,17 +119,3 @@ def _draw_outcomes_only(
     frame(ax, plane)
     draw_grid(ax, plane, by_code(colours, boundaries="ink"))
     return entries + status_entries(shown)
-
-
-def _curves_of(
-    diagram: OperatingDiagram, plane: Plane
-) -> tuple[BifurcationCurves | None, tuple[Region, ...]]:
-    """The curves in the plane that is drawn, and the regions beside them."""
-    if min(plane.cells.shape) < 2:
-        return None, ()
-    try:
-        found = diagram._curves_at(plane.fixed)
-        return found, found.regions
-    except (ValueError, RuntimeError) as error:
-        warnings.warn(f"The diagram is drawn without curves: {error}", RuntimeWarning, 4)
-        return None, ()

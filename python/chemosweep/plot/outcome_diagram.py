@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
+from chemosweep.plot.bifurcation_curves import curves_in, draw_curves
 from chemosweep.plot.colours import STATUS_COLOURS, named_outcome_colours
 from chemosweep.plot.crowded import MOST_OUTCOMES, colours_by_count
 from chemosweep.plot.figure import new_axes
@@ -20,9 +21,10 @@ _HATCHES = {"cycle": ("////", "with a cycle"), "other": ("xxxx", "with irregular
 
 
 def plot_outcome_diagram(
-    diagram: OutcomeDiagram, ax: Axes | None, at: Mapping[str, float] | None
+    diagram: OutcomeDiagram, ax: Axes | None, at: Mapping[str, float] | None, curves: bool
 ) -> Axes:
     plane = plane_of(diagram.axes, diagram.region, at)
+    boundaries = curves_in(diagram, plane) if curves else None
     ax = new_axes() if ax is None else ax
     regions, species = diagram.regions, diagram.model.species
     shown = plane.locate([*range(len(regions)), *diagram.unresolved])
@@ -38,12 +40,18 @@ def plot_outcome_diagram(
     colours |= {int(cause): colour for cause, colour in STATUS_COLOURS.items()}
     frame(ax, plane)
     draw_grid(
-        ax, plane, by_code(colours, boundaries="faint" if len(places) > MOST_OUTCOMES else "ink")
+        ax,
+        plane,
+        by_code(
+            colours, boundaries="faint" if boundaries or len(places) > MOST_OUTCOMES else "ink"
+        ),
     )
     entries += status_entries(shown)
     for kind, (pattern, words) in _HATCHES.items():
         moves = np.array([*(any(own == kind for _, own in r.attractors) for r in regions), False])
         entries += hatch(ax, plane, moves[np.maximum(plane.cells, -1)], pattern, words, "0.25")
+    if boundaries is not None:
+        entries += draw_curves(ax, boundaries)
     if numbered:
         number_regions(ax, plane, places, colours, [str(k) for k in range(len(regions))])
     add_legend(ax, entries)

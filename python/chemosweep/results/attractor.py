@@ -1,5 +1,6 @@
 """Attractors, as every result reports them."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -36,6 +37,9 @@ class Attractor:
         orbit: points on the attractor, one row per state. Only `state` where parameters are swept.
         name: the first of the model's `outcomes` that holds all over it, or else its label. In
             `attractors`, a mark such as "high S" tells apart those that would share one.
+        lyapunov, lyapunov_error: of other motion, the largest Lyapunov exponent and a bound on its
+            error. It is chaos if the exponent exceeds that, and otherwise a torus. None for the other
+            kinds, and where parameters are swept.
     """
 
     kind: Kind
@@ -48,9 +52,21 @@ class Attractor:
     parameters: dict[str, float]
     orbit: NDArray[np.float64] = field(repr=False)
     name: str = ""
+    lyapunov: float | None = None
+    lyapunov_error: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.label)
+
+    @property
+    def _motion(self) -> str:
+        """Its kind, with what is known of it."""
+        if self.period is not None:
+            return f"cycle of period {self.period:.7g}"
+        if self.lyapunov is None or self.lyapunov_error is None:
+            return self.kind
+        exponent = f"Lyapunov exponent {self.lyapunov:.3g} +- {self.lyapunov_error:.1g}"
+        return f"{'chaos' if self.lyapunov > self.lyapunov_error else 'torus'}, {exponent}"
 
 
 def attractor_of(
@@ -64,6 +80,7 @@ def attractor_of(
         return dict(zip(unknowns_of(model), values, strict=True))
 
     kind, extent = found.kind, found.extent
+    measured = extent if extent and not math.isnan(extent.lyapunov) else None
     return Attractor(
         kind=kind,
         label=structure_of(model).label(found.present),
@@ -75,6 +92,8 @@ def attractor_of(
         parameters=parameters or {},
         orbit=np.array((extent and extent.points) or [found.state]).T.copy(),
         name=name,
+        lyapunov=measured.lyapunov if measured else None,
+        lyapunov_error=measured.lyapunov_error if measured else None,
     )
 
 
@@ -104,9 +123,7 @@ def attractor_table(
 ) -> str:
     rows = [["attractor", "label", "kind", "share", "where"]]
     for index, (attractor, share) in enumerate(zip(attractors, shares, strict=True)):
-        kind: str = attractor.kind
-        if attractor.period is not None:
-            kind += f" of period {attractor.period:.7g}"
+        kind = attractor._motion
         if attractor.stable is False:
             kind += ", within its face only"
         where = assignments(attractor.state)
@@ -131,5 +148,7 @@ ATTRACTORS = Table(
         "attractor_parameters": Column("parameters", keys="axis"),
         "attractor_orbit": Column("orbit", float, ("state", "orbit_step")),
         "attractor_name": Column("name", str, optional=True),
+        "attractor_lyapunov": Column("lyapunov", optional=True),
+        "attractor_lyapunov_error": Column("lyapunov_error", optional=True),
     },
 )

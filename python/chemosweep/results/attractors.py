@@ -77,8 +77,7 @@ class Attractors(Result, Listing[Attractor], kind="attractors", layout=_LAYOUT):
         names = [name for name in unknowns_of(self.model) if name not in self._never_present]
         rows = [["attractor", "kind", *names]]
         for found in self:
-            kind = found.kind if found.period is None else f"cycle of period {found.period:.7g}"
-            kind += ", stability undecided" * (found.stable is None)
+            kind = found._motion + ", stability undecided" * (found.stable is None)
             rows.append([found.name, kind, *(_span(found, name) for name in names)])
         if len(names) > max(_MOST_COLUMNS, len(self)):
             rows = [list(column) for column in zip(*rows, strict=True)]

@@ -34,10 +34,13 @@ class Curve:
     """One bifurcation curve. Each array has one entry per point along it.
 
     Attributes:
-        kind: "transcritical", "fold" or "hopf".
-        label: of the steady state; for a transcritical curve, "resident/invaded".
+        kind: "transcritical", "branch", "fold" or "hopf"; or of cycles "cycle_fold", "period_doubling",
+            "torus", "cycle_transcritical", "cycle_branch" or "homoclinic".
+        label: of the steady state or the cycle; where species invade, "resident/invaded".
+        state: the steady state, a point on the cycle, or the saddle that a homoclinic orbit passes.
         parameters: the values of the two swept parameters.
         frequency, l1: along a Hopf curve; otherwise None. l1 is NaN where it has no value.
+        period: along a curve of cycles, and infinite on a homoclinic one; otherwise None.
     """
 
     kind: str
@@ -46,6 +49,7 @@ class Curve:
     state: dict[str, NDArray[np.float64]]
     frequency: NDArray[np.float64] | None
     l1: NDArray[np.float64] | None
+    period: NDArray[np.float64] | None = None
 
     @property
     def criticality(self) -> NDArray[np.str_] | None:
@@ -67,6 +71,7 @@ _CURVES = Table(
         "curve_value": Column("state", float, ("curve_step",), "state"),
         "curve_frequency": Column("frequency", float, ("curve_step",)),
         "curve_l1": Column("l1", float, ("curve_step",)),
+        "curve_period": Column("period", float, ("curve_step",), optional=True),
     },
 )
 
@@ -102,7 +107,11 @@ class BifurcationCurves(Result, kind="bifurcation_curves", layout=_LAYOUT):
             structure_of(model, self.ranges).system,
             values_of(model),
             indexed_ranges(model, self.ranges),
-            [np.column_stack(list(curve.parameters.values())).tolist() for curve in self.curves],
+            [
+                np.column_stack(list(curve.parameters.values())).tolist()
+                for curve in self.curves
+                if curve.period is None
+            ],
         )
         found.sort(key=lambda region: len(region[0]))
         return regions_of(
@@ -123,6 +132,7 @@ class BifurcationCurves(Result, kind="bifurcation_curves", layout=_LAYOUT):
         names = [*self.ranges, *unknowns_of(self.model)]
         yield header(["part", "number", "kind", "label"], names, ["frequency", "l1"])
         for number, curve in enumerate(self.curves):
-            columns = [*curve.parameters.values(), *curve.state.values(), curve.frequency, curve.l1]
+            frequency = curve.frequency if curve.period is None else 2 * np.pi / curve.period
+            columns = [*curve.parameters.values(), *curve.state.values(), frequency, curve.l1]
             yield from along(["curve", number, curve.kind, curve.label], *columns)
         yield from point_rows(self.points, self.ranges)

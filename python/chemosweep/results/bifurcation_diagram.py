@@ -87,7 +87,7 @@ class BifurcationDiagram(Result, kind="bifurcation_diagram", layout=_LAYOUT):
 
     Attributes:
         points: by the parameter's value.
-        cycles: one branch from each Hopf point, or one for two that it joins.
+        cycles: the branches of cycles, those from Hopf points first.
     """
 
     model: Model

@@ -13,13 +13,14 @@ from chemosweep.model.model import Model
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CycleBranch:
-    """The cycles born at one Hopf point. Each array has one entry per cycle, from that point on.
+    """A connected family of cycles. Each array has one entry per cycle, from its start on.
 
     Attributes:
         parameters: the values of the swept parameter.
         multipliers: one row per cycle: the trivial Floquet multiplier 1, then the rest by falling
             modulus.
-        end: why the branch ends: at another "hopf" point, with an "unbounded_period" (a homoclinic
+        start, end: where it begins and ends: at a "hopf" point, at the "period_doubling" or the
+            "cycle_branch" point of another branch, nowhere because it is "closed", with an "unbounded_period" (a homoclinic
             or heteroclinic orbit), at the edge of the "range", in the "extinction" of a species,
             with an "unbounded_amplitude", or because the continuation "failed".
     """
@@ -32,12 +33,15 @@ class CycleBranch:
     multipliers: NDArray[np.complex128]
     stable: NDArray[np.bool_]
     end: str
+    start: str = "hopf"
 
     def __repr__(self) -> str:
         ((name, values),) = self.parameters.items()
         return (
             f"Cycles of {self.label} from {name}={values[0]:.7g} (period {self.period[0]:.6g}) "
-            f"to {values[-1]:.7g} (period {self.period[-1]:.6g}); end: {self.end}"
+            f"to {values[-1]:.7g} (period {self.period[-1]:.6g}); "
+            + f"start: {self.start}, " * (self.start != "hopf")
+            + f"end: {self.end}"
         )
 
 
@@ -56,6 +60,7 @@ def cycle_branch_of(model: Model, parameter: str, found: _core.CycleBranch) -> C
         multipliers=np.array([[1, *cycle.multipliers] for cycle in cycles], dtype=np.complex128),
         stable=np.array([cycle.stable is True for cycle in cycles]),
         end=found.ending,
+        start=found.start,
     )
 
 
@@ -71,5 +76,6 @@ CYCLE_BRANCHES = Table(
         "cycle_multipliers": Column("multipliers", complex, ("cycle_step", "multiplier")),
         "cycle_stable": Column("stable", bool, ("cycle_step",)),
         "cycle_end": Column("end", str),
+        "cycle_start": Column("start", str, optional=True),
     },
 )

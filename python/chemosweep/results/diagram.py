@@ -1,6 +1,5 @@
 """The regions of a grid of parameters."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,18 +11,17 @@ from numpy.typing import NDArray
 
 from chemosweep.io.codecs.fields import Array, Field, Plain
 from chemosweep.model.model import Model
-from chemosweep.options.axes import Axes, shape_of
-from chemosweep.options.scale import slice_of
-from chemosweep.results.bifurcation_curves import BifurcationCurves
+from chemosweep.options.axes import Axes
+from chemosweep.results.curved import Curved
 from chemosweep.results.hooks import hooks
 from chemosweep.results.oscillations import Oscillations
 from chemosweep.results.parts import AXES, UNRESOLVED, Rows, header
 from chemosweep.results.region import REGIONS, Region
 from chemosweep.results.region_table import RegionTable
-from chemosweep.results.result import Result
+from chemosweep.results.signature import stable_labels
 from chemosweep.results.steady_map import SteadyMap
 from chemosweep.results.stored import count_true
-from chemosweep.results.text import percent, search_box
+from chemosweep.results.text import assignments, percent, search_box
 from chemosweep.status import Status
 
 if TYPE_CHECKING:
@@ -47,7 +45,7 @@ _LAYOUT: dict[str, Field] = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
+class OperatingDiagram(Curved, kind="operating_diagram", layout=_LAYOUT):
     """Which steady states exist, and which are stable, at each cell of a grid.
 
     Attributes:
@@ -69,16 +67,6 @@ class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
     options: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
-    def curves(self) -> BifurcationCurves:
-        """The bifurcation curves in the window of a diagram with two axes."""
-        if len(self.axes) != 2 or min(shape_of(self.axes)) < 2:
-            raise ValueError("Curves need a diagram with two axes, of two or more values each")
-        found: BifurcationCurves = hooks.bifurcation_curves(
-            self.model, {k: (v[0], v[-1]) for k, v in self.axes.items()}
-        )
-        return found
-
-    @cached_property
     def thin_regions(self) -> tuple[Region, ...]:
         """The regions that the curves reveal, but that no cell of the grid falls in."""
         on_grid = {region.signature for region in self.regions}
@@ -89,7 +77,7 @@ class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
     ) -> Oscillations:
         """Cycles and other motion, whether or not a steady state is stable beside them.
 
-        It takes milliseconds for each cell, so at most `cells` values of each axis are used.
+        At most `cells` values of each axis are used.
         """
         if cells < 1:
             raise ValueError(f"cells must be at least 1, not {cells}")
@@ -151,20 +139,24 @@ class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
         return len(self.regions) > _MOST_NUMBERED
 
     @cached_property
-    def _slice_curves(self) -> dict[tuple[tuple[str, float], ...], BifurcationCurves]:
-        return {}
-
-    def _curves_at(self, fixed: Mapping[str, float]) -> BifurcationCurves:
-        """The curves in the plane that is left once a third axis, if any, is `fixed`."""
-        if not fixed:
-            return self.curves
-        key = tuple(fixed.items())
-        if key not in self._slice_curves:
-            ranges = {k: (v[0], v[-1]) for k, v in self.axes.items() if k not in fixed}
-            self._slice_curves[key] = hooks.bifurcation_curves(
-                self.model.with_parameters(fixed), ranges
+    def _motion_notes(self) -> list[str]:
+        """An outcome names only steady states, which must not hide a cycle beside them."""
+        found: dict[str, dict[int, tuple[int, ...]]] = {}
+        for cell, words in hooks.glance_at_motion(self.model, self.axes):
+            if (number := int(self.region[cell])) >= 0:
+                found.setdefault(words, {}).setdefault(number, cell)
+        notes = []
+        for words, cells in found.items():
+            beside = [k for k in sorted(cells) if stable_labels(self.regions[k].signature)]
+            cell = cells[beside[0] if beside else min(cells)]
+            place = assignments(
+                {name: values[k] for (name, values), k in zip(self.axes.items(), cell, strict=True)}
             )
-        return self._slice_curves[key]
+            numbers = f"region{'s' * (len(cells) > 1)} {', '.join(map(str, sorted(cells)))}"
+            notes.append(
+                f"The steady states are not all: {words} in parts of {numbers}, as at {place}"
+            )
+        return [*notes, "outcome_diagram shows where"] if notes else []
 
     def _notes(self) -> list[str]:
         notes = [
@@ -187,7 +179,7 @@ class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
             )
         if self.corrected:
             notes.append(f"The proof corrected {self.corrected} of the cells")
-        return notes
+        return notes + self._motion_notes
 
     def __repr__(self) -> str:
         grid = " x ".join(f"{name} ({len(values)})" for name, values in self.axes.items())
@@ -210,26 +202,6 @@ class OperatingDiagram(Result, kind="operating_diagram", layout=_LAYOUT):
             yield [int(status), None, status.description, share, *[None] * len(self.axes)]
 
     def _companions(self, view: Mapping[str, Any]) -> dict[str, Any]:
-        """With three axes, the curves are those of the slice that is drawn."""
-        if not view.get("curves", True) or self._is_crowded:
-            return {}
-        cut = slice_of(self.axes, view.get("at"))
-        fixed = {cut[0]: float(self.axes[cut[0]][cut[1]])} if cut else {}
-        if sum(len(values) > 1 for name, values in self.axes.items() if name not in fixed) < 2:
-            return {}
-        try:
-            found = self._curves_at(fixed)
-            _ = found.regions
-        except (ValueError, RuntimeError) as error:
-            warnings.warn(f"The diagram is saved without curves: {error}", RuntimeWarning, 4)
-            return {}
-        return {"curves": found}
-
-    def _attach(self, beside: Mapping[str, Any]) -> None:
-        if not isinstance(curves := beside.get("curves"), BifurcationCurves):
-            return
-        fixed = tuple((k, curves.model.parameters[k]) for k in self.axes if k not in curves.ranges)
-        if fixed:
-            self._slice_curves[fixed] = curves
-        else:
-            vars(self)["curves"] = curves
+        return (
+            self._curves_beside(view) if view.get("curves", True) and not self._is_crowded else {}
+        )

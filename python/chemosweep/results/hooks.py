@@ -14,6 +14,7 @@ class Hooks:
     draw: Callable[..., "matplotlib.axes.Axes"]
     bifurcation_curves: Callable[..., Any]
     oscillations: Callable[..., Any]
+    glance_at_motion: Callable[..., Any]
     steady_map: Callable[..., Any]
     outcome_map: Callable[..., Any]
     search_steady_states: Callable[..., Any]

@@ -1,5 +1,6 @@
 """What attractors are called, and what an outcome is in words."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -83,7 +84,8 @@ class Namer:
             return choice_of(steady)
         moving = (
             f"{'the reactor' if name == 'interior' else name} {_MOTIONS[kind]}"
-            for name, kind in named[len(steady) :]
+            + f" in {ways} ways" * (ways > 1)
+            for (name, kind), ways in Counter(named[len(steady) :]).items()
         )
         return ", or ".join([*steady, *moving])
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from chemosweep.io.codecs.fields import Array, Column, Field, Plain, Table
 from chemosweep.model.model import Model
 from chemosweep.options.axes import Axes
+from chemosweep.results.curved import Curved
 from chemosweep.results.hooks import hooks
 from chemosweep.results.parts import AXES, UNRESOLVED, Rows, header
-from chemosweep.results.result import Result
 from chemosweep.results.steady_map import SteadyMap
 from chemosweep.results.text import assignments, percent
 from chemosweep.results.text_table import TextTable
@@ -69,7 +69,7 @@ _LAYOUT: dict[str, Field] = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OutcomeDiagram(Result, kind="outcome_diagram", layout=_LAYOUT):
+class OutcomeDiagram(Curved, kind="outcome_diagram", layout=_LAYOUT):
     """The attractors at each cell of a grid.
 
     Attributes:
@@ -89,6 +89,8 @@ class OutcomeDiagram(Result, kind="outcome_diagram", layout=_LAYOUT):
     _without_jacobian: tuple[str, ...]
     options: dict[str, Any] = field(default_factory=dict)
 
+    _curves_of_cycles: ClassVar[bool] = True
+
     @property
     def complete(self) -> bool:
         """False, as the attractors are found by search. `operating_diagram` can prove a small model's."""
@@ -97,7 +99,9 @@ class OutcomeDiagram(Result, kind="outcome_diagram", layout=_LAYOUT):
     def map(
         self, expression: str, threads: int | None = None, progress: bool | None = None
     ) -> SteadyMap:
-        """The value of an expression at each stable steady state of each cell, by its name.
+        """The value of an expression at each attractor of each cell, by its name.
+
+        On a cycle it is the mean over a period. Irregular motion gets no value.
 
         Args:
             expression, threads, progress: as in `OperatingDiagram.map`.
@@ -110,14 +114,31 @@ class OutcomeDiagram(Result, kind="outcome_diagram", layout=_LAYOUT):
         return self._table(range(len(self.regions)))
 
     def plot(
-        self, ax: "matplotlib.axes.Axes | None" = None, *, at: Mapping[str, float] | None = None
+        self,
+        ax: "matplotlib.axes.Axes | None" = None,
+        *,
+        at: Mapping[str, float] | None = None,
+        curves: bool | None = None,
     ) -> "matplotlib.axes.Axes":
         """The regions in colour.
 
         Args:
             at: with three axes, `{name: value}` picks the slice.
+            curves: draw the bifurcation curves, those of cycles too. Default: if anything moves, and the
+                model is small.
         """
-        return hooks.draw("outcome_diagram", self, ax, at)
+        return hooks.draw(
+            "outcome_diagram", self, ax, at, self._has_curves if curves is None else curves
+        )
+
+    @property
+    def _has_curves(self) -> bool:
+        moves = any(kind != "equilibrium" for r in self.regions for _, kind in r.attractors)
+        return moves and self._exhaustive
+
+    def _companions(self, view: Mapping[str, Any]) -> dict[str, Any]:
+        """Only curves that are at hand, since those of cycles can take seconds."""
+        return self._curves_beside(view) if "curves" in vars(self) else {}
 
     def _table(self, numbers: range | list[int]) -> TextTable:
         rows = [
@@ -140,7 +161,7 @@ class OutcomeDiagram(Result, kind="outcome_diagram", layout=_LAYOUT):
             )
         if self._exhaustive:
             notes.append(
-                "The stable steady states are those of the operating diagram, and are not proved to be all."
+                "The stable steady states are those of the operating diagram. Neither they nor the cycles are proved to be all."
             )
         else:
             notes.append(f"Found by search from {self._trials} starts, and not proved to be all.")
@@ -149,9 +170,6 @@ class OutcomeDiagram(Result, kind="outcome_diagram", layout=_LAYOUT):
                 f"{', '.join(self._without_jacobian)} has no Jacobian and may attract. "
                 "It is listed only where no steady state is stable."
             )
-        notes.append(
-            "Cycles and other motion are sought only where no steady state is stable, on a coarser grid."
-        )
         return notes
 
     def __repr__(self) -> str:

@@ -41,6 +41,8 @@ class SteadyMap(Result, kind="steady_map", layout=_LAYOUT):
     Attributes:
         branches: the labels of the steady states that are stable somewhere. Where several with one
             label are stable at once, the second is "label#2", by the first state that differs.
+            In a map of an outcome diagram they are the names of steady states and cycles, and a cycle
+            is second to a steady state.
         values: indexed by branch, then by the axes; NaN where that branch is not stable.
         region, regions, options: those of the diagram.
     """

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chemosweep.options.axes import point_at, require_memory
-from chemosweep.results.naming import Namer
+from chemosweep.results.naming import Identity, Namer
 from chemosweep.results.outcome_diagram import OutcomeDiagram, OutcomeRegion
 from chemosweep.results.region import Region
 from chemosweep.results.signature import signature_of
@@ -103,25 +103,45 @@ class OutcomeAssembly:
             {"refine": job.refine},
         )
 
-    def steady_map(self, expression: str) -> SteadyMap:
-        job = self._job
-        steady = (
-            name for r in self._regions for name, kind in r.attractors if kind == "equilibrium"
-        )
-        layers = {name: layer for layer, name in enumerate(dict.fromkeys(steady))}
-        require_memory(job.blocks.shape, 8 * len(layers) + 2)
-        values = np.full((len(layers), *job.blocks.shape), np.nan)
+    def attractor_values(
+        self,
+    ) -> Iterator[tuple[Any, NDArray[np.bool_], Identity, str, NDArray[np.float64]]]:
+        """For each attractor of each outcome of each tile: the slices of the tile, which of its cells
+        have that outcome, the attractor, its branch in a map, and what was measured in each cell."""
+        blocks = self._job.blocks
         for index, tile in enumerate(self._tiles):
-            codes, owned = self._codes(index), job.blocks.owned(index)
+            codes = self._codes(index)
             found = self._read(tile.record)[f"values{tile.place}"]
-            found = found.reshape(*_covered_shape(job.blocks, index), found.shape[1])[
-                _inner(job.blocks, index)
+            found = found.reshape(*_covered_shape(blocks, index), *found.shape[1:])[
+                _inner(blocks, index)
             ]
             for code in np.unique(codes[codes >= 0]):
-                for slot, identity in enumerate(tile.outcomes[code]):
-                    if identity.kind == "equilibrium":
-                        layer = values[layers[self._namer.name(identity)]][owned]
-                        np.copyto(layer, found[..., slot], where=codes == code)
+                outcome = tile.outcomes[code]
+                slots = sorted(range(len(outcome)), key=lambda k: self._namer.order(outcome[k]))
+                branches = _branches(self._namer.attractors(outcome))
+                for slot, branch in zip(slots, branches, strict=True):
+                    yield (
+                        blocks.owned(index),
+                        codes == code,
+                        outcome[slot],
+                        branch,
+                        found[..., slot, :],
+                    )
+
+    def steady_map(self, expression: str) -> SteadyMap:
+        job = self._job
+        measured = (
+            branch
+            for r in self._regions
+            for branch, (_, kind) in zip(_branches(r.attractors), r.attractors, strict=True)
+            if kind != "other"
+        )
+        layers = {name: layer for layer, name in enumerate(dict.fromkeys(measured))}
+        require_memory(job.blocks.shape, 8 * len(layers) + 2)
+        values = np.full((len(layers), *job.blocks.shape), np.nan)
+        for owned, cells, identity, branch, found in self.attractor_values():
+            if identity.kind != "other":
+                np.copyto(values[layers[branch]][owned], found[..., 0], where=cells)
         regions = tuple(
             Region(
                 signature_of(
@@ -162,6 +182,13 @@ class OutcomeAssembly:
         codes = self._codes(index)
         table = [self._numbers.get(outcome, 0) for outcome in self._tiles[index].outcomes]
         return np.where(codes < 0, codes, np.array([*table, 0])[codes.clip(0)]).astype(np.int16)
+
+
+def _branches(attractors: Named) -> list[str]:
+    """A cycle continues the branch of its name, unless that is taken."""
+    names = [name for name, _ in attractors]
+    ranks = (names[:k].count(name) for k, name in enumerate(names))
+    return [f"{name}#{rank + 1}" if rank else name for name, rank in zip(names, ranks, strict=True)]
 
 
 def _covered_shape(blocks: Blocks, index: int) -> list[int]:

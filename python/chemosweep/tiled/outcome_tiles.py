@@ -1,4 +1,4 @@
-"""The tiles of an outcome diagram: solving them, and passing stable states across their seams.
+"""The tiles of an outcome diagram: solving them, and passing attractors across their seams.
 
 A tile depends only on the survey and on what its neighbours hand over. The result is thus the same
 in one process, on a cluster, and when resumed.
@@ -23,7 +23,7 @@ from chemosweep.model.model import Model
 from chemosweep.model.search_inputs import condition_formulas, initial_point
 from chemosweep.model.structure import Structure
 from chemosweep.options.axes import Axes, indexed, shape_of
-from chemosweep.results.naming import Identity
+from chemosweep.results.naming import Identity, Namer
 from chemosweep.tiled.blocks import Blocks
 from chemosweep.tiled.records import Arrays, Records, packed
 from chemosweep.tiled.runner import Report, solve_missing
@@ -33,21 +33,23 @@ _TILE_CELLS = 4096
 # Tiles in one task: for each thread of this process, and the range for a cluster or a store.
 _TILES_PER_THREAD, _LEAST_TILES, _MOST_TILES = 8, 4, 32
 _WANTED_TASKS = 64
+_PERIOD = 6  # the column of a seed
 
 Outcome = tuple[Identity, ...]
-Seeds = NDArray[np.float64]  # a row for each: its cell, its rank and its states
+Seeds = NDArray[np.float64]  # a row for each: its cell, its rank, its period and its states
 Task = list[tuple[int, Seeds]]  # tiles, each with what has been handed over to it
 
 
 @dataclass
 class OutcomeJob:
-    """`quantity` is evaluated at each stable state. A job that has one stays in this process."""
+    """`quantity` is evaluated at each attractor. A job that has one stays in this process."""
 
     model: Model
     axes: Axes
     refine: bool
     threads: int
     quantity: _core.Formulas | None = None
+    extents: bool = False  # in its place: the period and the extremes of each that moves
     exhaustive: bool = True  # whether a small model may be checked against its operating diagram
     survey: Arrays = field(default_factory=dict)
 
@@ -72,9 +74,18 @@ class OutcomeJob:
         names = ("scale", "exhaustive", "ambiguous", "trials", "seeds")
         return packed({name: getattr(found, name) for name in names})
 
+    def glance(self) -> list[tuple[tuple[int, ...], str]]:
+        found = [
+            (index[: len(self.axes)], Identity(*entry)) for index, entry in self._sweep.glance()
+        ]
+        namer = Namer(self.model, self.structure, (identity for _, identity in found))
+        return [(tuple(index), namer.outcome([identity])) for index, identity in found]
+
     def solve(self, task: Task) -> bytes:
         tiles = [(self.blocks.covered(index), seeds) for index, seeds in task]
-        found = self._sweep.solve(self._survey, tiles, self.refine, self.quantity, self.threads)
+        found = self._sweep.solve(
+            self._survey, tiles, self.refine, self.quantity, self.extents, self.threads
+        )
         states = len(unknowns_of(self.model))
         words = [(t.outcomes, t.exported, t.without_jacobian) for t in found]
         record = {
@@ -82,9 +93,10 @@ class OutcomeJob:
             "codes": np.concatenate([tile.codes for tile in found]),
             "exports": np.concatenate([tile.exports(states) for tile in found]),
         }
-        if self.quantity is not None:
+        measured = self.extents or self.quantity is not None
+        if measured:
             record |= {f"values{k}": tile.values for k, tile in enumerate(found)}
-        return packed(record, compressed=self.quantity is None)
+        return packed(record, compressed=not measured)
 
     @cached_property
     def _sweep(self) -> _core.OutcomeSweep:
@@ -144,7 +156,7 @@ def solve_tiles(
             tiles |= _tiles_in(job.blocks, records, name, [index for index, _ in task])
         lacking = set()
         for index, identity, seed in _missing_states(job.blocks, tiles, set(pending)):
-            if (key := (identity, *seed[:3])) not in handed[index]:
+            if (key := (identity, *seed[:3], seed[_PERIOD])) not in handed[index]:
                 handed[index][key] = seed
                 lacking.add(index)
         pending = sorted(lacking)
@@ -202,6 +214,8 @@ def _missing_states(
 
 def _lacks(taker: Outcome, giver: Outcome, identity: Identity) -> bool:
     """Two ranks can meet on one branch, so a lone state of the same face is no reason to ask."""
+    if identity.kind != "equilibrium":
+        return taker.count(identity) < giver.count(identity)
     if identity in taker:
         return False
     faces = [

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "continuation/cycle_branch.hpp"
+#include "cycle/cycle_shape.hpp"
 
 namespace chemosweep {
 
@@ -8,6 +9,7 @@ struct LimitCycle {
     StateSet present;
     CycleSummary summary;
     CycleShape shape;
+    bool consistent;  // as for Multipliers
 };
 
 // The cycles at one set of parameters, on every face, by two searches that need no guess.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -18,6 +19,8 @@ struct Attractor {
         Point minimum{}, maximum{};
         std::vector<Point> points;  // along a cycle, or scattered over another attractor
         PeriodicOrbit orbit{};      // of a cycle
+        // Of other motion: the largest Lyapunov exponent, and a bound on its error.
+        double lyapunov = std::numeric_limits<double>::quiet_NaN(), lyapunov_error = lyapunov;
     };
 
     AttractorKind kind = AttractorKind::equilibrium;
@@ -32,6 +35,8 @@ struct Attractor {
     }
     // Whether a point lies within the extremes of one that has an extent, or nearly so.
     bool spans(const Point& x, const Point& scale) const;
+    // Whether two that have extents share so much of the narrower one's range, in each state that swings.
+    bool overlaps(const Attractor& other, double share) const;
     // The largest relative difference between the extremes of the two. Each state counts as no
     // smaller than its `floor`.
     double distance(const Attractor& other, const Point& floor = {}) const;

@@ -1,4 +1,4 @@
-#include "basin/attractor.hpp"
+#include "motion/attractor.hpp"
 
 namespace chemosweep {
 namespace {
@@ -14,6 +14,18 @@ bool Attractor::spans(const Point& x, const Point& scale) const {
     for (int i = 0; i < x.size(); ++i) {
         const Interval range(extent->minimum[i], extent->maximum[i]);
         if (!around(range.mid(), ((0.5 + margin) * range.width()) + (least_margin * scale[i])).contains(x[i]))
+            return false;
+    }
+    return true;
+}
+
+bool Attractor::overlaps(const Attractor& other, double share) const {
+    constexpr double still = 1e-2;
+    for (int i = 0; i < extent->minimum.size(); ++i) {
+        const Interval a(extent->minimum[i], extent->maximum[i]);
+        const Interval b(other.extent->minimum[i], other.extent->maximum[i]);
+        if (std::min(a.hi, b.hi) - std::max(a.lo, b.lo) <
+            (share * std::min(a.width(), b.width())) - (still * a.magnitude()))
             return false;
     }
     return true;
