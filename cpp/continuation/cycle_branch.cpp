@@ -14,7 +14,7 @@ constexpr double hopf_amplitude = 2e-3;
 constexpr double careful_step = 3e-3, most_change = 0.7;
 // As a logarithm, how close a located multiplier must come. A test can also change sign through infinity.
 constexpr double near_critical = 0.1;
-constexpr double pinpoint_step = 1e-4;
+constexpr double pinpoint_step = 1e-4, beside_doubling = 1e-3;
 
 double distance_to(const Multipliers& multipliers, double unit) {
     double least = infinity;
@@ -125,7 +125,8 @@ Arrival BranchOfCycles::arrive(const CycleStation& from, CycleStation& to) {
         ending_ = end;
         return arrival;
     };
-    if (halves_exchange(from.orbit, to.orbit) && distance_to(to.multipliers, 1) < 1)
+    if ((halves_exchange(from.orbit, to.orbit) || to.orbit.is_repeated()) &&
+        distance_to(to.multipliers, 1) < 1)
         return end_with(CycleEnding::period_doubling, Arrival::refused);
     const double edge = std::clamp(to.orbit.free[0], range_.low, range_.high);
     if (edge != to.orbit.free[0]) {
@@ -142,6 +143,8 @@ Arrival BranchOfCycles::arrive(const CycleStation& from, CycleStation& to) {
         return end_with(CycleEnding::hopf, Arrival::last);
     if (const std::optional<CycleEnding> end = ending(from, to, limit_precision, 0))
         return end_with(*end, Arrival::last);
+    if (stable_only_ && to.multipliers.largest() > near_critical)
+        return end_with(CycleEnding::cascade, Arrival::last);
     return Arrival::go_on;
 }
 
@@ -277,6 +280,9 @@ int BranchOfCycles::turn_about(int zero, bool& adjacent) const {
 std::optional<PointKind> BranchOfCycles::kind_of(int test, int before, int zero, int after) {
     const Multipliers& multipliers = entries_[zero].station->multipliers;
     if (test >= first_invasion) return PointKind::cycle_transcritical;
+    // A doubled branch turns where it meets the one that it doubles, which lists that point.
+    if ((test == turning || test == at_one) && entries_[zero].station->orbit.is_repeated(beside_doubling))
+        return std::nullopt;
     const int crossed = std::abs(entries_[before].unstable - entries_[after].unstable);
     if (test == on_circle) {
         const bool jumps = solver_->field().switch_count > 0 && crossed == 2;

@@ -48,6 +48,10 @@ public:
     bool start_invaded(const CycleStation& guess, const Point& peaks);
     bool start_on(const PeriodicOrbit& orbit);
     const PeriodicOrbit& first() const { return latest_.orbit; }
+    const Multipliers& first_multipliers() const { return latest_.multipliers; }
+
+    // It ends, as part of a `cascade`, soon after it has lost its stability.
+    void keep_to_stable() { stable_only_ = true; }
 
     // Away from its `origin` or, with none, both ways.
     CycleBranch trace(std::optional<CycleEnding> origin);
@@ -84,7 +88,7 @@ private:
     double length_ = 0;
     CycleEnding ending_ = CycleEnding::failed;
     double farthest_ = 0;  // from the first entry
-    bool may_close_ = true;
+    bool may_close_ = true, stable_only_ = false;
     std::vector<Entry> entries_;
     CycleBranch branch_;
 };

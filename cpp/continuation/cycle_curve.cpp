@@ -5,21 +5,27 @@ namespace {
 
 constexpr double curve_accuracy = 1e-8;
 constexpr int most_curve_steps = 1200;
-// The gap between a chord and the curve, in the units of the window: a twentieth of a pixel.
-constexpr double chord_error = 1e-3;
+// The gap between a chord and the curve, in the units of the window: a fiftieth of a pixel.
+constexpr double chord_error = 4e-4;
 // Across the curve, in the norm of the cycles: the longest correction, one that is the last, and what
 // rounding may leave of one.
 constexpr double longest_shift = 0.3, last_shift = 1e-6, rounding_shift = 1e-4;
-constexpr double difference_step = 1e-3;
+// For the slopes of a test, and the shortest step towards the end of a curve of tori.
+constexpr double difference_step = 5e-5, torus_end_step = 1e-3;
 // Branches cross where the equations are singular, so that curve is followed at this value of its test, and
 // each vertex is extrapolated.
 constexpr double beside_crossing = 3e-4;
 // The period of a homoclinic orbit is kept where an e-fold of it would move the curve by a share of the
 // parameters' size within these.
-constexpr double most_drift = 3e-7, least_drift = 3e-10;
+constexpr double most_drift = 1e-5, least_drift = 2e-7;
+// As for resting_place().
+constexpr double beside_saddle = 0.02;
 // Amplitudes at which a curve has reached a steady state, and below which its loss counts as that too.
 constexpr double ended_amplitude = 4e-3, lost_amplitude = 0.1;
 constexpr double end_precision = 1e-5;
+
+// Towards an end such as D = 0 a curve is followed until its period has grown so many times.
+constexpr double slowed_down = 100;
 
 class CurveOfCycles final : public CycleProblem {
 public:
@@ -76,7 +82,7 @@ private:
     double slope_along(PeriodicOrbit orbit, std::vector<OrbitPlane> planes, int which,
                        const OrbitChange& tangent, double here) {
         const double step = difference_step * std::min(1.0, 3 * smallness(orbit)) *
-                            (curve_.kind == PointKind::cycle_branch ? 0.01 : 1);
+                            (curve_.kind == PointKind::cycle_branch ? 0.2 : 1);
         return (test_beside(orbit, planes, which, tangent, step) - here) / step;
     }
 
@@ -135,15 +141,19 @@ private:
 
     const CycleStation& depart(double& length) override {
         double growth = 0.2;
+        bool lengthened = false;
         for (int round = 0; round < 12 && is_homoclinic(); ++round) {
             const bool too_short =
-                drift(latest_) > most_drift || !resting_place(solver_->field(), latest_.orbit);
-            if (!too_short && (round > 0 || drift(latest_) > least_drift)) break;
+                drift(latest_) > most_drift || !resting_place(solver_->field(), latest_.orbit, beside_saddle);
+            if (!too_short && (lengthened || drift(latest_) > least_drift)) break;
+            lengthened |= too_short;
             CycleStation longer = latest_;
             longer.orbit.move(too_short ? growth : -0.07, longer.across);
             std::optional<CycleStation> next = step(longer, 0);
-            if (next && (too_short || resting_place(solver_->field(), next->orbit)))
-                latest_ = std::move(*next);
+            if (!too_short && (!next || !resting_place(solver_->field(), next->orbit, beside_saddle) ||
+                               drift(*next) > most_drift))
+                break;
+            if (next) latest_ = std::move(*next);
             growth /= next ? 1 : 3;
             adapt_mesh();
         }
@@ -166,7 +176,7 @@ private:
         // Two multipliers that meet on the real axis end a curve of tori.
         const bool ends =
             curve_.kind == PointKind::torus && !(nearest_rotation(next->station.multipliers) < 1e-3);
-        return ends && length > difference_step ? std::nullopt : next;
+        return ends && length > torus_end_step ? std::nullopt : next;
     }
 
     Arrival arrive(const CycleStation& from, CycleStation& to) override {
@@ -185,11 +195,18 @@ private:
             arrival = Arrival::last;
         }
         if (arrival == Arrival::last) return arrival;
+        ending_ = CycleEnding::range;
+        shortest_ = std::min(shortest_, to.orbit.period);
+        for (const int slot : {0, 1}) {
+            if (window_[slot].is_beside_avoided_end(to.orbit.free[slot]) &&
+                to.orbit.period > slowed_down * shortest_)
+                return Arrival::last;
+        }
         ending_ = CycleEnding::cycle_branch;
         if (curve_.kind == PointKind::torus && !(nearest_rotation(to.multipliers) < 1e-3))
             return Arrival::refused;
         ending_ = CycleEnding::period_doubling;
-        if (halves_exchange(from.orbit, to.orbit)) return Arrival::refused;
+        if (halves_exchange(from.orbit, to.orbit) || to.orbit.is_repeated()) return Arrival::refused;
         std::optional<CycleEnding> end = ending(from, to, 1, ended_amplitude);
         if (end != CycleEnding::hopf) end = ending(from, to, end_precision, 0);
         ending_ = end.value_or(CycleEnding::failed);
@@ -224,6 +241,7 @@ private:
     std::array<ParameterRange, 2> window_;
     CycleCurve curve_;
     CycleEnding ending_ = CycleEnding::failed;
+    double shortest_ = infinity;  // period so far
     bool may_close_ = true, has_left_ = false;
 };
 
@@ -231,7 +249,7 @@ private:
 
 Point state_of(Collocation& solver, const PeriodicOrbit& orbit, PointKind kind) {
     const std::optional<Point> saddle =
-        kind == PointKind::homoclinic ? resting_place(solver.field(), orbit) : std::nullopt;
+        kind == PointKind::homoclinic ? resting_place(solver.field(), orbit, beside_saddle) : std::nullopt;
     return saddle ? solver.reader_at(orbit).states(saddle->data()) : point_on(solver, orbit);
 }
 
@@ -247,7 +265,7 @@ bool CycleCurve::covers(const Vertex& vertex, const std::array<ParameterRange, 2
         const double share = std::clamp(
             -(std::conj(chord) * place(vertices[k])).real() / (std::norm(chord) + underflow), 0.0, 1.0);
         if (std::abs(place(vertices[k]) + (share * chord)) <
-                std::min(8 * chord_error, (0.1 * std::abs(chord)) + end_precision) &&
+                std::min(20 * chord_error, (0.1 * std::abs(chord)) + end_precision) &&
             (kind == PointKind::homoclinic ||
              vertex.fingerprint.lies_between(vertices[k].fingerprint, next.fingerprint)))
             return true;

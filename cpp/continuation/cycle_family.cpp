@@ -7,7 +7,9 @@
 namespace chemosweep {
 namespace {
 
-constexpr std::size_t most_branches = 100;
+// A branch that more doublings lead to is followed only while it is stable.
+constexpr int whole_doublings = 1;
+constexpr std::size_t most_branches = 200;
 // The relative miss in parameter and period within which a branch ends at a known point.
 constexpr double same_ending = 0.1;
 // Shares of the parameter's size, and a distance of fingerprints, within which two points are one.
@@ -16,6 +18,14 @@ constexpr double same_value = 1e-5, same_cycle = 2e-2;
 constexpr std::array side_steps{4e-3, 4e-4, 4e-5};
 // Logarithms of the share of the residents' peak at which an invader is tried.
 constexpr std::array invader_levels{-14.0, -28.0, -42.0};
+
+// As a logarithm, how far the critical multiplier of the first cycle may be from 1.
+constexpr double first_departure = 0.1;
+
+double gap_to_one(const Multipliers& multipliers) {
+    return std::abs(
+        std::ranges::min(multipliers.within, {}, [](Complex logarithm) { return std::abs(logarithm); }));
+}
 
 // Puts a cycle that only continues a branch at one of its ends.
 void attach(CycleBranch& branch, int end, CycleSummary summary) {
@@ -56,6 +66,16 @@ bool CycleFamily::is_covered(int face, const PeriodicOrbit& orbit) {
 
 CycleBranch& CycleFamily::add(CycleBranch branch, int doublings) {
     CycleBranch& own = branches.emplace_back(std::move(branch));
+    if (getenv("DBG")) {
+        fprintf(stderr, "branch d=%d n=%zu %s..%s p %.8g..%.8g T %g..%g N %d..%d t=%.2f:", doublings,
+                own.cycles.size(), name_of(own.start).c_str(), name_of(own.ending).c_str(),
+                own.cycles.front().parameter, own.cycles.back().parameter, own.cycles.front().period,
+                own.cycles.back().period, own.ends[0].orbit.intervals(), own.ends[1].orbit.intervals(),
+                clock() * 1e-6);
+        for (auto& e : own.events)
+            fprintf(stderr, " %s%s@%.7g", name_of(e.kind).c_str(), e.stable ? "*" : "", e.at.orbit.free[0]);
+        fprintf(stderr, "\n");
+    }  // DBG
     if (branches.size() == most_branches)
         remark(own.face, own.cycles.front().parameter, "have too many branches to follow them all");
     for (const auto& [parameter, text] : own.remarks) remark(own.face, parameter, text);
@@ -104,7 +124,17 @@ void CycleFamily::follow_seed(int face, const PeriodicOrbit& orbit) {
     if (!tracer.start_on(orbit))
         return remark(face, orbit.free[0], "include one whose branch could not be followed");
     if (is_covered(face, tracer.first())) return;
-    const CycleBranch& branch = add(tracer.trace(std::nullopt), 0);
+    // One of a long period beside shorter cycles belongs to a window of their cascade.
+    double shortest = orbit.period;
+    for (const CycleBranch& known : branches) {
+        for (std::size_t k = 1; k < known.cycles.size() && known.face == face; ++k) {
+            if (hull(known.cycles[k - 1].parameter, known.cycles[k].parameter).contains(orbit.free[0]))
+                shortest = std::min(shortest, known.cycles[k].period);
+        }
+    }
+    const int doublings = std::ilogb(1.1 * orbit.period / shortest);
+    if (doublings > whole_doublings) tracer.keep_to_stable();
+    const CycleBranch& branch = add(tracer.trace(std::nullopt), doublings);
     for (const int end : {0, 1}) follow_beyond(branch, end);
 }
 
@@ -156,7 +186,9 @@ void CycleFamily::switch_within_face(const Junction& junction) {
     for (int side = 0; side < (doubling ? 1 : 2); ++side, direction.scale(-1)) {
         BranchOfCycles tracer(own, range_, described_);
         const auto starts = [&](double step) {
-            return tracer.start_beside({orbit, direction}, step * std::min(1.0, own.amplitude(orbit)));
+            // The first cycle must not lie beyond a further bifurcation.
+            return tracer.start_beside({orbit, direction}, step * std::min(1.0, own.amplitude(orbit))) &&
+                   (step == side_steps.back() || gap_to_one(tracer.first_multipliers()) < first_departure);
         };
         if (!std::ranges::any_of(side_steps, starts))
             return remark(parent.face, origin.parameter, "give rise to a branch that could not be followed");
@@ -174,6 +206,7 @@ void CycleFamily::switch_within_face(const Junction& junction) {
             return other.covers(first, tracer.first().free[0], same_value * range_.unit(origin.parameter));
         };
         if (std::ranges::any_of(branches, reaches_it)) continue;
+        if (doubling && junction.doublings >= whole_doublings) tracer.keep_to_stable();
         CycleBranch& branch =
             add(tracer.trace(doubling ? CycleEnding::period_doubling : CycleEnding::cycle_branch),
                 junction.doublings + (doubling ? 1 : 0));

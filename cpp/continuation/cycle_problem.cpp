@@ -6,8 +6,8 @@ namespace chemosweep {
 namespace {
 
 constexpr double first_amplitude = 2e-3;
-// The error at the points of a mesh is about a hundredth of this, which bounds it between them.
-constexpr double path_mesh_tolerance = 3e-7;
+// The error between the points of a mesh may be so many times that at them, up to a limit.
+constexpr double mesh_margin = 30, coarsest_mesh = 2e-5;
 constexpr double finest_mesh = 8;
 constexpr int steps_between_checks = 6;
 // A centre is located to about this share of its norm, so a smaller state is 0.
@@ -21,8 +21,6 @@ constexpr double least_cosine = 0.95, gentle_cosine = 0.985;
 // A turn that survives a step this short is real.
 constexpr double corner_step = 1e-5;
 
-// At their slowest, the states would move by less than this share of their swing in a whole period.
-constexpr double resting_speed = 1e-3;
 // A period this many times the shortest is unbounded even if the parameters still move by this share of their
 // size.
 constexpr double endless_period = 1e5, rough_precision = 1e-3;
@@ -76,12 +74,12 @@ double nearest_rotation(const Multipliers& multipliers) {
     return least;
 }
 
-std::optional<Point> resting_place(const OrbitField& field, const PeriodicOrbit& orbit) {
+std::optional<Point> resting_place(const OrbitField& field, const PeriodicOrbit& orbit, double share) {
     Vector velocities;
     orbit.velocities(velocities);
     Box range(orbit.size);
     for (int i = 0; i < orbit.size; ++i) range[i] = orbit.range(i);
-    double slowest = resting_speed / orbit.period;
+    double slowest = share / orbit.period;
     std::optional<Point> place;
     for (int k = 0; k < orbit.intervals(); ++k) {
         const std::size_t first = orbit.index(k, 1);
@@ -293,7 +291,7 @@ void CycleProblem::calibrate() {
 void CycleProblem::adapt_mesh() {
     CycleStation moved_over = latest_;
     const std::optional<Vector> mesh =
-        solver_->better_mesh(moved_over.orbit, {path_mesh_tolerance, fineness_});
+        solver_->better_mesh(moved_over.orbit, {std::min(mesh_margin * accuracy_, coarsest_mesh), fineness_});
     stiff_ =
         std::ranges::any_of(solver_->linearised().rates, [](LocalRates rates) { return rates.radius > 10; });
     if (!mesh) return;
@@ -311,6 +309,14 @@ const CycleStation& CycleProblem::depart(double& length) {
     const bool checking = steps_++ % steps_between_checks == 0;
     if (checking) calibrate();
     if (checking || stiff_ || steps_ % 2 == 0) adapt_mesh();
+    if (getenv("DBS")) {
+        fprintf(stderr, "  step %d len %.2g p %.10g %.10g T %.7g N %d fine %.2g it %d amp %.3g t=%.3f mult",
+                steps_, length, latest_.orbit.free[0], latest_.orbit.free[1], latest_.orbit.period,
+                latest_.orbit.intervals(), fineness_, iterations_, solver_->amplitude(latest_.orbit),
+                clock() * 1e-6);
+        for (auto m : latest_.multipliers.within) fprintf(stderr, " %.4g,%.2g", m.real(), m.imag());
+        fprintf(stderr, "\n");
+    }  // DBG
     const PeriodicOrbit& orbit = latest_.orbit;
     shortest_period_ = std::min(shortest_period_, orbit.period);
     for (int i = 0; i < orbit.size; ++i) {

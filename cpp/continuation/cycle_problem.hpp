@@ -10,7 +10,7 @@
 namespace chemosweep {
 
 CHEMOSWEEP_NAMED_ENUM(CycleEnding, hopf, unbounded_period, range, extinction, unbounded_amplitude, failed,
-                      period_doubling, cycle_branch, closed)
+                      period_doubling, cycle_branch, closed, cascade)
 
 struct CycleStation {
     PeriodicOrbit orbit;
@@ -121,7 +121,8 @@ private:
 double weighted_inner(const Vector& weights, const Vector& a, const Vector& b);
 // The coordinates at which the states all but stand still, if there are any: a saddle or a saddle-node on the
 // orbit.
-std::optional<Point> resting_place(const OrbitField& field, const PeriodicOrbit& orbit);
+// At that speed they would move by less than this share of their swing in a whole period.
+std::optional<Point> resting_place(const OrbitField& field, const PeriodicOrbit& orbit, double share = 1e-3);
 // Whether a doubled cycle has passed through the one that it doubles. The two must have the same anchors.
 bool halves_exchange(const PeriodicOrbit& a, const PeriodicOrbit& b);
 // Changes sign where a multiplier passes 1 or -1, or two of them have the product 1. Each lies between -1

@@ -4,11 +4,11 @@ namespace chemosweep {
 namespace {
 
 // As a share of the parameter's size. The cycle at each value is solved anew.
-constexpr double walk_accuracy = 2e-7;
+constexpr double walk_accuracy = 1e-6;
 // A limit is this many times closer than the next value before the walk gives that up.
 constexpr double limit_margin = 10;
-constexpr double small_cycle = 0.1;
-constexpr int most_walk_steps = 400;
+constexpr double small_cycle = 0.1, lingering = 0.05;
+constexpr int most_walk_steps = 150, most_reaching_steps = 50;
 // A fold is approached by steps down to this length while a value might lie on its tip.
 constexpr double tip_step = 1e-4;
 
@@ -26,6 +26,7 @@ CycleWalk::CycleWalk(Collocation& solver, const MovingParameter& moving)
 std::optional<CycleEnding> CycleWalk::reach(PeriodicOrbit& orbit, double value) {
     const std::optional<double> length = enter_along(orbit, value - orbit.free[slot_]);
     if (!length) return CycleEnding::failed;
+    rule.most_steps = most_reaching_steps;
     bool arrived = false;
     values_ = {&value, 1};
     visit_ = [&](int /*index*/, PeriodicOrbit& there) {
@@ -74,6 +75,16 @@ Arrival CycleWalk::arrive(const CycleStation& from, CycleStation& to) {
         if (there && !visit_(index, there->orbit)) return Arrival::refused;
     }
     const double room = room_ahead(to);
+    // Towards a saddle, what an e-fold of the period would take shrinks, and is more than the rest of the
+    // way.
+    const auto per_e_fold = [&](const CycleStation& at) {
+        return std::fabs(at.tangent.free[slot_]) * at.orbit.period / at.tangent.period;
+    };
+    if (per_e_fold(to) > 0 && per_e_fold(to) < 0.8 * per_e_fold(from) && per_e_fold(to) < 0.5 * room &&
+        resting_place(solver_->field(), to.orbit, lingering)) {
+        ending_ = CycleEnding::unbounded_period;
+        return Arrival::refused;
+    }
     const double precision = std::min(room, moving_[0].unit(here)) / (limit_margin * moving_[0].size(here));
     if (const std::optional<CycleEnding> end =
             ending(from, to, std::max(precision, walk_accuracy), small_cycle)) {

@@ -6,7 +6,7 @@ namespace chemosweep {
 namespace {
 
 // Limits of effort: beyond them the cycles of a homotopy hardly ever come back to the model.
-constexpr int most_damping_steps = 150, most_damping_intervals = 400;
+constexpr int most_damping_steps = 100, most_damping_intervals = 200;
 constexpr double strongest_damping = 10;  // times the focus's rate
 // The damping is resolved to this share of that rate. About a centre it stays below, and changes sign by
 // chance.

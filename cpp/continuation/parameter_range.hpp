@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <vector>
 
 namespace chemosweep {
@@ -9,6 +10,7 @@ namespace chemosweep {
 // Shares of a range. Steps follow the size of the parameter down to the first, about a pixel of a figure.
 // An end that is avoided is left by the second, and seeds crowd towards it down to the third.
 constexpr double range_floor = 1e-3, range_inset = 1e-6, nearest_seed = 1e-4;
+constexpr double cycle_inset = 1e-3, beside_avoided_end = 0.02;
 
 // The range of a free parameter, and the resolution wanted within it.
 struct ParameterRange {
@@ -36,11 +38,18 @@ struct ParameterRange {
         return range;
     }
 
-    // Without this share of it beside an end that is avoided.
-    ParameterRange clear_of_avoided_end(double share) const {
-        const double inset = floor > 0 ? 0 : share * (high - low);
-        return origin < high ? part(origin + inset > low && floor == 0 ? origin + inset : low, high)
-                             : part(low, floor == 0 ? origin - inset : high);
+    bool avoids_end() const { return floor == 0; }
+    bool is_beside_avoided_end(double value) const {
+        return avoids_end() && std::fabs(value - origin) < beside_avoided_end * (high - low);
+    }
+
+    // Cycles slow down without limit towards an avoided end, and so keep further from it: by a share of the
+    // range, or by a tenth of the way to a value at which they are wanted.
+    ParameterRange for_cycles(std::span<const double> wanted) const {
+        if (!avoids_end()) return *this;
+        double inset = cycle_inset * (high - low);
+        for (const double value : wanted) inset = std::min(inset, 0.1 * std::fabs(value - origin));
+        return origin < high ? part(origin + inset, high) : part(low, origin - inset);
     }
 
     // The ends, and values between them at no round share of the range, where bifurcations like to lie.

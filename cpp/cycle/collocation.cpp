@@ -18,6 +18,8 @@ constexpr double least_unit = 1e-9, least_swing_unit = 1e-6;
 constexpr double rounding_step = 3e-7;
 // The mesh begins to slide where the top speed is this many times the mean, and does so fully at twice that.
 constexpr double front_speed = 3;
+// As a logarithm: so far below its peak a species still acts on the others.
+constexpr double felt_depth = 5;
 
 }  // namespace
 
@@ -177,15 +179,25 @@ void Collocation::choose_slides(const PeriodicOrbit& orbit) {
     durations_.resize(count);
     slides_.resize(static_cast<std::size_t>(count) * n_);
     phase_weights_.resize(slides_.size());
-    // Speeds are relative to each coordinate's own swing, unless it has hardly any.
+    // Speeds are relative to each coordinate's own swing, unless it has hardly any. A species acts on the
+    // others only near its peak, so there its logarithm counts as if it swung no further.
+    Point swing(n_);
+    Point peak(n_, infinity);
+    for (int i = 0; i < n_; ++i) {
+        const Interval range = orbit.range(i);
+        swing[i] = range.width() / linear_.unit[i];
+        if (contains(field_->logarithmic, i)) peak[i] = range.hi;
+    }
+    const double floor = 0.05 * std::min(max_norm(n_, swing), 1.0);
     Point weight(n_);
-    for (int i = 0; i < n_; ++i) weight[i] = orbit.range(i).width() / linear_.unit[i];
-    const double floor = 0.05 * std::min(std::ranges::max(weight), 1.0);
-    for (int i = 0; i < n_; ++i) weight[i] = 1 / ((weight[i] + floor) * linear_.unit[i]);
     const auto squared_speed = [&](int k) {
-        const double* velocity = &velocities_[orbit.index(k, stages - 1)];
+        const std::size_t end = orbit.index(k, stages - 1);
         double sum = 0;
-        for (int i = 0; i < n_; ++i) sum += velocity[i] * velocity[i] * weight[i] * weight[i];
+        for (int i = 0; i < n_; ++i) {
+            weight[i] = 1 / ((std::min(swing[i], felt_depth + peak[i] - orbit.values[end + i]) + floor) *
+                             linear_.unit[i]);
+            sum += velocities_[end + i] * velocities_[end + i] * weight[i] * weight[i];
+        }
         return sum;
     };
     double mean = 0;
@@ -315,12 +327,14 @@ double Collocation::length_of(const OrbitChange& change) const {
     return length + (0 * sum);
 }
 
+long g_its = 0;  // DBG
 double Collocation::iterate(PeriodicOrbit& orbit, Planes planes) {
+    ++g_its;  // DBG
     linearise(orbit);
     solve(orbit, planes);
-    const OrbitChange change = expanded(free_, 1);
-    linear_.step = length_of(change);
-    if (std::isfinite(linear_.step)) orbit.move(1, change);
+    correction_ = expanded(free_, 1);
+    linear_.step = length_of(correction_);
+    if (std::isfinite(linear_.step)) orbit.move(1, correction_);
     return linear_.step;
 }
 

@@ -42,6 +42,9 @@ public:
     int correct(PeriodicOrbit& orbit, Planes planes = {}, double tolerance = 1e-7);
     // Corrects and adapts the mesh in turn. A tolerance of 1e-9 gives about nine digits.
     bool converge(PeriodicOrbit& orbit, double tolerance = 1e-9);
+    // The step of the latest iteration.
+    const OrbitChange& correction() const { return correction_; }
+
     // A better mesh, if the present one has become poor.
     std::optional<Vector> better_mesh(PeriodicOrbit& orbit, MeshRule rule);
 
@@ -95,6 +98,7 @@ private:
     Linearised linear_;
     std::vector<Saltation> saltations_;
     CyclicSystem system_;
+    OrbitChange correction_;
     // Of the latest iteration: whether it had planes, the durations, and the velocity at each node. A change
     // at the end of an interval times its slide is the time by which that point of the mesh moves back.
     bool on_planes_ = false, sliding_ = false;

@@ -8,8 +8,8 @@ namespace chemosweep {
 namespace {
 
 constexpr int knots = Radau::stages + 1;
-// An orbit repeats within the error of its mesh, a share of its swing, and of Newton's method, of its size.
-constexpr double mesh_error = 1e-5, newton_error = 1e-9;
+// Shares of a coordinate's size: a swing that counts, and the error of Newton's method.
+constexpr double least_swing_share = 1e-5, newton_error = 1e-9;
 
 // The product of (x - knot j) over the knots from `first` on other than k and `without`.
 constexpr double knot_product(int k, double x, int first = 0, int without = -1) {
@@ -127,10 +127,22 @@ void PeriodicOrbit::velocities(Vector& result) const {
     }
 }
 
-bool PeriodicOrbit::is_repeated() const {
+int PeriodicOrbit::loops() const {
+    int fewest = intervals();
+    for (int i = 0; i < size; ++i) {
+        const auto height = [&](int k) { return node(k % intervals(), -1)[i]; };
+        int peaks = 0;
+        for (int k = 0; k < intervals(); ++k)
+            peaks += height(k + 1) > height(k) && height(k + 1) >= height(k + 2) ? 1 : 0;
+        if (range(i).width() > least_swing_share * range(i).magnitude()) fewest = std::min(fewest, peaks);
+    }
+    return fewest;
+}
+
+bool PeriodicOrbit::is_repeated(double share) const {
     Point allowed(size);
     for (int i = 0; i < size; ++i)
-        allowed[i] = (mesh_error * range(i).width()) + (newton_error * range(i).magnitude());
+        allowed[i] = (share * range(i).width()) + (newton_error * range(i).magnitude());
     // At several phases, since a slow stretch may lie still from one of them to the next.
     const auto repeats_after = [&](int times) {
         for (int k = 0; k < intervals(); k += 1 + (intervals() / 7)) {

@@ -67,8 +67,11 @@ struct PeriodicOrbit {
     Point mean() const;
     // The derivative by time at each node, laid out as the values are.
     void velocities(Vector& result) const;
-    // Whether it runs more than once round a shorter cycle.
-    bool is_repeated() const;
+    // The fewest peaks that any coordinate has in a period, of those that swing.
+    int loops() const;
+    // Whether it runs more than once round a shorter cycle, to this share of its swing. The default is the
+    // error of a mesh.
+    bool is_repeated(double share = 1e-5) const;
 
     void move(double factor, const OrbitChange& change);
     // The coordinates at the anchors, then the period and the free parameters: of itself, or of a change.

@@ -1,12 +1,20 @@
 #include "linalg/cyclic.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
+#include "linalg/small.hpp"
+
 namespace chemosweep {
 namespace {
+
+// Beyond this growth over a cycle pivoting is needed, and so it is if a solution misses its start by this
+// share.
+constexpr double most_forward_growth = 1e5, closing_error = 1e-11;
 
 // Clears the first `columns` columns below the diagonal, pivoting among the first `candidates` rows.
 int eliminate(Matrix& a, int columns, int candidates) {
@@ -79,8 +87,80 @@ void CyclicSystem::place_map(int k, const double* map, int columns) {
     }
 }
 
-// The x[k] are eliminated in turn.
+// Each x[k] as a function of x[0] and y. That is far cheaper than pivoting, but a mode that grows magnifies
+// its rounding. False if the solution then fails to close. `Fixed` is n, if that is known when compiling.
+template <int Fixed>
+bool CyclicSystem::solve_forwards(const double* maps, int columns, std::size_t stride) {
+    const int n = Fixed > 0 ? Fixed : n_;
+    const int known = n + extras_;
+    const int width = known + sides_;
+    const int unloaded = width - columns;
+    // By columns: those of x[0], of y and of the sides. The second half is for the next x.
+    carried_.assign(2 * static_cast<std::size_t>(width) * n, 0);
+    double* now = carried_.data();
+    double* next = now + (static_cast<std::size_t>(width) * n);
+    for (int i = 0; i < n; ++i) now[i * (n + 1)] = 1;
+    Matrix last(known, width);
+    for (int k = 0; k < count_; ++k, std::swap(now, next)) {
+        const double* map = maps + (k * stride);
+        for (int c = 0; c < extras_; ++c) {
+            const double* weights = &condition(c, k * n);
+            double* row = &last(n + c, 0);
+            for (int j = 0; j < width; ++j)
+                row[j] += std::inner_product(weights, weights + n, now + (j * n), 0.0);
+        }
+        for (int j = 0; j < width; ++j) {
+            const int own = j < known ? j : j - unloaded;
+            const bool forced = j >= n && (j < known || own >= known);
+            for (int i = 0; i < n; ++i) {
+                const double* row = map + (i * columns);
+                next[(j * n) + i] = std::inner_product(row, row + n, now + (j * n), forced ? row[own] : 0);
+            }
+        }
+    }
+    for (int i = 0; i < known; ++i) {
+        for (int j = 0; j < width && i < n; ++j) last(i, j) = now[(j * n) + i] - (i == j ? 1 : 0);
+        for (int j = n; j < width && i >= n; ++j)
+            last(i, j) += j < known ? condition(i - n, (count_ * n) + j - n) : -target(i - n, j - known);
+        const double size = max_norm(known, {&last(i, 0), static_cast<std::size_t>(known)});
+        if (i < n && !(size < most_forward_growth)) return false;
+        for (int j = 0; j < width && i >= n; ++j) last(i, j) /= size;
+    }
+    solve_in_place(last);
+
+    for (int side = 0; side < sides_; ++side) {
+        double* x = &solutions_[static_cast<std::size_t>(side) * unknowns()];
+        double* y = x + (count_ * n);
+        for (int j = 0; j < known; ++j) (j < n ? x[j] : y[j - n]) = -last(j, known + side);
+        const int own = known + side - unloaded;
+        double size = 0;
+        for (int k = 0; k < count_; ++k) {
+            double* to = k + 1 < count_ ? x + ((k + 1) * n) : now;
+            for (int i = 0; i < n; ++i) {
+                const double* row = maps + (k * stride) + (i * columns);
+                to[i] = std::inner_product(
+                    row, row + n, x + (k * n),
+                    std::inner_product(y, y + extras_, row + n, own >= known ? row[own] : 0));
+                size = std::max(size, std::fabs(to[i]));
+            }
+        }
+        for (int i = 0; i < n; ++i) {
+            if (!(std::fabs(now[i] - x[i]) <= closing_error * size)) return false;
+        }
+    }
+    return true;
+}
+
 void CyclicSystem::solve(const double* maps, int columns, std::size_t stride) {
+    constexpr std::array by_size{&CyclicSystem::solve_forwards<0>, &CyclicSystem::solve_forwards<0>,
+                                 &CyclicSystem::solve_forwards<2>, &CyclicSystem::solve_forwards<3>,
+                                 &CyclicSystem::solve_forwards<4>};
+    if (!(this->*by_size[n_ < std::ssize(by_size) ? n_ : 0])(maps, columns, stride))
+        solve_with_pivots(maps, columns, stride);
+}
+
+// The x[k] are eliminated in turn.
+void CyclicSystem::solve_with_pivots(const double* maps, int columns, std::size_t stride) {
     const int n = n_;
     const int width = work_.columns();
     work_.clear();

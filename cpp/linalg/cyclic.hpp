@@ -28,11 +28,14 @@ public:
 
 private:
     int unknowns() const { return (count_ * n_) + extras_; }
+    template <int Fixed>
+    bool solve_forwards(const double* maps, int columns, std::size_t stride);
+    void solve_with_pivots(const double* maps, int columns, std::size_t stride);
     void place_map(int k, const double* map, int columns);
     void substitute_back(const Matrix& last);
 
     int count_ = 0, n_ = 0, extras_ = 0, sides_ = 0;
-    Vector conditions_, targets_, pivot_rows_, solutions_;
+    Vector conditions_, targets_, pivot_rows_, solutions_, carried_;
     Matrix work_;
 };
 

@@ -9,9 +9,6 @@ namespace chemosweep {
 namespace {
 
 constexpr BranchFinder::Lattice cycle_lattice{40, 6};
-// The share of a range by which cycles keep away from an end that steady states only avoid, as their periods
-// grow without bound there.
-constexpr double cycle_inset = 1e-3;
 
 // The cycles about the foci at one value, stable or not.
 void start_about_foci(CycleFamily& family, SteadySolver& solver, Recogniser& recogniser, const System& system,
@@ -33,13 +30,11 @@ std::vector<CycleBranch> cycle_branches(const Flows& flows, BranchFinder& finder
                                         std::vector<double> parameters, const ParameterRange& range,
                                         const Point& start, Branches& steady, Monitor& monitor) {
     const System& system = flows.system();
-    ParameterRange inner = range.clear_of_avoided_end(cycle_inset);
+    Vector hopf_values;
     for (const SpecialPoint& point : steady.points) {
-        if (point.kind != PointKind::hopf) continue;
-        const Interval span = hull(range.origin + (0.1 * (point.parameters[range.parameter] - range.origin)),
-                                   Interval(inner.low, inner.high));
-        inner = range.part(span.lo, span.hi);
+        if (point.kind == PointKind::hopf) hopf_values.push_back(point.parameters[range.parameter]);
     }
+    const ParameterRange inner = range.for_cycles(hopf_values);
     CycleFamily family(system, parameters, inner, true, monitor);
     family.start_from_hopf_points(steady.points, finder);
 

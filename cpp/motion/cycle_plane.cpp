@@ -12,12 +12,14 @@ namespace {
 constexpr BranchFinder::Lattice plane_lattice{22, 3};
 // Where lines cross a stretch of a Hopf curve, by its length.
 constexpr std::array line_shares{0.5, 0.2, 0.8, 0.03, 0.97};
-// As for a line. A curve that is lost within the second share of an avoided end has come close enough.
-constexpr double plane_inset = 1e-3, lost_at_end = 1e-2;
-// Cascades and their windows have no end. A curve is followed if its period is at most so many times that of
-// its branch's first cycle, or of the shortest in the lattice at that cell.
-constexpr int plane_doublings = 2;
+// Cascades and their windows have no end. Curves are followed for cycles of up to so many loops.
+constexpr int plane_doublings = 1, most_loops = 2;
 constexpr std::size_t most_cycle_curves = 48;
+
+// Beside a saddle-focus an orbit has any number of loops.
+bool is_in_cascade(const CycleEvent& event) {
+    return event.kind != PointKind::homoclinic && event.at.orbit.loops() > most_loops;
+}
 
 class CyclePlane {
 public:
@@ -28,15 +30,12 @@ public:
           window_(steady.ranges()),
           solvers_(system, {window_[0].parameter, window_[1].parameter}, monitor) {
         for (ParameterRange& range : window_) {
-            ParameterRange inner = range.clear_of_avoided_end(plane_inset);
+            Vector bautin_values;
             for (const SpecialPoint& point : steady.points) {
-                if (point.kind != PointKind::bautin) continue;
-                const Interval span =
-                    hull(range.origin + (0.1 * (point.parameters[range.parameter] - range.origin)),
-                         Interval(inner.low, inner.high));
-                inner = range.part(span.lo, span.hi);
+                if (point.kind == PointKind::bautin)
+                    bautin_values.push_back(point.parameters[range.parameter]);
             }
-            range = inner;
+            range = range.for_cycles(bautin_values);
         }
     }
 
@@ -84,8 +83,8 @@ public:
             auto [face, orbit] = lattice.cycles[index];
             const double across = orbit.free[1 - along];
             const Interval gap = hull(orbit.free[along], beyond);
-            if (across == window_[1 - along].low || across == window_[1 - along].high ||
-                is_crossed(face, along, across, gap))
+            if (orbit.loops() > most_loops || across == window_[1 - along].low ||
+                across == window_[1 - along].high || is_crossed(face, along, across, gap))
                 continue;
             std::vector<double> parameters = steady_->parameters();
             parameters[window_[1 - along].parameter] = across;
@@ -149,8 +148,13 @@ private:
                        known.covers(vertex, window_);
             });
         };
-        if (curves.size() >= most_cycle_curves || is_known(seed)) return;
+        if (curves.size() >= most_cycle_curves || is_known(seed) || is_in_cascade(event)) return;
         CycleCurve curve = trace_cycle_curve(solver, window_, event, along, across);
+        if (getenv("DBC"))
+            fprintf(stderr, "curve %s from %g %g T %g n=%zu %s..%s t=%.2f\n", name_of(event.kind).c_str(),
+                    seed.parameters[0], seed.parameters[1], seed.period, curve.vertices.size(),
+                    name_of(curve.endings[0]).c_str(), name_of(curve.endings[1]).c_str(),
+                    clock() * 1e-6);  // DBG
         const std::vector<CycleCurve::Vertex>& path = curve.vertices;
         if (path.size() < 2) return steady_->unfollowed.push_back(point);
         if (is_known(path[path.size() / 3]) && is_known(path[2 * path.size() / 3])) return;
@@ -160,8 +164,7 @@ private:
                 const ParameterRange& range = window_[axis];
                 const double value = point.parameters[range.parameter] =
                     (end == 0 ? path.front() : path.back()).parameters[axis];
-                at_edge |= range.floor == 0 &&
-                           std::fabs(value - range.origin) < lost_at_end * (range.high - range.low);
+                at_edge |= range.is_beside_avoided_end(value);
             }
             if (curve.endings[end] == CycleEnding::failed && !at_edge) steady_->unfollowed.push_back(point);
         }

@@ -9,23 +9,44 @@ namespace chemosweep {
 namespace {
 
 // Of interpolation. At the points of the mesh the error is a hundredth of it.
-constexpr double grid_mesh_tolerance = 1e-6;
+constexpr double grid_mesh_tolerance = 5e-6;
 // A mesh is checked once the orbit has moved by this share.
-constexpr double most_strain = 0.1;
+constexpr double most_strain = 0.2;
 // Newton's step, as a share of the amplitude, that leaves an error of 1e-6 at most. A multiplier is read
 // before it, and must be so many times further from the unit circle. Within the last margin the mesh is made
 // finer too.
-constexpr double last_step = 1e-3, multiplier_safety = 100, delicate_margin = 1e-4;
-// A longer stride is left to the walk, and so is one that is corrected by more than this share of it.
-constexpr double longest_stride = 0.3, most_correction = 0.4;
+constexpr double last_step = 1e-3, multiplier_safety = 30, delicate_margin = 1e-4;
+// The longest stride, as a share of the amplitude, and the share of it by which it may be corrected. Between
+// two cells the last correction may be rougher.
+constexpr double longest_stride = 0.3, most_correction = 0.4, rough_step = 1e-2;
+// The rest of the way is left to a walk after so many strides, or where one would be a smaller share of it.
+constexpr int most_strides = 10;
+constexpr double least_share = 0.04;
+constexpr int most_walked_loops = 2;
 // Distances of fingerprints: of one cycle on two meshes, and of one that needs no proof of being the same
 // branch.
 constexpr double same_orbit = 5e-4, like_orbit = 0.03;
 // The extremes of two samples of one irregular attractor differ by less.
 constexpr double same_irregular = 0.5;
 
+// A species falls in a straight line to its extinction, and so passes it within a step that would take more
+// than 1 off the logarithm of its peak.
+constexpr double least_fall = 1.3;
+
+bool dies_out(const OrbitField& field, const PeriodicOrbit& orbit, const OrbitChange& tangent,
+              double change) {
+    for (int i = 0; i < orbit.size; ++i) {
+        bool falls = contains(field.logarithmic, i);
+        for (std::size_t k = i; k < tangent.values.size() && falls; k += orbit.size)
+            falls = tangent.values[k] * change < -least_fall;
+        if (falls) return true;
+    }
+    return false;
+}
+
 }  // namespace
 
+extern long g_its;  // DBG
 MovingParameter moving_along(int slot, const Vector& values) {
     const auto [low, high] = std::minmax(values.front(), values.back());
     return {slot, ParameterRange(slot, low, high)};
@@ -121,27 +142,21 @@ bool MotionGrid::is_stable(Collocation& solver, Front& front) const {
     for (int i = 0; i < field.size - field.algebraic; ++i) {
         const bool stays_positive =
             !contains(field.logarithmic, i) && !steady_->space().system().is_signed(field.states[i]);
-        if (stays_positive && orbit.range(i).lo < -grid_mesh_tolerance * 100 * orbit.range(i).hi)
-            return false;
+        if (stays_positive && orbit.range(i).lo < -grid_mesh_tolerance * 10 * orbit.range(i).hi) return false;
     }
     return front.multipliers.stable() == true && !orbit.is_repeated();
 }
 
-// A stride along the tangent of the solver's latest iteration, and Newton's method from there.
-bool MotionGrid::corrects(Collocation& solver, Front& front, int axis, double value) const {
-    PeriodicOrbit& orbit = front.orbit;
-    const OrbitChange tangent = solver.tangent(axis);
-    const double change = value - orbit.free[axis];
-    const double amplitude = solver.amplitude(orbit);
-    const double stride = solver.length_of(tangent) * std::fabs(change);
-    if (!(stride < longest_stride * amplitude)) return false;
-    orbit.move(change, tangent);
-    orbit.free[axis] = value;
-    front.strain += stride / std::max(amplitude, 1.0);
-    const double enough = last_step * std::min(amplitude, 1.0);
+// Newton's method after a stride of this length. The last step must be below `enough`.
+bool MotionGrid::corrects(Collocation& solver, Front& front, double stride, double enough) {
     double allowed = (most_correction * stride) + enough;
-    for (int iteration = 0; iteration < 5; ++iteration) {
-        const double step = solver.iterate(orbit);
+    for (int iteration = 0; iteration < 4; ++iteration) {
+        const double step = solver.iterate(front.orbit);
+        if (front.bend.values.empty() || solver.field().switch_count > 0) {
+            front.bend = solver.correction();
+        } else {
+            front.bend.add(1, solver.correction());
+        }
         if (step < enough) return true;
         if (!(step < allowed)) return false;
         allowed = 0.5 * step;
@@ -149,26 +164,110 @@ bool MotionGrid::corrects(Collocation& solver, Front& front, int axis, double va
     return false;
 }
 
-// Says how the branch has ended, unless the front has reached the value.
-std::optional<CycleEnding> MotionGrid::step(Collocation& solver, Front& front, int axis, double value) const {
-    const PeriodicOrbit from = front.orbit;
-    const auto adapts = [&] {
-        if (front.strain < most_strain) return true;
-        front.strain = 0;
-        const std::optional<Vector> mesh = solver.better_mesh(front.orbit, {grid_mesh_tolerance});
-        if (mesh) front.orbit = front.orbit.on_mesh(*mesh);
-        return solver.correct(front.orbit, {}, 1e-4) > 0;
-    };
-    if (corrects(solver, front, axis, value) && adapts()) {
-        if (is_stable(solver, front)) return std::nullopt;
-        // Only a multiplier of 1 can mean that Newton's method has left the branch.
-        const Complex leading = front.multipliers.within.front();
-        if (leading.imag() != 0 || leading.real() < -1) return CycleEnding::failed;
+bool MotionGrid::adapts(Collocation& solver, Front& front) {
+    if (front.strain < most_strain) return true;
+    front.strain = 0;
+    const std::optional<Vector> mesh = solver.better_mesh(front.orbit, {grid_mesh_tolerance});
+    if (mesh) std::tie(front.orbit, front.bend) = std::pair(front.orbit.on_mesh(*mesh), OrbitChange());
+    return solver.correct(front.orbit, {}, 0.1 * last_step) > 0;
+}
+
+// Whether a cycle that would shrink by half on its way to a cell has given way to a steady state there.
+// Beside a Hopf point the square of its amplitude falls in a straight line.
+bool MotionGrid::collapses(int face, const PeriodicOrbit& orbit, const OrbitChange& tangent, double change,
+                           int cell) const {
+    bool settled = false;
+    steady_->for_nodes(cell, RootFate::stable,
+                       [&](int node) { settled |= steady_->nodes()[node].face == face; });
+    if (!settled) return false;
+    constexpr double probe = 1e-4;
+    PeriodicOrbit ahead = orbit;
+    ahead.move(probe * change, tangent);
+    for (int i = 0; i < orbit.size; ++i) {
+        const double width = orbit.range(i).width();
+        if (width > probe * orbit.range(i).magnitude() &&
+            ahead.range(i).width() > width * (1 - (0.55 * probe)))
+            return false;
     }
-    front.orbit = from;
-    if (const std::optional<CycleEnding> end =
+    return true;
+}
+
+// Strides along the tangent of the solver's latest iteration, for as long as the cycle stays stable and they
+// stay long. Returns how the branch has ended, if that has become clear.
+std::optional<CycleEnding> MotionGrid::stride_towards(Collocation& solver, Front& front, int axis, int cell,
+                                                      double value) const {
+    PeriodicOrbit& orbit = front.orbit;
+    PeriodicOrbit from;
+    double longest = longest_stride;
+    for (int strides = 0; strides < most_strides; ++strides) {
+        const OrbitChange tangent = solver.tangent(axis);
+        const double change = value - orbit.free[axis];
+        const double amplitude = solver.amplitude(orbit);
+        const double whole = solver.length_of(tangent) * std::fabs(change);
+        if (whole > longest_stride * std::min(amplitude, 1.0) &&
+            collapses(solver.field().face, orbit, tangent, change, cell))
+            return CycleEnding::hopf;
+        if (whole > least_fall && dies_out(solver.field(), orbit, tangent, change))
+            return CycleEnding::extinction;
+        const double share = std::min(1.0, longest * amplitude / whole);
+        if (!(share > least_share) || ((share < 1 || strides > 0) && orbit.loops() > most_walked_loops))
+            break;
+        from = orbit;
+        const bool in_one = share == 1 && strides == 0 && solver.field().switch_count == 0;
+        if (!in_one || front.bend.values.size() != tangent.values.size()) front.bend = {};
+        orbit.move(share * change, tangent);
+        if (!front.bend.values.empty()) orbit.move(1, front.bend);
+        if (share == 1) orbit.free[axis] = value;
+        front.strain += share * whole / std::max(amplitude, 1.0);
+        bool reached = corrects(solver, front, share * whole,
+                                (share == 1 ? last_step : rough_step) * std::min(amplitude, 1.0)) &&
+                       adapts(solver, front);
+        if (!in_one) front.bend = {};
+        if (reached && share == 1 && is_stable(solver, front)) return std::nullopt;
+        if (reached && share < 1) front.multipliers = floquet_multipliers(solver, orbit, true);
+        if (reached && (share == 1 || front.multipliers.largest() > 0)) {
+            // Only a multiplier of 1 can mean that Newton's method has left the branch.
+            const Complex leading = front.multipliers.within.front();
+            if ((leading.imag() != 0 || leading.real() < -1) &&
+                (share == 1 || front.multipliers.largest() > 0.1))
+                return CycleEnding::failed;
+            reached = share < 1 && front.multipliers.largest() < 0.1 && leading.imag() != 0;
+        }
+        if (reached) continue;
+        orbit = from;
+        longest = 0.3 * share * whole / amplitude;
+        if (!(longest > least_share * longest_stride) || orbit.loops() > most_walked_loops ||
+            !std::isfinite(solver.iterate(orbit)))
+            break;
+    }
+    return std::nullopt;
+}
+
+// Says how the branch has ended, unless the front has reached the cell.
+std::optional<CycleEnding> MotionGrid::step(Collocation& solver, Front& front, int axis, int cell) {
+    const double value = cells_->place(cell)[axis];
+    struct Dbg {
+        Front* f;
+        double t;
+        int axis;
+        long it;
+        double v;
+        ~Dbg() {
+            if (getenv("DBM"))
+                fprintf(stderr, "M %.0f us its %ld N %d axis %d p %g %g T %g %s\n", (clock() - t), g_its - it,
+                        f->orbit.intervals(), axis, f->orbit.free[0], f->orbit.free[1], f->orbit.period,
+                        f->orbit.free[axis] == v ? "ok" : "END");
+        }
+    } dbg{&front, double(getenv("DBM") ? clock() : 0), axis, g_its, value};  // DBG
+    const std::optional<CycleEnding> end = stride_towards(solver, front, axis, cell, value);
+    if (end || front.orbit.free[axis] == value) return end;
+    // A window within a cascade is narrow, and trajectories will find it wherever else it lies.
+    if (front.orbit.loops() > most_walked_loops || !walked_.emplace(cell, solver.field().face).second)
+        return CycleEnding::failed;
+    front.bend = {};
+    if (const std::optional<CycleEnding> walked =
             CycleWalk(solver, moving_along(axis, cells_->axes()[axis].values)).reach(front.orbit, value))
-        return end;
+        return walked;
     front.strain = 0;
     return solver.correct(front.orbit, {}, 1e-5) > 0 && is_stable(solver, front)
                ? std::nullopt
@@ -197,11 +296,12 @@ void MotionGrid::march(Front front, int direction) {
             return;
         }
         if (!first && (cells_->dimensions() > 1 || !along_line)) keep(front);
-        const std::optional<CycleEnding> end = step(solver, front, axis, cells_->place(cell)[axis]);
+        const std::optional<CycleEnding> end = step(solver, front, axis, cell);
         const std::size_t before = nodes_.size();
         join(from, direction, end ? ended : front.node = add_cycle(cell, solver, front));
         if (end) ends.push_back({from, direction, *end});
         if (nodes_.size() == before) return;
+        if (!along_line) front.bend = {};
         if (!along_line) return frontier_.push_front(std::move(front));
     }
 }

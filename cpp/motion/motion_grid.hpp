@@ -3,6 +3,7 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <set>
 #include <vector>
 
 #include "continuation/cycle_problem.hpp"
@@ -96,14 +97,20 @@ private:
         PeriodicOrbit orbit;
         double strain = 0;  // how far the orbit has moved since its mesh was made
         Multipliers multipliers{};
+        OrbitChange bend{};  // what the tangent has missed on the way from the cell before, as it will again
     };
 
     int add(Node node);
     int add_cycle(int cell, Collocation& solver, const Front& front);
     bool joins_by_likeness(int node, int direction, int cell);
     bool is_stable(Collocation& solver, Front& front) const;
-    bool corrects(Collocation& solver, Front& front, int axis, double value) const;
-    std::optional<CycleEnding> step(Collocation& solver, Front& front, int axis, double value) const;
+    static bool corrects(Collocation& solver, Front& front, double stride, double enough);
+    static bool adapts(Collocation& solver, Front& front);
+    bool collapses(int face, const PeriodicOrbit& orbit, const OrbitChange& tangent, double change,
+                   int cell) const;
+    std::optional<CycleEnding> stride_towards(Collocation& solver, Front& front, int axis, int cell,
+                                              double value) const;
+    std::optional<CycleEnding> step(Collocation& solver, Front& front, int axis, int cell);
     void march(Front front, int direction);
     void keep(const Front& front);
 
@@ -112,7 +119,8 @@ private:
     MotionTools* tools_;
     Observer observer_;
     std::vector<Node> nodes_;
-    std::vector<int> first_;  // node of each cell
+    std::vector<int> first_;                // node of each cell
+    std::set<std::pair<int, int>> walked_;  // a walk is dear, so there is one to each cell on each face
     std::deque<Front> frontier_;
     std::vector<Front> waiting_;  // beside cells that are not open yet
 };

@@ -16,6 +16,8 @@ constexpr int irregular_length = 2048, sightings_beside = 3;
 constexpr double alike_sources = 0.5;
 // A seed's period matches that of a cycle in its cell to this share.
 constexpr double same_period = 1e-4;
+// By their fingerprints, a turn that is on its way to a cycle.
+constexpr double close_turn = 0.02;
 
 }  // namespace
 
@@ -41,15 +43,36 @@ std::vector<Wandering> MotionSearch::run(std::vector<Wandering> all) {
         if (!own.known.empty() || !grid_->is_empty(own.cell))
             own.sightings = std::max(own.sightings, sightings_beside);
     }
-    tools_->wanderer().follow(all, steady_->scale);
+    const auto enter = [&](Wandering& own) {
+        if (grid_->enter(own.cell, own.found.face, std::move(own.found.orbit)) < 0)
+            own.status = Status::on_bifurcation;
+        grid_->spread();
+    };
+    const auto is_known = [&](int cell, const OrbitField& field, const PeriodicOrbit& turn) {
+        bool found = false;
+        grid_->for_nodes(cell, [&](int node) {
+            const MotionGrid::Node& own = grid_->nodes()[node];
+            found |= own.face == field.face && own.period > 0 &&
+                     own.fingerprint.distance(Fingerprint(field, turn)) < close_turn;
+        });
+        return found;
+    };
+    const auto has_attractor = [&](int cell, int face) {
+        bool found = false;
+        grid_->for_nodes(cell, [&](int node) {
+            found |= grid_->nodes()[node].face == face && grid_->nodes()[node].period > 0;
+        });
+        steady_->for_nodes(cell, RootFate::stable,
+                           [&](int node) { found |= steady_->nodes()[node].face == face; });
+        return found;
+    };
+    tools_->wanderer().follow(all, steady_->scale, {enter, is_known, has_attractor});
     std::vector<Wandering> left;
     std::vector<Trial> resting;
     for (Wandering& own : all) {
         const Recognition::Kind kind = own.found.kind;
         if (kind == Recognition::irregular) grid_->enter(own.cell, std::move(own.irregular));
-        if (kind == Recognition::cycle &&
-            grid_->enter(own.cell, own.found.face, std::move(own.found.orbit)) < 0)
-            own.status = Status::on_bifurcation;
+
         if (own.status != Status::ok) left.push_back(own);
         if (kind != Recognition::rest || own.arrived) continue;
         if (std::optional<Trial> trial = search_->trial_at(own.cell, own.states))

@@ -13,7 +13,7 @@ namespace {
 // Below the third share it hardly acts on the others.
 constexpr double fading_share = 1e-3, fading_fall = 0.05, idle_share = 1e-7;
 // Shares of a turn's size by which it may fail to close, and be a guess at a cycle.
-constexpr double widest_miss = 0.25, miss_ratio = 0.3;
+constexpr double widest_miss = 0.25, miss_ratio = 0.3, known_miss = 0.03;
 // A cycle whose period is further off is not the one that the track approaches.
 constexpr double period_change = 0.15;
 
@@ -99,6 +99,8 @@ Recognition Recogniser::examine_on(int face, const Track& whole, const std::vect
         if (returns.miss(lag) > closest && lag != repeating) continue;
         closest = miss_ratio * returns.miss(lag);
         const PeriodicOrbit turn = returns.turn(lag);
+        if (is_known && returns.miss(lag) < known_miss && is_known(solvers.field(face), turn))
+            return {Recognition::known, face};
         Recognition found = confirm(face, parameters, turn);
         if (found.kind != Recognition::cycle ||
             (!eager && std::fabs((found.orbit.period / turn.period) - 1) > period_change))
@@ -123,11 +125,11 @@ Recognition Recogniser::examine(const Flow& flow, const Track& track, const std:
     const int inner = system_->face_around(kept);
     Recognition found = examine_on(inner, track, parameters, eager);
     const StateSet absent = all & ~system_->present_on(inner);
-    if (absent == 0 || found.kind == Recognition::cycle) return found;
+    if (absent == 0 || found.kind == Recognition::cycle || found.kind == Recognition::known) return found;
     if (found.kind != Recognition::unknown && (absent & rising) == 0) return found;
     // The scale of a species is only a guess, and a slow cycle keeps one rare for long.
     found = examine_on(system_->face_around(all), track, parameters, eager);
-    return found.kind == Recognition::cycle ? found : Recognition{};
+    return found.kind == Recognition::cycle || found.kind == Recognition::known ? found : Recognition{};
 }
 
 bool Recogniser::is_limit_cycle(int face, const std::vector<double>& parameters, PeriodicOrbit& guess) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -18,6 +19,7 @@ struct Recognition {
         cycle,   // which attracts within its face, though absent species may invade it
         spiral,  // its turns nearly close, but about no cycle
         irregular,
+        known,  // it follows a cycle that the caller has
     };
 
     Kind kind = unknown;
@@ -42,6 +44,8 @@ public:
     // Likewise for any isolated cycle within the bounds, stable or not.
     bool is_limit_cycle(int face, const std::vector<double>& parameters, PeriodicOrbit& guess);
 
+    // If set, it is asked of each turn that nearly closes, and spares Newton's method.
+    std::function<bool(const OrbitField&, const PeriodicOrbit&)> is_known;
     Collocations solvers;
     DampedCycles damped;
 

@@ -14,7 +14,7 @@ constexpr IntegrationSettings wandering_settings{.rtol = 1e-6, .atol = 1e-10};
 constexpr double steps_between_checks = 16;
 // The longest track, in numbers.
 constexpr int track_room = 1 << 18;
-constexpr int most_leaps = 4;
+constexpr int most_leaps = 4, most_drifts = 4;
 // Within this share of a stable state a trajectory has arrived. An absent species must be below the second.
 constexpr double arrival_share = 2e-3, arrived_species = 1e-3;
 // It rests if it moves by less than that while the time grows by this factor.
@@ -37,8 +37,10 @@ Wanderer::Wanderer(const ParameterSpace& space, const Monitor& monitor)
     for (int lane = 0; lane < lane_count; ++lane) fleet_.set_parameters(lane, space.parameters());
 }
 
-void Wanderer::follow(std::span<Wandering> all, const Point& scale) {
+void Wanderer::follow(std::span<Wandering> all, const Point& scale, const Guide& guide) {
     scale_ = scale;
+    guide_ = &guide;
+    drifts_ = 0;
     fleet_.confine(scale);
     std::vector<Job> jobs;
     for (Wandering& own : all) jobs.push_back({&own});
@@ -160,7 +162,11 @@ Wanderer::Next Wanderer::check(Job& job, Status fault) const {
 Wanderer::Next Wanderer::examine(Job& job, const Track& track) {
     Wandering& own = *job.own;
     const std::vector<double> parameters = space_->parameters_at(own.place);
+    recogniser.is_known = [&](const OrbitField& field, const PeriodicOrbit& turn) {
+        return guide_->is_known && guide_->is_known(own.cell, field, turn);
+    };
     own.found = recogniser.examine(*flow_, track, parameters, scale_, false);
+    recogniser.is_known = {};
     job.sightings = own.found.kind == Recognition::irregular ? job.sightings + 1 : 0;
     const bool longest = 2 * own.track_length * (flow_->size + 1) > track_room;
     if (job.sightings >= own.sightings) {
@@ -168,7 +174,7 @@ Wanderer::Next Wanderer::examine(Job& job, const Track& track) {
             irregular_attractor(*flow_, track, space_->system().present_on(own.found.face), own.points);
         return Next::done;
     }
-    if (own.found.kind == Recognition::rest) return Next::done;
+    if (own.found.kind == Recognition::rest || own.found.kind == Recognition::known) return Next::done;
     if (const Next next = leap(job, parameters); next != Next::go_on) return next;
     own.found = {};
     if (job.sightings > 0) return Next::go_on;
@@ -181,6 +187,11 @@ Wanderer::Next Wanderer::leap(Job& job, const std::vector<double>& parameters) {
     Wandering& own = *job.own;
     Recognition& found = own.found;
     if (found.kind == Recognition::spiral && job.spirals++ <= most_leaps) {
+        if (guide_->has_attractor && guide_->has_attractor(own.cell, found.face) &&
+            drifts_++ >= most_drifts) {
+            found.kind = Recognition::known;
+            return Next::done;
+        }
         const DampedCycles::Drift drift = recogniser.damped.drift(found.face, parameters, *found.turn);
         if (drift.end == DampedCycles::Drift::unknown) return Next::go_on;
         Collocation& solver = recogniser.solvers.on(found.face, parameters);
@@ -196,7 +207,10 @@ Wanderer::Next Wanderer::leap(Job& job, const std::vector<double>& parameters) {
             return drift.loops.size() > 2 && job.leaps++ < most_leaps ? Next::restart : Next::go_on;
     }
     if (found.kind != Recognition::cycle) return Next::go_on;
-    if (found.multipliers.invaders == 0) return Next::done;
+    if (found.multipliers.invaders == 0) {
+        guide_->found_cycle(own);
+        return Next::done;
+    }
     for (int state = 0; state < own.states.size(); ++state) {
         if (contains(found.multipliers.invaders, state))
             own.states[state] = std::max(own.states[state], raised_share * scale_[state]);

@@ -33,8 +33,17 @@ class Wanderer {
 public:
     Wanderer(const ParameterSpace& space, const Monitor& monitor);
 
+    // What the caller knows, which may grow while trajectories are followed.
+    struct Guide {
+        std::function<void(Wandering&)> found_cycle = [](Wandering& /*own*/) {};
+        // Whether a turn lies on a known cycle of this cell.
+        std::function<bool(int, const OrbitField&, const PeriodicOrbit&)> is_known{};
+        // Whether a cell has an attractor on this face. Only the first few slow spirals there are traced.
+        std::function<bool(int, int)> has_attractor{};
+    };
+
     // `scale` is the typical size of each state.
-    void follow(std::span<Wandering> all, const Point& scale);
+    void follow(std::span<Wandering> all, const Point& scale, const Guide& guide);
 
     Recogniser recogniser;
 
@@ -61,6 +70,8 @@ private:
     Inocula inocula_;
     std::vector<Track> tracks_;  // by lane
     Point scale_;
+    const Guide* guide_ = nullptr;
+    int drifts_ = 0;
 };
 
 }  // namespace chemosweep

@@ -23,7 +23,7 @@ bool lasts(Attractor& irregular, const StableGrid& grid, Wanderer& wanderer, std
     for (const Point& x :
          measure_lyapunov_exponent(grid.space().flows(), grid.space().parameters(), irregular, monitor))
         ends.push_back({.states = x, .known = grid.stable_states(0)});
-    wanderer.follow(ends, grid.scale);
+    wanderer.follow(ends, grid.scale, {});
     std::erase_if(ends, [&](const Wandering& end) {
         return end.status == Status::undecided ||
                (end.found.kind == Recognition::irregular && end.irregular.overlaps(irregular, 0));

@@ -95,7 +95,9 @@ Survey OutcomeSweep::survey_on(int points, bool exhaustive, bool glance, int thr
     MotionTools motion_tools(space_, monitor);
     MotionGrid motion(grid, motion_tools);
     MotionSearch motion_search(grid, search, motion, motion_tools);
-    motion_search.spreads_irregular = !glance;
+    // That takes a trajectory for each cell, which the tiles will follow again.
+    motion_search.spreads_irregular =
+        !glance && std::ranges::any_of(axes_, [&](const Axis& axis) { return axis.size() > 4 * points; });
     motion_search.resume(search.unsettled);
     if (!space_.system().is_large()) motion_search.scatter(glance ? glance_wanderings : survey_wanderings);
     const int surrounded =

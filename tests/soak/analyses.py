@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soak import basins, branches, curves, diagrams, motion, outcomes, steady
+from soak import basins, branches, curves, diagrams, motion, oscillators, outcomes, steady
 from soak.generator import generate
-from soak.relations import AT_ONE_POINT, OVER_A_RANGE, fast_lag, with_own_paces
+from soak.relations import AT_ONE_POINT, OVER_A_RANGE, fast_lag, other_range, with_own_paces
 from soak.skeletons import OSCILLATORS, SKELETONS
 from soak.verdict import Verdict, Wrong
 
@@ -20,6 +20,7 @@ class Analysis(NamedTuple):
     relations: tuple
     skeletons: dict = SKELETONS
     stiff_share: float = 0
+    decades: tuple = (-6, -3, 0, 3, 6)  # of the paces in a stiff model
 
 
 ANALYSES = {
@@ -33,6 +34,9 @@ ANALYSES = {
     "outcomes": Analysis(outcomes.judge_diagram, 1000, OVER_A_RANGE, stiff_share=0.2),
     "simulate": Analysis(motion.judge_simulation, 2000, AT_ONE_POINT),
     "cycles": Analysis(motion.judge_cycles, 200, AT_ONE_POINT, OSCILLATORS),
+    "oscillators": Analysis(
+        oscillators.judge, 500, (other_range,), OSCILLATORS, 0.7, (0, 0, 1, 2, 3)
+    ),
 }
 
 
@@ -43,7 +47,7 @@ def draw(name, seed):
     relation = case.random("relation").choice(analysis.relations)
     # A lag must be far faster than the rest.
     if relation is not fast_lag and case.random("stiff").random() < analysis.stiff_share:
-        case = with_own_paces(case)
+        case = with_own_paces(case, analysis.decades)
     return case, relation
 
 

@@ -68,9 +68,9 @@ def other_range(case):
     return replace(case, ranges=ranges)
 
 
-def with_own_paces(case):
+def with_own_paces(case, decades=(-6, -3, 0, 3, 6)):
     """No relation, since it changes stability: a stiff model made of an ordinary one."""
-    paces = {s: 10.0 ** case.random(f"pace {s}").choice([-6, -3, 0, 3, 6]) for s in case.states}
+    paces = {s: 10.0 ** case.random(f"pace {s}").choice(decades) for s in case.states}
     return replace(
         case, equations={s: _times(terms, paces[s]) for s, terms in case.equations.items()}
     )
