@@ -128,7 +128,7 @@ std::optional<int> RecurrenceFinder::end_of(Site& site, Targets& targets, const 
     const Point unit = recogniser_.solvers.on(face, site.parameters).units(last);
     for (const int index : targets.equilibria) {
         const Attractor& steady = site.attractors[index];
-        if (steady.present != flows_->system().present_on(face)) continue;
+        if (steady.present != flows_->system().present_on(face) || !steady.stable.has_value()) continue;
         const Point centre = recogniser_.solvers.field(face).from_states(steady.point());
         bool inside = true;
         for (int i = 0; i < last.size; ++i)

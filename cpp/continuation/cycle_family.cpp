@@ -297,8 +297,12 @@ void CycleFamily::follow_beyond(const CycleBranch& branch, int end) {
         Collocation& own = solver(face);
         const OrbitField& field = own.field();
         Point fall(field.size);
-        for (int i = 0; i < field.size; ++i)
-            fall[i] = contains(field.logarithmic, i) ? std::fabs(last.tangent.values[i]) : 0;
+        for (std::size_t k = 0; k < last.tangent.values.size(); ++k) {
+            const auto i = static_cast<int>(k % field.size);
+            fall[i] += contains(field.logarithmic, i) ? last.tangent.values[k] : 0;
+        }
+        for (double& sum : fall) sum = std::fabs(sum);
+        if (getenv("DBB")) for (double q : fall) fprintf(stderr, "fall %g\n", q); //DBG
         StateSet left = field.present;
         for (int i = 0; i < field.size; ++i)
             left &= fall[i] > 0.1 * std::ranges::max(fall) ? ~only(field.states[i]) : left;
@@ -313,6 +317,8 @@ void CycleFamily::follow_beyond(const CycleBranch& branch, int end) {
     } else {
         return;
     }
+    std::ranges::fill(orbit.marks, PeriodicOrbit::anchor);
+    if (getenv("DBB")) setenv("DBI","1",1); //DBG
     if (solver(face).converge(orbit, 1e-8)) {
         seeds_.emplace_back(face, std::move(orbit));
     } else {

@@ -11,6 +11,8 @@ constexpr double strongest_damping = 10;  // times the focus's rate
 // The damping is resolved to this share of that rate. About a centre it stays below, and changes sign by
 // chance.
 constexpr double finest_damping = 1e-10;
+// The coarsest mesh damps by a fifth of this share by itself.
+constexpr double mesh_damping = 5e-9;
 constexpr double damping_accuracy = 1e-5;
 // A spiral is slow while a turn changes its logarithm by less than this, and by less than this share of what
 // the other modes lose.
@@ -49,7 +51,7 @@ public:
         for (int round = 0; round < 2 && length; ++round) {
             length = enter(depart(*length));
         }
-        if (!length || !is_slow(latest_) || std::fabs(latest_.orbit.free[0]) < finest_damping * rate_)
+        if (!length || !is_slow(latest_) || std::fabs(latest_.orbit.free[0]) < mesh_damping * rate_)
             return {};
         if ((latest_.orbit.free[0] < 0) != backwards) latest_.tangent.scale(-1);
         drift_->loops.push_back(latest_.orbit);

@@ -16,10 +16,9 @@ constexpr double least_amplitude = 1e-7;
 constexpr double least_unit = 1e-9, least_swing_unit = 1e-6;
 // Below this, a step that no longer shrinks is rounding.
 constexpr double rounding_step = 3e-7;
-// The mesh begins to slide where the top speed is this many times the mean, and does so fully at twice that.
-constexpr double front_speed = 3;
-// As a logarithm: so far below its peak a species still acts on the others.
-constexpr double felt_depth = 5;
+// A change that will be spread needs to slide only the intervals below this share of the period. Were it to slide all,
+// nothing would be left to take up a change of the period.
+constexpr double brief_share = 1e-4;
 
 }  // namespace
 
@@ -172,85 +171,70 @@ void Collocation::apply_saltations(const PeriodicOrbit& orbit) {
     }
 }
 
-void Collocation::choose_slides(const PeriodicOrbit& orbit) {
+// The share by which each interval changes its duration, and the maps between the ends with that included.
+void Collocation::slide_intervals() {
+    const int count = static_cast<int>(durations_.size());
+    const int sides = linear_.sides;
+    stretches_.assign(static_cast<std::size_t>(count) * sides, 0);
+    slid_maps_.resize(stretches_.size() * n_);
+    auto jump = saltations_.begin();
+    for (int k = 0; k < count; ++k) {
+        const double* map = linear_.map(k);
+        double* stretch = &stretches_[static_cast<std::size_t>(k) * sides];
+        // A point on a jump stays on it.
+        const bool on_jump = jump != saltations_.end() && jump->interval == k;
+        const double* along = on_jump ? jump->lead.data() : slide_.along(k);
+        const double gain = on_jump ? 1 / durations_[k] : slide_.gain(k) / (1 + (on_planes_ && spreads() ? std::pow(durations_[k] / (brief_share * period_), 2) : 0));
+        for (int i = 0; i < n_; ++i) {
+            for (int j = 0; j < sides; ++j) stretch[j] -= gain * along[i] * map[(i * sides) + j];
+        }
+        for (int j = 0; j < free_ && on_jump; ++j) stretch[n_ + 1 + j] -= gain * along[n_ + j];
+        if (on_jump) ++jump;
+        for (int i = 0; i < n_; ++i) {
+            for (int j = 0; j < sides; ++j) slid_maps_[(((k * n_) + i) * sides) + j] = map[(i * sides) + j] + (map[(i * sides) + n_] * stretch[j]);
+        }
+    }
+}
+
+void Collocation::add_plane(const PeriodicOrbit& orbit, int row, const OrbitPlane& plane, double here) {
     const int count = orbit.intervals();
-    orbit.velocities(velocities_);
-    period_ = orbit.period;
-    durations_.resize(count);
-    slides_.resize(static_cast<std::size_t>(count) * n_);
-    phase_weights_.resize(slides_.size());
-    // Speeds are relative to each coordinate's own swing, unless it has hardly any. A species acts on the
-    // others only near its peak, so there its logarithm counts as if it swung no further.
-    Point swing(n_);
-    Point peak(n_, infinity);
-    for (int i = 0; i < n_; ++i) {
-        const Interval range = orbit.range(i);
-        swing[i] = range.width() / linear_.unit[i];
-        if (contains(field_->logarithmic, i)) peak[i] = range.hi;
-    }
-    const double floor = 0.05 * std::min(max_norm(n_, swing), 1.0);
-    Point weight(n_);
-    const auto squared_speed = [&](int k) {
-        const std::size_t end = orbit.index(k, stages - 1);
-        double sum = 0;
-        for (int i = 0; i < n_; ++i) {
-            weight[i] = 1 / ((std::min(swing[i], felt_depth + peak[i] - orbit.values[end + i]) + floor) *
-                             linear_.unit[i]);
-            sum += velocities_[end + i] * velocities_[end + i] * weight[i] * weight[i];
-        }
-        return sum;
-    };
-    double mean = 0;
-    double top = 0;
+    const double* normal = plane.normal.data();
+    Vector of_ends(static_cast<std::size_t>(count) * n_);
     for (int k = 0; k < count; ++k) {
-        const double speed = std::sqrt(squared_speed(k));
-        durations_[k] = orbit.width(k) * period_;
-        mean += speed * orbit.width(k);
-        top = std::max(top, speed);
+        for (int i = 0; i < n_ && orbit.marks[k] == PeriodicOrbit::anchor; ++i) of_ends[(k * n_) + i] = *normal++ * linear_.unit[i];
     }
-    const double share = std::clamp((top / (front_speed * mean)) - 1, 0.0, 1.0);
-    sliding_ = share > 0 || !saltations_.empty();
-    for (int k = 0; k < count; ++k) {
-        const double* velocity = &velocities_[orbit.index(k, stages - 1)];
-        const double inverse = 1 / (squared_speed(k) + (0.25 * mean * mean));
-        for (int i = 0; i < n_; ++i) {
-            const double slide = velocity[i] * weight[i] * weight[i] * linear_.unit[i] * inverse;
-            slides_[(k * n_) + i] = share * slide;
-            phase_weights_[(k * n_) + i] = orbit.width(k) * slide;
-        }
+    Vector of_durations(count, normal[0]);
+    if (spreads()) slide_.carry_back(of_ends, of_durations);
+    std::rotate_copy(of_ends.begin(), of_ends.end() - n_, of_ends.end(), &system_.condition(row, 0));
+    for (int j = 0; j <= free_; ++j) system_.condition(row, (count * n_) + j) = normal[j] * (j == 0 ? period_ : 1);
+    system_.target(row, row - 1) = 1;
+    system_.target(row, free_) = plane.level - here;
+    for (int k = 0; k < count && sliding_; ++k) {
+        const double* stretch = &stretches_[static_cast<std::size_t>(k) * linear_.sides];
+        const double weight = of_durations[k] * durations_[k];
+        for (int j = 0; j <= n_ + free_; ++j) system_.condition(row, j < n_ ? (k * n_) + j : ((count - 1) * n_) + j) += weight * stretch[j];
+        system_.target(row, free_) -= weight * stretch[linear_.sides - 1];
     }
 }
 
 // The phase is held where the change has, on average, no part along the orbit.
 void Collocation::solve(const PeriodicOrbit& orbit, Planes planes) {
     const int count = orbit.intervals();
-    const Point& unit = linear_.unit;
-    choose_slides(orbit);
+    period_ = orbit.period;
+    durations_.resize(count);
+    for (int k = 0; k < count; ++k) durations_[k] = orbit.width(k) * period_;
+    slide_.prepare(orbit, linear_.directions, linear_.unit, *field_);
+    sliding_ = slide_.is_active() || !saltations_.empty();
     on_planes_ = !planes.empty();
-    const int extras = 1 + static_cast<int>(planes.size());
-    system_.reset(count, n_, extras, free_ + 1);
+    if (sliding_) slide_intervals();
+    system_.reset(count, n_, 1 + static_cast<int>(planes.size()), free_ + 1);
     // The end of one interval is the start of the next.
-    const auto column = [&](int k, int i) { return ((k + 1 < count ? k + 1 : 0) * n_) + i; };
     for (int k = 0; k < count; ++k) {
-        for (int i = 0; i < n_; ++i) system_.condition(0, column(k, i)) = phase_weights_[(k * n_) + i];
+        for (int i = 0; i < n_; ++i) system_.condition(0, ((k + 1 < count ? k + 1 : 0) * n_) + i) = slide_.phase_weight(k) * slide_.along(k)[i];
     }
     const Vector here = on_planes_ ? orbit.at_anchors() : Vector();
-    for (int row = 1; row < extras; ++row) {
-        const double* normal = planes[row - 1].normal.data();
-        for (int k = 0; k < count; ++k) {
-            if (orbit.marks[k] != PeriodicOrbit::anchor) continue;
-            const double along =
-                std::inner_product(normal, normal + n_, &velocities_[orbit.index(k, stages - 1)], 0.0);
-            for (int i = 0; i < n_; ++i)
-                system_.condition(row, column(k, i)) =
-                    (*normal++ * unit[i]) - (along * slides_[(k * n_) + i]);
-        }
-        for (int j = 0; j < extras; ++j)
-            system_.condition(row, (count * n_) + j) = normal[j] * (j == 0 ? period_ : 1);
-        system_.target(row, row - 1) = 1;
-        system_.target(row, free_) = planes[row - 1].level - dot(planes[row - 1].normal, here);
-    }
-    system_.solve(linear_.map(0), linear_.sides, static_cast<std::size_t>(stages) * n_ * linear_.sides);
+    for (int row = 1; const OrbitPlane& plane : planes) add_plane(orbit, row++, plane, dot(plane.normal, here));
+    system_.solve(sliding_ ? slid_maps_.data() : linear_.map(0), linear_.sides, static_cast<std::size_t>(sliding_ ? 1 : stages) * n_ * linear_.sides);
 }
 
 OrbitChange Collocation::expanded(int side, double residual) const {
@@ -261,14 +245,17 @@ OrbitChange Collocation::expanded(int side, double residual) const {
     std::ranges::copy(solution.subspan(static_cast<std::size_t>(count) * n_), &inputs[n_]);
     if (!on_planes_ && side < free_) inputs[n_ + 1 + side] = 1;
     inputs[sides - 1] = residual;
-    OrbitChange change{Vector(velocities_.size()), durations_, inputs[n_] * period_};
-    std::copy_n(&inputs[n_ + 1], free_, change.free.begin());
 
+    OrbitChange change{Vector(static_cast<std::size_t>(count) * stages * n_), durations_};
+    std::copy_n(&inputs[n_ + 1], free_, change.free.begin());
+    const double common_stretch = inputs[n_];
     const double* entries = linear_.condensed.data();
     double* value = change.values.data();
     for (int k = 0; k < count; ++k) {
-        change.durations[k] *= inputs[n_];
-        std::copy_n(&solution[static_cast<std::size_t>(k) * n_], n_, inputs.begin());
+        for (int i = 0; i < n_; ++i) inputs[i] = solution[(k * n_) + i];
+        inputs[n_] = common_stretch;
+        if (sliding_) inputs[n_] += std::inner_product(inputs.begin(), inputs.end(), &stretches_[static_cast<std::size_t>(k) * sides], 0.0);
+        change.period += change.durations[k] *= inputs[n_];
         for (int stage = 0; stage + 1 < stages; ++stage) {
             for (int i = 0; i < n_; ++i, entries += sides)
                 *value++ = linear_.unit[i] * std::inner_product(inputs.begin(), inputs.end(), entries, 0.0);
@@ -277,25 +264,8 @@ OrbitChange Collocation::expanded(int side, double residual) const {
         for (int i = 0; i < n_; ++i, entries += sides)
             *value++ = linear_.unit[i] * solution[((k + 1 < count ? k + 1 : 0) * n_) + i];
     }
-    if (!sliding_) return change;
-
-    Vector back(count);
-    const auto at_end = [&](int k) { return &solution[static_cast<std::size_t>((k + 1) % count) * n_]; };
-    for (int k = 0; k < count; ++k)
-        back[k] = std::inner_product(at_end(k), at_end(k) + n_, &slides_[k * n_], 0.0);
-    // A point on a jump stays on it.
-    for (const auto& [k, lead, jump] : saltations_)
-        back[k] =
-            std::inner_product(lead.begin(), lead.begin() + n_, at_end(k),
-                               std::inner_product(lead.begin() + n_, lead.end(), change.free.begin(), 0.0));
-    for (int k = 0, place = 0; k < count; ++k) {
-        const double at_start = back[k > 0 ? k - 1 : count - 1];
-        change.durations[k] -= back[k] - at_start;
-        for (const double share : Radau::nodes) {
-            for (int i = 0; i < n_; ++i, ++place)
-                change.values[place] -= (at_start + (share * (back[k] - at_start))) * velocities_[place];
-        }
-    }
+    // With no plane to keep to, a correction is best left as it is, since spreading is only as exact as the mesh.
+    if (spreads() && (on_planes_ || residual == 0)) slide_.spread(change);
     return change;
 }
 
@@ -343,6 +313,7 @@ int Collocation::correct(PeriodicOrbit& orbit, Planes planes, double tolerance) 
     const int most = (planes.empty() ? 14 : 8) + (field_->switch_count > 0 ? 4 : 0);
     for (int iteration = 1; iteration <= most; ++iteration) {
         const double length = iterate(orbit, planes);
+        if (getenv("DBI")) fprintf(stderr, "    it %d len %.3g N %d T %.8g slide %d\n", iteration, length, orbit.intervals(), orbit.period, sliding_); //DBG
         if (!std::isfinite(length) || length > (4 * previous) + 1e-4) return 0;
         const double swing = amplitude(orbit);
         if (!(swing > least_amplitude)) return 0;
@@ -356,7 +327,7 @@ int Collocation::correct(PeriodicOrbit& orbit, Planes planes, double tolerance) 
 
 std::optional<Vector> Collocation::better_mesh(PeriodicOrbit& orbit, MeshRule rule) {
     linearise(orbit, true);
-    const Vector needs = mesh_needs(orbit, linear_.unit, linear_.rates, rule);
+    const Vector needs = mesh_needs(orbit, linear_.unit, field_->nonnegative, linear_.rates, rule);
     return needs_new_mesh(needs) ? std::optional(adapted_mesh(orbit, needs)) : std::nullopt;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/monitor.hpp"
 #include "cycle/mesh.hpp"
+#include "cycle/mesh_slide.hpp"
 #include "cycle/switching.hpp"
 #include "linalg/cyclic.hpp"
 
@@ -19,9 +20,6 @@ struct OrbitPlane {
 // Newton's method for a periodic orbit. Each interval is condensed to a map between its ends, eight at a time
 // in the lanes. The cyclic system of those maps is solved with pivoting, so unstable orbits are no harder
 // than stable ones (Doedel, Keller and Kernevez 1991).
-//
-// Where the motion has sharp fronts, the part of a change that lies along the orbit moves the mesh instead of
-// the values. A front then keeps its points as it shifts in time.
 //
 // The orbit must lie on one plane for each free parameter. With no planes, those stay as they are.
 class Collocation {
@@ -84,7 +82,9 @@ public:
 private:
     void read_block(const PeriodicOrbit& orbit, int first, int count, bool with_rates);
     void apply_saltations(const PeriodicOrbit& orbit);
-    void choose_slides(const PeriodicOrbit& orbit);
+    bool spreads() const { return slide_.is_active() && saltations_.empty(); }
+    void slide_intervals();
+    void add_plane(const PeriodicOrbit& orbit, int row, const OrbitPlane& plane, double here);
     void solve(const PeriodicOrbit& orbit, Planes planes);
     OrbitChange expanded(int side, double residual) const;
 
@@ -99,11 +99,11 @@ private:
     std::vector<Saltation> saltations_;
     CyclicSystem system_;
     OrbitChange correction_;
-    // Of the latest iteration: whether it had planes, the durations, and the velocity at each node. A change
-    // at the end of an interval times its slide is the time by which that point of the mesh moves back.
+    MeshSlide slide_;
+    // Of the latest iteration.
     bool on_planes_ = false, sliding_ = false;
     double period_ = 0;
-    Vector durations_, velocities_, slides_, phase_weights_;
+    Vector durations_, stretches_, slid_maps_;
 };
 
 // A solver for each face, with the same free parameters. One per thread.

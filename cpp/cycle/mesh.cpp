@@ -14,6 +14,8 @@ constexpr double most_growth = 1.5, most_decay = 2;
 constexpr double sliver = 0.1;
 // No interval is cut finer than this at once: its error is then too large to be estimated.
 constexpr double most_parts = 8;
+// Where a coordinate is small, its relative error may be so many times the tolerance.
+constexpr double local_margin = 4;
 
 // The fourth derivative with respect to the phase, which is constant on an interval.
 void highest_derivative(const PeriodicOrbit& orbit, int interval, double* result) {
@@ -35,7 +37,7 @@ void highest_derivative(const PeriodicOrbit& orbit, int interval, double* result
 }
 
 // The fifth root of the fifth derivative at the start of each interval; -1 where it cannot be told.
-Vector roughness(const PeriodicOrbit& orbit, const Point& unit) {
+Vector roughness(const PeriodicOrbit& orbit, const Point& unit, const StateSet& nonnegative) {
     const int count = orbit.intervals();
     Vector result(count);
     Point before(orbit.size);
@@ -47,7 +49,7 @@ Vector roughness(const PeriodicOrbit& orbit, const Point& unit) {
         highest_derivative(orbit, k, own.data());
         const double left = orbit.width((k + count - 1) % count);
         for (int i = 0; i < orbit.size; ++i)
-            result[k] = std::max(result[k], std::fabs(own[i] - before[i]) / unit[i]);
+            result[k] = std::max(result[k], std::fabs(own[i] - before[i]) / std::min(unit[i], local_margin * local_unit(orbit.node(k, -1)[i], contains(nonnegative, i), unit[i])));
         const bool broken = mark(k - 1) >= 0 || (mark(k) >= 0 && orbit.width(k) < sliver * left) ||
                             (mark(k - 2) >= 0 && left < sliver * orbit.width(k));
         result[k] = broken ? -1 : std::pow(2 * result[k] / (orbit.width(k) + left), 0.2);
@@ -58,10 +60,10 @@ Vector roughness(const PeriodicOrbit& orbit, const Point& unit) {
 }  // namespace
 
 // Equidistribution of the error of interpolation (de Boor 1974), with more points where the flow needs them.
-Vector mesh_needs(const PeriodicOrbit& orbit, const Point& unit, std::span<const LocalRates> rates,
+Vector mesh_needs(const PeriodicOrbit& orbit, const Point& unit, const StateSet& nonnegative, std::span<const LocalRates> rates,
                   MeshRule rule) {
     const int count = orbit.intervals();
-    const Vector rough = roughness(orbit, unit);
+    const Vector rough = roughness(orbit, unit, nonnegative);
     // An interval of width h errs by about 1e-4 h^5 times the fifth derivative.
     const double per_interval = std::pow(1e4 * rule.tolerance, 0.2);
     double growth = 0;

@@ -147,6 +147,16 @@ bool CyclicSystem::solve_forwards(const double* maps, int columns, std::size_t s
         for (int i = 0; i < n; ++i) {
             if (!(std::fabs(now[i] - x[i]) <= closing_error * size)) return false;
         }
+        for (int c = 0; c < extras_; ++c) {
+            const double* weights = &condition(c, 0);
+            double sum = -target(c, side);
+            double terms = 0;
+            for (int j = 0; j < unknowns(); ++j) {
+                sum += weights[j] * x[j];
+                terms += std::fabs(weights[j] * x[j]);
+            }
+            if (!(std::fabs(sum) <= 100 * closing_error * terms)) return false;
+        }
     }
     return true;
 }

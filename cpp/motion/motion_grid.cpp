@@ -139,10 +139,8 @@ bool MotionGrid::is_stable(Collocation& solver, Front& front) const {
         front.multipliers = floquet_multipliers(solver, orbit);
     }
     const OrbitField& field = solver.field();
-    for (int i = 0; i < field.size - field.algebraic; ++i) {
-        const bool stays_positive =
-            !contains(field.logarithmic, i) && !steady_->space().system().is_signed(field.states[i]);
-        if (stays_positive && orbit.range(i).lo < -grid_mesh_tolerance * 10 * orbit.range(i).hi) return false;
+    for (int i = 0; i < field.size; ++i) {
+        if (contains(field.nonnegative, i) && orbit.range(i).lo < -grid_mesh_tolerance * 10 * std::max(orbit.range(i).hi, steady_->scale[field.states[i]])) return false;
     }
     return front.multipliers.stable() == true && !orbit.is_repeated();
 }

@@ -12,13 +12,13 @@ namespace {
 // The second is a share of each state's scale.
 constexpr IntegrationSettings wandering_settings{.rtol = 1e-6, .atol = 1e-10};
 constexpr double steps_between_checks = 16;
-// The longest track, in numbers.
+// The longest track, in numbers. Once many have been in vain, it is shorter.
 constexpr int track_room = 1 << 18;
 constexpr int most_leaps = 4, most_drifts = 4;
 // Within this share of a stable state a trajectory has arrived. An absent species must be below the second.
 constexpr double arrival_share = 2e-3, arrived_species = 1e-3;
-// It rests if it moves by less than that while the time grows by this factor.
-constexpr double resting_factor = 1e4;
+// It rests if it moves by less than that while the time grows by this factor, but for species below this share.
+constexpr double resting_factor = 1e4, gone_share = 1e-9;
 // An invader is raised to this share of its scale.
 constexpr double raised_share = 3e-3;
 // A state that runs away, and a logarithm that has lost all its digits, as on a heteroclinic cycle.
@@ -40,7 +40,7 @@ Wanderer::Wanderer(const ParameterSpace& space, const Monitor& monitor)
 void Wanderer::follow(std::span<Wandering> all, const Point& scale, const Guide& guide) {
     scale_ = scale;
     guide_ = &guide;
-    drifts_ = 0;
+    drifts_ = undecided_ = 0;
     fleet_.confine(scale);
     std::vector<Job> jobs;
     for (Wandering& own : all) jobs.push_back({&own});
@@ -140,7 +140,8 @@ Wanderer::Next Wanderer::check(Job& job, Status fault) const {
     for (int i = 0; i < flow_->size; ++i) {
         const double change = motion.u[i] - job.before[i];
         const bool logarithm = contains(flow_->logarithmic, i);
-        resting &= logarithm ? change < arrival_share
+        const bool gone = change < 0 && own.states[i] < gone_share * scale_[i];
+resting &= logarithm ? gone || std::fabs(change) < arrival_share
                              : std::fabs(change) < arrival_share * (std::fabs(motion.u[i]) + scale_[i]);
         lost |= logarithm && motion.u[i] < lost_logarithm;
         const bool negative = contains(flow_->nonnegative, i) && i < flow_->size - flow_->algebraic &&
@@ -165,10 +166,11 @@ Wanderer::Next Wanderer::examine(Job& job, const Track& track) {
     recogniser.is_known = [&](const OrbitField& field, const PeriodicOrbit& turn) {
         return guide_->is_known && guide_->is_known(own.cell, field, turn);
     };
+    struct Dbg { Job* j; int n; double t; ~Dbg() { if (getenv("DBW")) fprintf(stderr, "W cell %d p %g len %d t %g kind %d status %d leaps %d us %.0f at %.2f x %g %g %g\n", j->own->cell, j->own->place[0], n, j->motion.t, j->own->found.kind, int(j->own->status), j->leaps, clock() - t, clock()*1e-6, j->motion.u[0], j->motion.u[1], j->motion.u[j->motion.u.size()-1]); } } dbg{&job, track.length(), double(getenv("DBW")?clock():0)}; //DBG
     own.found = recogniser.examine(*flow_, track, parameters, scale_, false);
     recogniser.is_known = {};
     job.sightings = own.found.kind == Recognition::irregular ? job.sightings + 1 : 0;
-    const bool longest = 2 * own.track_length * (flow_->size + 1) > track_room;
+    const bool longest = 2 * own.track_length * (flow_->size + 1) > (undecided_ < lane_count / 2 ? track_room : track_room / 8);
     if (job.sightings >= own.sightings) {
         own.irregular =
             irregular_attractor(*flow_, track, space_->system().present_on(own.found.face), own.points);
@@ -180,6 +182,7 @@ Wanderer::Next Wanderer::examine(Job& job, const Track& track) {
     if (job.sightings > 0) return Next::go_on;
     own.track_length *= 2;
     own.status = longest ? Status::undecided : Status::ok;
+    undecided_ += longest ? 1 : 0;
     return longest ? Next::done : Next::go_on;
 }
 

@@ -71,7 +71,7 @@ private:
     std::vector<Track> tracks_;  // by lane
     Point scale_;
     const Guide* guide_ = nullptr;
-    int drifts_ = 0;
+    int drifts_ = 0, undecided_ = 0;
 };
 
 }  // namespace chemosweep
