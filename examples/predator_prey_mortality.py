@@ -11,6 +11,7 @@ from common.drawing import (
     blank,
     diagram,
     growth_curves,
+    outcomes,
     phase_space,
     predator_growth,
     trajectory,
@@ -109,5 +110,8 @@ for figure, feed, factors, end in [
     title = f"Fig. {figure}: {point(case)}"
     folder.save(phase_space(case, starts, end, only="x1+x2"), f"fig{figure}", title)
     folder.save(trajectory(case, starts[-1], min(end, 700)).plot(), f"fig{figure}_time", title)
+
+# Not in the paper, which finds the cycles by simulation at a few points.
+folder.save(outcomes(model, 20, 4).plot(), "extra_outcomes", "Outcomes")
 
 folder.write("values.md", comparison(NAME))

@@ -5,7 +5,7 @@ python virus.py [FOLDER]
 
 import numpy as np
 from common.comparison import comparison
-from common.drawing import diagram, trajectory
+from common.drawing import diagram, outcomes, trajectory
 from common.folder import Folder, point
 
 import chemosweep as cs
@@ -34,6 +34,12 @@ regions = diagram(model, 20, 1.1)
 folder.save(regions.plot(), "extra_diagram", "Operating diagram")
 folder.write("regions.txt", regions.table(thin_regions=True))
 folder.save(diagram(model, 5, 0.2).plot(), "extra_diagram_low", "Operating diagram at low D")
+
+for name, title, feed, dilution in [
+    ("outcomes", "Outcomes", 20, 1.1),
+    ("outcomes_low", "Outcomes at low D", 4, 0.2),
+]:
+    folder.save(outcomes(model, feed, dilution).plot(), f"extra_{name}", title)
 
 case = model.with_parameters(Sin=0.5, D=0.02)
 run = trajectory(case, (0.5, 0.1, 0.1, 0.1), 3000)

@@ -20,8 +20,8 @@ _CONSTANTS = {"NDIM": 3, "NPAR": 11, "IPS": 1, "ICP": [1], "ILP": 1, "ISP": 2, "
 _STEPS = {"NMX": 5000, "NPR": 0, "DS": 1e-3, "DSMIN": 1e-8, "DSMAX": 0.1}
 _TOLERANCES = {"EPSL": 1e-8, "EPSU": 1e-8, "EPSS": 1e-6}
 _FIRST_FEED = 0.005
-_TYPE, _LABEL, _FEED = 2, 3, 4  # columns of fort.7
-_HOPF = 3
+TYPE, LABEL, _FEED = 2, 3, 4  # columns of fort.7
+HOPF = 3
 
 
 def is_installed() -> bool:
@@ -31,32 +31,32 @@ def is_installed() -> bool:
 class Auto:
     """Compiles the model in `folder`, and drives the executable without AUTO's Python layer."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        (folder / "model.f90").write_text(_fortran())
+    def __init__(self, folder: Path, rates: Callable[..., Any] = B.rates) -> None:
+        self.folder = folder
+        (folder / "model.f90").write_text(_fortran(rates))
         command = ["gfortran", "-O2", "-fopenmp", "model.f90", *map(str, _OBJECTS), "-o", "model"]
         subprocess.run(command, cwd=folder, check=True)
 
     def hopf_points(self, dilution: float) -> tuple[float, list[float]]:
         """Seconds for the diagram over Sin, and the Sin of its Hopf points."""
-        seconds, rows = _best(lambda: self._from_washout(dilution))
-        return seconds, sorted(rows[rows[:, _TYPE] == _HOPF, _FEED].tolist())
+        seconds, rows = best_run(lambda: self._from_washout(dilution))
+        return seconds, sorted(rows[rows[:, TYPE] == HOPF, _FEED].tolist())
 
     def hopf_curve(self, dilution: float) -> tuple[float, Floats]:
         """Seconds for the curve through the first Hopf point, and its rows of (Sin, D)."""
         rows = self._from_washout(dilution)
-        start = min(rows[rows[:, _TYPE] == _HOPF], key=lambda row: row[_FEED])
-        (self._folder / "fort.8").rename(self._folder / "s.start")
-        restart = {"s": "start", "IRS": int(start[_LABEL]), "ISW": 2, "ICP": [1, 2]}
+        start = min(rows[rows[:, TYPE] == HOPF], key=lambda row: row[_FEED])
+        (self.folder / "fort.8").rename(self.folder / "s.start")
+        restart = {"s": "start", "IRS": int(start[LABEL]), "ISW": 2, "ICP": [1, 2]}
         edges = {1: B.largest_feed, 2: [B.axes(2)["D"][0].item(), B.largest_dilution]}
-        seconds, rows = _best(
-            lambda: np.vstack([self._run(**restart, DS=ds, UZSTOP=edges) for ds in (0.01, -0.01)])
+        seconds, rows = best_run(
+            lambda: np.vstack([self.run(**restart, DS=ds, UZSTOP=edges) for ds in (0.01, -0.01)])
         )
         return seconds, rows[:, [_FEED, -1]]
 
     def _from_washout(self, dilution: float) -> Floats:
         # Unless it stops at negative states, a branch wanders for NMX steps.
-        return self._run(
+        return self.run(
             U={1: _FIRST_FEED},
             PAR={1: _FIRST_FEED, 2: dilution},
             RL0=0,
@@ -65,22 +65,22 @@ class Auto:
             MXBF=6,
         )
 
-    def _run(self, **changes: Any) -> Floats:
+    def run(self, **changes: Any) -> Floats:
         constants = _CONSTANTS | _STEPS | _TOLERANCES | changes
         subprocess.run(
-            self._folder / "model",
-            cwd=self._folder,
+            self.folder / "model",
+            cwd=self.folder,
             input="".join(f"{name}={value!r}\n" for name, value in constants.items()),
             text=True,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             check=True,
         )
-        rows = map(str.split, (self._folder / "fort.7").read_text().splitlines())
+        rows = map(str.split, (self.folder / "fort.7").read_text().splitlines())
         return np.array([row for row in rows if row[0] != "0"], float)
 
 
-def _best(work: Callable[[], Floats]) -> tuple[float, Floats]:
+def best_run(work: Callable[[], Floats]) -> tuple[float, Floats]:
     """Only the executable's CPU time counts, and not the reading of its output."""
 
     def clock() -> float:
@@ -90,9 +90,9 @@ def _best(work: Callable[[], Floats]) -> tuple[float, Floats]:
     return min((timed(work, clock) for _ in range(REPEATS)), key=lambda run: run[0])
 
 
-def _fortran() -> str:
+def _fortran(model: Callable[..., Any]) -> str:
     states, parameters = sympy.symbols("S x1 x2"), sympy.symbols("feed D")
-    rates = B.rates(states, *parameters)
+    rates = model(states, *parameters)
 
     def assign(target: str, value: Any) -> str:
         return str(sympy.fcode(sympy.N(value), target, source_format="free", standard=95))

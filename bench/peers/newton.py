@@ -4,6 +4,7 @@ The residual, its Jacobian and Cramer's rule are generated and compiled for each
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numba
 import numpy as np
@@ -52,7 +53,8 @@ def newton_solver(workload: Workload) -> Callable[[Floats, Floats], SteadyStates
     return solve
 
 
-def _face_search(workload: Workload, face: Face) -> Callable[..., None]:
+def newton_step(workload: Workload, face: Face) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """The Jacobian and the residual, and from those the numerators of the step and the determinant."""
     rates, present = rates_of(workload), [index for index in range(4) if face[index]]
     absent = {STATES[index]: 0 for index in range(4) if not face[index]}
     # Per-capita rates have no roots on lower faces.
@@ -67,6 +69,11 @@ def _face_search(workload: Workload, face: Face) -> Callable[..., None]:
     cramer = compiled(
         (*matrix, *right), (*(numerators.get(i, 0.0) for i in range(4)), matrix.det())
     )
+    return linearise, cramer
+
+
+def _face_search(workload: Workload, face: Face) -> Callable[..., None]:
+    linearise, cramer = newton_step(workload, face)
 
     # Full fastmath would assume away the NaN that ends a hopeless start.
     @numba.njit(fastmath={"contract", "arcp", "reassoc"}, error_model="numpy")

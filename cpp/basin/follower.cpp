@@ -3,6 +3,7 @@
 #include <bit>
 #include <utility>
 
+#include "basin/deep_starts.hpp"
 #include "basin/neighbourhood.hpp"
 
 namespace chemosweep {
@@ -18,6 +19,7 @@ constexpr double most_steps = 300000;
 constexpr double strict_distance = 1e-7;
 // A state not known to be stable attracts a start only if that has come this much closer.
 constexpr double least_approach = 1e-3;
+constexpr double rarest_state = 1e-200;
 
 }  // namespace
 
@@ -88,6 +90,7 @@ WorkCounts Follower::follow(std::span<Start> starts) {
         if (flow.size > 0) {
             if (!pools_.contains(face)) pools_[face] = std::make_unique<Pool>(flow, settings_, parameters_);
             follow_face(*pools_[face], own);
+            follow_deeply(*flows_, own, *monitor_);
             continue;
         }
         // Every state is absent, so the start is itself the steady state of its face.
@@ -243,6 +246,9 @@ std::optional<int> Follower::examine(Job& job) {
     for (int i = 0; i < flow.size; ++i) {
         if (!box[flow.states[i]].contains(motion.x[i])) return code_of(Status::outside_domain);
     }
+    for (int i = 0; i < flow.size; ++i)
+        job.start->underflowed |= contains(flow.species & ~flow.logarithmic, i) &&
+                                  motion.x[i] < rarest_state && job.start->states[flow.states[i]] > 0;
     return code_of(Status::undecided);
 }
 

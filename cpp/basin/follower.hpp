@@ -13,6 +13,7 @@ struct Start {
     const double* states;
     std::int16_t fate;  // on return: an index into the site's attractors, or a negative status
     float time;
+    bool underflowed = false;  // it is undecided, and a species has become too rare for a double
 };
 
 struct WorkCounts {

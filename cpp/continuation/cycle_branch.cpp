@@ -128,6 +128,7 @@ Arrival BranchOfCycles::arrive(const CycleStation& from, CycleStation& to) {
     if ((halves_exchange(from.orbit, to.orbit) || to.orbit.is_repeated()) &&
         distance_to(to.multipliers, 1) < 1)
         return end_with(CycleEnding::period_doubling, Arrival::refused);
+    if (is_taken && is_taken(to.orbit)) return end_with(CycleEnding::cycle_branch, Arrival::refused);
     const double edge = std::clamp(to.orbit.free[0], range_.low, range_.high);
     if (edge != to.orbit.free[0]) {
         if ((from.orbit.free[0] - edge) * (to.orbit.free[0] - edge) >=
@@ -145,7 +146,7 @@ Arrival BranchOfCycles::arrive(const CycleStation& from, CycleStation& to) {
         return end_with(*end, Arrival::last);
     if (stable_only_ && to.multipliers.largest() > near_critical)
         return end_with(CycleEnding::cascade, Arrival::last);
-    return Arrival::go_on;
+    return is_stuck() ? end_with(last_ending(), Arrival::last) : Arrival::go_on;
 }
 
 BranchOfCycles::Entry BranchOfCycles::entry_of(const CycleStation& at) {
@@ -219,6 +220,7 @@ CycleBranch BranchOfCycles::trace(std::optional<CycleEnding> origin) {
         std::ranges::reverse(entries_);
         for (Entry& entry : entries_) entry.signs[turning] *= -1;
         (latest_ = start).tangent.scale(-1);
+        start_afresh();
     }
     may_close_ = origin == CycleEnding::cycle_branch;
     branch_.ending = branch_.start == CycleEnding::closed ? CycleEnding::closed : extend();

@@ -53,6 +53,9 @@ public:
     // It ends, as part of a `cascade`, soon after it has lost its stability.
     void keep_to_stable() { stable_only_ = true; }
 
+    // If set, it ends at the first cycle that another branch has.
+    std::function<bool(const PeriodicOrbit&)> is_taken;
+
     // Away from its `origin` or, with none, both ways.
     CycleBranch trace(std::optional<CycleEnding> origin);
 

@@ -129,6 +129,15 @@ private:
         return std::max(iterations, rounds + 1);
     }
 
+    // How much of the tangent moves the parameters as far along the curve as an e-fold of the period does.
+    double onward_share(const CycleStation& at) const {
+        const auto relative = [&](const OrbitChange& change) {
+            return Complex(change.free[0] / moving_[0].unit(at.orbit.free[0]),
+                           change.free[1] / moving_[1].unit(at.orbit.free[1]));
+        };
+        return (relative(at.across) / relative(at.tangent)).real();
+    }
+
     // How far an e-fold of the period would move the curve sideways.
     double drift(const CycleStation& at) const {
         const auto relative = [&](const OrbitChange& change, int k) {
@@ -148,7 +157,9 @@ private:
             if (!too_short && (lengthened || drift(latest_) > least_drift)) break;
             lengthened |= too_short;
             CycleStation longer = latest_;
-            longer.orbit.move(too_short ? growth : -0.07, longer.across);
+            OrbitChange in_place = longer.across;
+            in_place.add(-onward_share(longer), longer.tangent);
+            longer.orbit.move(too_short ? growth : -0.07, in_place);
             std::optional<CycleStation> next = step(longer, 0);
             if (!too_short && (!next || !resting_place(solver_->field(), next->orbit, beside_saddle) ||
                                drift(*next) > most_drift))

@@ -66,16 +66,6 @@ bool CycleFamily::is_covered(int face, const PeriodicOrbit& orbit) {
 
 CycleBranch& CycleFamily::add(CycleBranch branch, int doublings) {
     CycleBranch& own = branches.emplace_back(std::move(branch));
-    if (getenv("DBG")) {
-        fprintf(stderr, "branch d=%d n=%zu %s..%s p %.8g..%.8g T %g..%g N %d..%d t=%.2f:", doublings,
-                own.cycles.size(), name_of(own.start).c_str(), name_of(own.ending).c_str(),
-                own.cycles.front().parameter, own.cycles.back().parameter, own.cycles.front().period,
-                own.cycles.back().period, own.ends[0].orbit.intervals(), own.ends[1].orbit.intervals(),
-                clock() * 1e-6);
-        for (auto& e : own.events)
-            fprintf(stderr, " %s%s@%.7g", name_of(e.kind).c_str(), e.stable ? "*" : "", e.at.orbit.free[0]);
-        fprintf(stderr, "\n");
-    }  // DBG
     if (branches.size() == most_branches)
         remark(own.face, own.cycles.front().parameter, "have too many branches to follow them all");
     for (const auto& [parameter, text] : own.remarks) remark(own.face, parameter, text);
@@ -133,6 +123,14 @@ void CycleFamily::follow_seed(int face, const PeriodicOrbit& orbit) {
         }
     }
     const int doublings = std::ilogb(1.1 * orbit.period / shortest);
+    // Beyond the place where a branch was lost, this may be the rest of it.
+    tracer.is_taken = [&](const PeriodicOrbit& own) {
+        return std::ranges::any_of(branches, [&](const CycleBranch& known) {
+            return known.face == face &&
+                   (known.start == CycleEnding::failed || known.ending == CycleEnding::failed) &&
+                   known.covers(Fingerprint(solvers_.field(face), own), own.free[0], 0);
+        });
+    };
     if (doublings > whole_doublings) tracer.keep_to_stable();
     const CycleBranch& branch = add(tracer.trace(std::nullopt), doublings);
     for (const int end : {0, 1}) follow_beyond(branch, end);
@@ -302,7 +300,6 @@ void CycleFamily::follow_beyond(const CycleBranch& branch, int end) {
             fall[i] += contains(field.logarithmic, i) ? last.tangent.values[k] : 0;
         }
         for (double& sum : fall) sum = std::fabs(sum);
-        if (getenv("DBB")) for (double q : fall) fprintf(stderr, "fall %g\n", q); //DBG
         StateSet left = field.present;
         for (int i = 0; i < field.size; ++i)
             left &= fall[i] > 0.1 * std::ranges::max(fall) ? ~only(field.states[i]) : left;
@@ -318,7 +315,6 @@ void CycleFamily::follow_beyond(const CycleBranch& branch, int end) {
         return;
     }
     std::ranges::fill(orbit.marks, PeriodicOrbit::anchor);
-    if (getenv("DBB")) setenv("DBI","1",1); //DBG
     if (solver(face).converge(orbit, 1e-8)) {
         seeds_.emplace_back(face, std::move(orbit));
     } else {

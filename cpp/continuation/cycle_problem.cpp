@@ -10,6 +10,9 @@ constexpr double first_amplitude = 2e-3;
 constexpr double mesh_margin = 30, coarsest_mesh = 2e-5;
 constexpr double finest_mesh = 8;
 constexpr int steps_between_checks = 6;
+// After so many steps below this length, the mesh slides in the other way.
+constexpr double crawling_step = 0.01;
+constexpr int steps_before_change = 12;
 // A centre is located to about this share of its norm, so a smaller state is 0.
 constexpr double zero_state = 1e-9;
 constexpr double least_noise = 1e-10;
@@ -211,7 +214,7 @@ std::optional<CycleStation> CycleProblem::step(const CycleStation& from, double 
 }
 
 std::optional<double> CycleProblem::enter(CycleStation guess, double distance) {
-    steps_ = 0;
+    steps_ = crawled_ = 0;
     stall_ = infinity;
     normalise(guess.orbit, guess.tangent);
     std::optional<CycleStation> first = step(guess, distance);
@@ -306,17 +309,16 @@ void CycleProblem::adapt_mesh() {
 }
 
 const CycleStation& CycleProblem::depart(double& length) {
+    crawled_ = length < crawling_step * std::min(1.0, smallness(latest_.orbit)) ? crawled_ + 1
+                                                                                : std::max(crawled_ - 1, 0);
+    if (crawled_ > 0 && crawled_ % steps_before_change == 0) {
+        ++crawled_;
+        solver_->spreading = !solver_->spreading;
+        if (std::optional<CycleStation> same = step(latest_, 0)) latest_.tangent = std::move(same->tangent);
+    }
     const bool checking = steps_++ % steps_between_checks == 0;
     if (checking) calibrate();
     if (checking || stiff_ || steps_ % 2 == 0) adapt_mesh();
-    if (getenv("DBS")) {
-        fprintf(stderr, "  step %d len %.2g p %.10g %.10g T %.7g N %d fine %.2g it %d amp %.3g t=%.3f mult",
-                steps_, length, latest_.orbit.free[0], latest_.orbit.free[1], latest_.orbit.period,
-                latest_.orbit.intervals(), fineness_, iterations_, solver_->amplitude(latest_.orbit),
-                clock() * 1e-6);
-        for (auto m : latest_.multipliers.within) fprintf(stderr, " %.4g,%.2g", m.real(), m.imag());
-        fprintf(stderr, "\n");
-    }  // DBG
     const PeriodicOrbit& orbit = latest_.orbit;
     shortest_period_ = std::min(shortest_period_, orbit.period);
     for (int i = 0; i < orbit.size; ++i) {

@@ -49,6 +49,11 @@ struct CriticalFocus {
 
 // A path of cycles. What is watched and recorded along it is left to a subclass.
 class CycleProblem : public ContinuationProblem<CycleStation> {
+public:
+    CycleProblem(const CycleProblem&) = delete;
+    CycleProblem& operator=(const CycleProblem&) = delete;
+    ~CycleProblem() override { solver_->spreading = true; }
+
 protected:
     // The meshes are kept fine enough to give the parameters to this `accuracy`, as a share of their size.
     CycleProblem(Collocation& solver, std::vector<MovingParameter> moving, double accuracy);
@@ -100,6 +105,12 @@ protected:
     // Moves `latest_` to a better mesh, if its own has become poor.
     void adapt_mesh();
 
+    void start_afresh() {
+        crawled_ = 0;
+        solver_->spreading = true;
+    }
+    bool is_stuck() const { return crawled_ > 100; }
+
     Collocation* solver_;
     std::vector<MovingParameter> moving_;
     CycleStation latest_;
@@ -114,7 +125,7 @@ private:
     double shortest_period_ = infinity;
     double stall_ =
         infinity;  // of the latest step: how far the parameters moved for each e-fold of the period
-    int steps_ = 0, iterations_ = 0;
+    int steps_ = 0, iterations_ = 0, crawled_ = 0;
     bool stiff_ = true;
 };
 

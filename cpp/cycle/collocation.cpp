@@ -16,8 +16,8 @@ constexpr double least_amplitude = 1e-7;
 constexpr double least_unit = 1e-9, least_swing_unit = 1e-6;
 // Below this, a step that no longer shrinks is rounding.
 constexpr double rounding_step = 3e-7;
-// A change that will be spread needs to slide only the intervals below this share of the period. Were it to slide all,
-// nothing would be left to take up a change of the period.
+// A change that will be spread needs to slide only the intervals below this share of the period. Were it to
+// slide all, nothing would be left to take up a change of the period.
 constexpr double brief_share = 1e-4;
 
 }  // namespace
@@ -37,7 +37,7 @@ Collocation::Collocation(const OrbitField& field, const Monitor& monitor)
 }
 
 void Collocation::set_parameters(std::span<const double> values) {
-    if (std::ranges::equal(values, reader_.parameters())) return;
+    if (!values.empty() && std::ranges::equal(values, reader_.parameters())) return;
     reader_.set_parameters(values);
     machine_.set_parameters(values);
 }
@@ -184,14 +184,20 @@ void Collocation::slide_intervals() {
         // A point on a jump stays on it.
         const bool on_jump = jump != saltations_.end() && jump->interval == k;
         const double* along = on_jump ? jump->lead.data() : slide_.along(k);
-        const double gain = on_jump ? 1 / durations_[k] : slide_.gain(k) / (1 + (on_planes_ && spreads() ? std::pow(durations_[k] / (brief_share * period_), 2) : 0));
+        const double gain =
+            on_jump ? 1 / durations_[k]
+                    : slide_.gain(k) /
+                          (1 + (on_planes_ && spreads() ? std::pow(durations_[k] / (brief_share * period_), 2)
+                                                        : 0));
         for (int i = 0; i < n_; ++i) {
             for (int j = 0; j < sides; ++j) stretch[j] -= gain * along[i] * map[(i * sides) + j];
         }
         for (int j = 0; j < free_ && on_jump; ++j) stretch[n_ + 1 + j] -= gain * along[n_ + j];
         if (on_jump) ++jump;
         for (int i = 0; i < n_; ++i) {
-            for (int j = 0; j < sides; ++j) slid_maps_[(((k * n_) + i) * sides) + j] = map[(i * sides) + j] + (map[(i * sides) + n_] * stretch[j]);
+            for (int j = 0; j < sides; ++j)
+                slid_maps_[(((k * n_) + i) * sides) + j] =
+                    map[(i * sides) + j] + (map[(i * sides) + n_] * stretch[j]);
         }
     }
 }
@@ -201,18 +207,21 @@ void Collocation::add_plane(const PeriodicOrbit& orbit, int row, const OrbitPlan
     const double* normal = plane.normal.data();
     Vector of_ends(static_cast<std::size_t>(count) * n_);
     for (int k = 0; k < count; ++k) {
-        for (int i = 0; i < n_ && orbit.marks[k] == PeriodicOrbit::anchor; ++i) of_ends[(k * n_) + i] = *normal++ * linear_.unit[i];
+        for (int i = 0; i < n_ && orbit.marks[k] == PeriodicOrbit::anchor; ++i)
+            of_ends[(k * n_) + i] = *normal++ * linear_.unit[i];
     }
     Vector of_durations(count, normal[0]);
     if (spreads()) slide_.carry_back(of_ends, of_durations);
     std::rotate_copy(of_ends.begin(), of_ends.end() - n_, of_ends.end(), &system_.condition(row, 0));
-    for (int j = 0; j <= free_; ++j) system_.condition(row, (count * n_) + j) = normal[j] * (j == 0 ? period_ : 1);
+    for (int j = 0; j <= free_; ++j)
+        system_.condition(row, (count * n_) + j) = normal[j] * (j == 0 ? period_ : 1);
     system_.target(row, row - 1) = 1;
     system_.target(row, free_) = plane.level - here;
     for (int k = 0; k < count && sliding_; ++k) {
         const double* stretch = &stretches_[static_cast<std::size_t>(k) * linear_.sides];
         const double weight = of_durations[k] * durations_[k];
-        for (int j = 0; j <= n_ + free_; ++j) system_.condition(row, j < n_ ? (k * n_) + j : ((count - 1) * n_) + j) += weight * stretch[j];
+        for (int j = 0; j <= n_ + free_; ++j)
+            system_.condition(row, j < n_ ? (k * n_) + j : ((count - 1) * n_) + j) += weight * stretch[j];
         system_.target(row, free_) -= weight * stretch[linear_.sides - 1];
     }
 }
@@ -230,11 +239,15 @@ void Collocation::solve(const PeriodicOrbit& orbit, Planes planes) {
     system_.reset(count, n_, 1 + static_cast<int>(planes.size()), free_ + 1);
     // The end of one interval is the start of the next.
     for (int k = 0; k < count; ++k) {
-        for (int i = 0; i < n_; ++i) system_.condition(0, ((k + 1 < count ? k + 1 : 0) * n_) + i) = slide_.phase_weight(k) * slide_.along(k)[i];
+        for (int i = 0; i < n_; ++i)
+            system_.condition(0, ((k + 1 < count ? k + 1 : 0) * n_) + i) =
+                slide_.phase_weight(k) * slide_.along(k)[i];
     }
     const Vector here = on_planes_ ? orbit.at_anchors() : Vector();
-    for (int row = 1; const OrbitPlane& plane : planes) add_plane(orbit, row++, plane, dot(plane.normal, here));
-    system_.solve(sliding_ ? slid_maps_.data() : linear_.map(0), linear_.sides, static_cast<std::size_t>(sliding_ ? 1 : stages) * n_ * linear_.sides);
+    for (int row = 1; const OrbitPlane& plane : planes)
+        add_plane(orbit, row++, plane, dot(plane.normal, here));
+    system_.solve(sliding_ ? slid_maps_.data() : linear_.map(0), linear_.sides,
+                  static_cast<std::size_t>(sliding_ ? 1 : stages) * n_ * linear_.sides);
 }
 
 OrbitChange Collocation::expanded(int side, double residual) const {
@@ -254,7 +267,9 @@ OrbitChange Collocation::expanded(int side, double residual) const {
     for (int k = 0; k < count; ++k) {
         for (int i = 0; i < n_; ++i) inputs[i] = solution[(k * n_) + i];
         inputs[n_] = common_stretch;
-        if (sliding_) inputs[n_] += std::inner_product(inputs.begin(), inputs.end(), &stretches_[static_cast<std::size_t>(k) * sides], 0.0);
+        if (sliding_)
+            inputs[n_] += std::inner_product(inputs.begin(), inputs.end(),
+                                             &stretches_[static_cast<std::size_t>(k) * sides], 0.0);
         change.period += change.durations[k] *= inputs[n_];
         for (int stage = 0; stage + 1 < stages; ++stage) {
             for (int i = 0; i < n_; ++i, entries += sides)
@@ -264,7 +279,8 @@ OrbitChange Collocation::expanded(int side, double residual) const {
         for (int i = 0; i < n_; ++i, entries += sides)
             *value++ = linear_.unit[i] * solution[((k + 1 < count ? k + 1 : 0) * n_) + i];
     }
-    // With no plane to keep to, a correction is best left as it is, since spreading is only as exact as the mesh.
+    // With no plane to keep to, a correction is best left as it is, since spreading is only as exact as the
+    // mesh.
     if (spreads() && (on_planes_ || residual == 0)) slide_.spread(change);
     return change;
 }
@@ -294,12 +310,20 @@ double Collocation::length_of(const OrbitChange& change) const {
     for (std::size_t k = 0; k < durations_.size() && sliding_; ++k)
         length = std::max(length, std::fabs(change.durations[k]) /
                                       (durations_[k] + (period_ / most_intervals)) / least_intervals);
+    // Near a fold the parameters can change while the orbit does not.
+    for (int j = 0; j < free_ && on_planes_; ++j) {
+        double effect = 0;
+        for (int k = 0; k < std::ssize(durations_); ++k) {
+            for (int i = 0; i < n_; ++i)
+                effect += std::fabs(linear_.map(k)[(i * linear_.sides) + n_ + 1 + j]);
+        }
+        length =
+            std::max(length, std::min(effect * std::fabs(change.free[j]) / least_intervals, rounding_step));
+    }
     return length + (0 * sum);
 }
 
-long g_its = 0;  // DBG
 double Collocation::iterate(PeriodicOrbit& orbit, Planes planes) {
-    ++g_its;  // DBG
     linearise(orbit);
     solve(orbit, planes);
     correction_ = expanded(free_, 1);
@@ -313,7 +337,6 @@ int Collocation::correct(PeriodicOrbit& orbit, Planes planes, double tolerance) 
     const int most = (planes.empty() ? 14 : 8) + (field_->switch_count > 0 ? 4 : 0);
     for (int iteration = 1; iteration <= most; ++iteration) {
         const double length = iterate(orbit, planes);
-        if (getenv("DBI")) fprintf(stderr, "    it %d len %.3g N %d T %.8g slide %d\n", iteration, length, orbit.intervals(), orbit.period, sliding_); //DBG
         if (!std::isfinite(length) || length > (4 * previous) + 1e-4) return 0;
         const double swing = amplitude(orbit);
         if (!(swing > least_amplitude)) return 0;

@@ -40,6 +40,9 @@ public:
     int correct(PeriodicOrbit& orbit, Planes planes = {}, double tolerance = 1e-7);
     // Corrects and adapts the mesh in turn. A tolerance of 1e-9 gives about nine digits.
     bool converge(PeriodicOrbit& orbit, double tolerance = 1e-9);
+    // As in MeshSlide. It suits most orbits, but not the sharpest spikes, since it is only as exact as the
+    // mesh.
+    bool spreading = true;
     // The step of the latest iteration.
     const OrbitChange& correction() const { return correction_; }
 
@@ -82,7 +85,7 @@ public:
 private:
     void read_block(const PeriodicOrbit& orbit, int first, int count, bool with_rates);
     void apply_saltations(const PeriodicOrbit& orbit);
-    bool spreads() const { return slide_.is_active() && saltations_.empty(); }
+    bool spreads() const { return spreading && slide_.is_active() && saltations_.empty(); }
     void slide_intervals();
     void add_plane(const PeriodicOrbit& orbit, int row, const OrbitPlane& plane, double here);
     void solve(const PeriodicOrbit& orbit, Planes planes);

@@ -175,9 +175,6 @@ Multipliers resolved_multipliers(Collocation& solver, PeriodicOrbit orbit) {
     }
     // Where the fastest modes are not resolved, the trace takes their place, and checks nothing.
     const bool consistent = !resolves || std::fabs(sum - trace) < liouville_tolerance * size;
-    if (getenv("DBL") && !consistent)
-        fprintf(stderr, "LIOU N %d wanted %g trace %g sum %g T %g\n", orbit.intervals(), wanted, trace, sum,
-                orbit.period);  // DBG
     if (planar) within = {trace};
     if (!planar && !resolves && within.back().real() < -1) {
         const int last = std::max(static_cast<int>(unresolved), 1);

@@ -141,8 +141,10 @@ int PeriodicOrbit::loops() const {
 
 bool PeriodicOrbit::is_repeated(double share) const {
     Point allowed(size);
+    const double norm = max_norm(static_cast<int>(values.size()), values);
     for (int i = 0; i < size; ++i)
-        allowed[i] = (share * range(i).width()) + (newton_error * range(i).magnitude());
+        allowed[i] =
+            (share * range(i).width()) + (newton_error * range(i).magnitude()) + (1e3 * epsilon * norm);
     // At several phases, since a slow stretch may lie still from one of them to the next.
     const auto repeats_after = [&](int times) {
         for (int k = 0; k < intervals(); k += 1 + (intervals() / 7)) {

@@ -150,11 +150,6 @@ private:
         };
         if (curves.size() >= most_cycle_curves || is_known(seed) || is_in_cascade(event)) return;
         CycleCurve curve = trace_cycle_curve(solver, window_, event, along, across);
-        if (getenv("DBC"))
-            fprintf(stderr, "curve %s from %g %g T %g n=%zu %s..%s t=%.2f\n", name_of(event.kind).c_str(),
-                    seed.parameters[0], seed.parameters[1], seed.period, curve.vertices.size(),
-                    name_of(curve.endings[0]).c_str(), name_of(curve.endings[1]).c_str(),
-                    clock() * 1e-6);  // DBG
         const std::vector<CycleCurve::Vertex>& path = curve.vertices;
         if (path.size() < 2) return steady_->unfollowed.push_back(point);
         if (is_known(path[path.size() / 3]) && is_known(path[2 * path.size() / 3])) return;

@@ -46,14 +46,17 @@ bool dies_out(const OrbitField& field, const PeriodicOrbit& orbit, const OrbitCh
 
 }  // namespace
 
-extern long g_its;  // DBG
 MovingParameter moving_along(int slot, const Vector& values) {
     const auto [low, high] = std::minmax(values.front(), values.back());
     return {slot, ParameterRange(slot, low, high)};
 }
 
-MotionGrid::MotionGrid(const StableGrid& steady, MotionTools& tools, Observer observer)
-    : steady_(&steady), cells_(&steady.grid()), tools_(&tools), observer_(std::move(observer)) {}
+MotionGrid::MotionGrid(const StableGrid& steady, MotionTools& tools, Observer observer, bool polishes)
+    : steady_(&steady),
+      cells_(&steady.grid()),
+      tools_(&tools),
+      observer_(std::move(observer)),
+      polishes_(polishes) {}
 
 int MotionGrid::add(Node node) {
     first_.resize(cells_->cells(), -1);
@@ -130,8 +133,9 @@ bool MotionGrid::joins_by_likeness(int node, int direction, int cell) {
 bool MotionGrid::is_stable(Collocation& solver, Front& front) const {
     PeriodicOrbit& orbit = front.orbit;
     front.multipliers = floquet_multipliers(solver, orbit, true);
-    if (!(std::fabs(front.multipliers.largest()) > multiplier_safety * solver.linearised().step)) {
-        if (solver.correct(orbit) == 0) return false;
+    if (polishes_ ||
+        !(std::fabs(front.multipliers.largest()) > multiplier_safety * solver.linearised().step)) {
+        if (solver.correct(orbit, {}, 1e-6) == 0) return false;
         front.multipliers = floquet_multipliers(solver, orbit, true);
     }
     if (!(std::fabs(front.multipliers.largest()) > delicate_margin)) {
@@ -140,7 +144,10 @@ bool MotionGrid::is_stable(Collocation& solver, Front& front) const {
     }
     const OrbitField& field = solver.field();
     for (int i = 0; i < field.size; ++i) {
-        if (contains(field.nonnegative, i) && orbit.range(i).lo < -grid_mesh_tolerance * 10 * std::max(orbit.range(i).hi, steady_->scale[field.states[i]])) return false;
+        if (contains(field.nonnegative, i) &&
+            orbit.range(i).lo <
+                -grid_mesh_tolerance * 10 * std::max(orbit.range(i).hi, steady_->scale[field.states[i]]))
+            return false;
     }
     return front.multipliers.stable() == true && !orbit.is_repeated();
 }
@@ -244,19 +251,6 @@ std::optional<CycleEnding> MotionGrid::stride_towards(Collocation& solver, Front
 // Says how the branch has ended, unless the front has reached the cell.
 std::optional<CycleEnding> MotionGrid::step(Collocation& solver, Front& front, int axis, int cell) {
     const double value = cells_->place(cell)[axis];
-    struct Dbg {
-        Front* f;
-        double t;
-        int axis;
-        long it;
-        double v;
-        ~Dbg() {
-            if (getenv("DBM"))
-                fprintf(stderr, "M %.0f us its %ld N %d axis %d p %g %g T %g %s\n", (clock() - t), g_its - it,
-                        f->orbit.intervals(), axis, f->orbit.free[0], f->orbit.free[1], f->orbit.period,
-                        f->orbit.free[axis] == v ? "ok" : "END");
-        }
-    } dbg{&front, double(getenv("DBM") ? clock() : 0), axis, g_its, value};  // DBG
     const std::optional<CycleEnding> end = stride_towards(solver, front, axis, cell, value);
     if (end || front.orbit.free[axis] == value) return end;
     // A window within a cascade is narrow, and trajectories will find it wherever else it lies.

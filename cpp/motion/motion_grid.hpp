@@ -68,8 +68,9 @@ public:
     };
     using Observer = std::function<void(int, const Cycle*)>;
 
-    // It has the cells of the grid of steady states, and enters only those that are open there.
-    MotionGrid(const StableGrid& steady, MotionTools& tools, Observer observer = {});
+    // It has the cells of the grid of steady states, and enters only those that are open there. If it
+    // `polishes`, each cycle is solved to six digits, multipliers too.
+    MotionGrid(const StableGrid& steady, MotionTools& tools, Observer observer = {}, bool polishes = false);
 
     const std::vector<Node>& nodes() const { return nodes_; }
     bool is_empty(int cell) const { return first_.empty() || first_[cell] < 0; }
@@ -118,6 +119,7 @@ private:
     const CellGrid* cells_;
     MotionTools* tools_;
     Observer observer_;
+    bool polishes_;
     std::vector<Node> nodes_;
     std::vector<int> first_;                // node of each cell
     std::set<std::pair<int, int>> walked_;  // a walk is dear, so there is one to each cell on each face

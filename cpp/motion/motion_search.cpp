@@ -36,7 +36,7 @@ void MotionSearch::add_beside(std::vector<Wandering>& all, int cell, Point state
         all.push_back(from(cell, trial->motion.x));
 }
 
-std::vector<Wandering> MotionSearch::run(std::vector<Wandering> all) {
+std::vector<Wandering> MotionSearch::run(std::vector<Wandering> all, bool first_try) {
     if (all.empty() || !can_move()) return all;
     for (Wandering& own : all) {
         own.known = steady_->stable_states(own.cell);
@@ -74,17 +74,23 @@ std::vector<Wandering> MotionSearch::run(std::vector<Wandering> all) {
         if (kind == Recognition::irregular) grid_->enter(own.cell, std::move(own.irregular));
 
         if (own.status != Status::ok) left.push_back(own);
-        if (kind != Recognition::rest || own.arrived) continue;
+        if (kind != Recognition::rest || own.arrived >= 0) continue;
         if (std::optional<Trial> trial = search_->trial_at(own.cell, own.states))
             resting.push_back(std::move(*trial));
     }
     search_->run(resting);
+    // A trajectory may only seem to rest: at a weak unstable focus, or where a wild start has all but wiped
+    // out a species.
+    std::vector<Wandering> again;
     for (const Trial& trial : resting) {
-        if (trial.stage == Trial::Stage::arrived) continue;
+        if (trial.stage == Trial::Stage::restless && first_try) add_beside(again, trial.cell, trial.motion.x);
+        if (trial.stage == Trial::Stage::arrived || (trial.stage == Trial::Stage::restless && first_try))
+            continue;
         left.push_back(from(trial.cell, trial.motion.x));
         left.back().status = trial.stage == Trial::Stage::restless ? Status::undecided : trial.status;
     }
     grid_->spread();
+    std::ranges::move(run(std::move(again), false), std::back_inserter(left));
     return left;
 }
 

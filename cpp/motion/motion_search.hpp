@@ -33,7 +33,7 @@ public:
     std::vector<Wandering> resume(std::span<const Trial> trials);
     // Starts beside the unstable ones of these states of a cell, and follows the damped cycles of their foci.
     std::vector<Wandering> surround(int cell, std::span<const SteadyState> states);
-    std::vector<Wandering> run(std::vector<Wandering> all);
+    std::vector<Wandering> run(std::vector<Wandering> all, bool first_try = true);
     // Until no end is left that might lead to a further attractor.
     void follow_ends();
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "cycle/cycle_shape.hpp"
+#include "settle/stable_grid.hpp"
 
 namespace chemosweep {
 namespace {
@@ -17,8 +18,12 @@ constexpr int track_room = 1 << 18;
 constexpr int most_leaps = 4, most_drifts = 4;
 // Within this share of a stable state a trajectory has arrived. An absent species must be below the second.
 constexpr double arrival_share = 2e-3, arrived_species = 1e-3;
-// It rests if it moves by less than that while the time grows by this factor, but for species below this share.
+// It rests if it moves by less than that while the time grows by this factor, but for species below this
+// share.
 constexpr double resting_factor = 1e4, gone_share = 1e-9;
+// A track of so many steps that shows nothing ends so many times beyond the bounds.
+constexpr int astray_length = 2048;
+constexpr double astray_factor = 3;
 // An invader is raised to this share of its scale.
 constexpr double raised_share = 3e-3;
 // A state that runs away, and a logarithm that has lost all its digits, as on a heteroclinic cycle.
@@ -26,11 +31,13 @@ constexpr double runaway = 1e30, lost_logarithm = -1e9;
 
 }  // namespace
 
-Wanderer::Wanderer(const ParameterSpace& space, const Monitor& monitor)
+Wanderer::Wanderer(const ParameterSpace& space, const Monitor& monitor, std::optional<int> face)
     : recogniser(space.system(), monitor),
       space_(&space),
       monitor_(&monitor),
-      flow_(&space.flows().deep(space.system().whole_face())),
+      adds_traces_(!face),
+      present_(space.system().present_on(face.value_or(space.system().whole_face()))),
+      flow_(&space.flows().deep(space.system().face_with(present_))),
       fleet_(*flow_, wandering_settings, space.ranges()),
       inocula_(space, monitor),
       tracks_(lane_count, Track(*flow_)) {
@@ -41,7 +48,7 @@ void Wanderer::follow(std::span<Wandering> all, const Point& scale, const Guide&
     scale_ = scale;
     guide_ = &guide;
     drifts_ = undecided_ = 0;
-    fleet_.confine(scale);
+    fleet_.confine(unknowns_on(present_, scale));
     std::vector<Job> jobs;
     for (Wandering& own : all) jobs.push_back({&own});
     while (!jobs.empty()) {
@@ -53,7 +60,8 @@ void Wanderer::follow(std::span<Wandering> all, const Point& scale, const Guide&
 void Wanderer::launch(std::vector<Job>& jobs) {
     std::erase_if(jobs, [&](Job& job) {
         job.own->found = {};
-        const std::optional<Point> start = inocula_.as_start(job.own->states, job.own->place, scale_);
+        const std::optional<Point> start =
+            adds_traces_ ? inocula_.as_start(job.own->states, job.own->place, scale_) : job.own->states;
         if (!start) job.own->status = Status::outside_domain;
         job.motion = Motion(flow_->size);
         if (start) job.before = job.motion.x = flow_->from_states(*start);
@@ -122,16 +130,20 @@ Wanderer::Next Wanderer::check(Job& job, Status fault) const {
     Wandering& own = *job.own;
     const Motion& motion = job.motion;
     own.states = flow_->to_states(motion.u);
-    const auto is_near = [&](const Point& steady) {
+    own.time = motion.t;
+    const Point x = unknowns_on(present_, own.states);
+    const Point scale = unknowns_on(present_, scale_);
+    const auto is_near = [&](const Point& all) {
+        const Point steady = unknowns_on(present_, all);
         for (int i = 0; i < flow_->size; ++i) {
-            const bool absent = steady[i] == 0 && contains(flow_->species, i);
-            const double gap = std::fabs(own.states[i] - steady[i]);
+            const double gap = std::fabs(x[i] - steady[i]);
             const double least = contains(flow_->logarithmic, i)
                                      ? 0
-                                     : (contains(flow_->nonnegative, i) ? 1e-7 : 0.01) * scale_[i];
-            if (!(absent ? gap < arrived_species * scale_[i] && motion.u[i] <= job.before[i]
-                         : gap <= arrival_share * (std::fabs(steady[i]) + least)))
-                return false;
+                                     : (contains(flow_->nonnegative, i) ? 1e-7 : 0.01) * scale[i];
+            const bool near = steady[i] == 0 && contains(flow_->species, i)
+                                  ? gap < arrived_species * scale[i] && motion.u[i] <= job.before[i]
+                                  : gap <= arrival_share * (std::fabs(steady[i]) + least);
+            if (!near) return false;
         }
         return true;
     };
@@ -140,18 +152,19 @@ Wanderer::Next Wanderer::check(Job& job, Status fault) const {
     for (int i = 0; i < flow_->size; ++i) {
         const double change = motion.u[i] - job.before[i];
         const bool logarithm = contains(flow_->logarithmic, i);
-        const bool gone = change < 0 && own.states[i] < gone_share * scale_[i];
-resting &= logarithm ? gone || std::fabs(change) < arrival_share
-                             : std::fabs(change) < arrival_share * (std::fabs(motion.u[i]) + scale_[i]);
+        const bool gone = change < 0 && x[i] < gone_share * scale[i];
+        resting &= logarithm ? gone || std::fabs(change) < arrival_share
+                             : std::fabs(change) < arrival_share * (std::fabs(motion.u[i]) + scale[i]);
         lost |= logarithm && motion.u[i] < lost_logarithm;
         const bool negative = contains(flow_->nonnegative, i) && i < flow_->size - flow_->algebraic &&
-                              own.states[i] < 0 && motion.slope[i] < 0;
+                              x[i] < 0 && motion.slope[i] < 0;
         if (negative && fault == Status::ok) fault = Status::outside_domain;
     }
-    own.arrived = std::ranges::any_of(own.known, is_near);
-    if (!(max_norm(flow_->size, own.states) < runaway)) {
+    if (const auto near = std::ranges::find_if(own.known, is_near); near != own.known.end())
+        own.arrived = static_cast<int>(near - own.known.begin());
+    if (!(max_norm(flow_->size, x) < runaway)) {
         own.status = Status::diverged;
-    } else if (resting || lost || own.arrived) {
+    } else if (resting || lost || own.arrived >= 0) {
         own.found.kind = Recognition::rest;
     } else {
         own.status = fault;
@@ -166,11 +179,11 @@ Wanderer::Next Wanderer::examine(Job& job, const Track& track) {
     recogniser.is_known = [&](const OrbitField& field, const PeriodicOrbit& turn) {
         return guide_->is_known && guide_->is_known(own.cell, field, turn);
     };
-    struct Dbg { Job* j; int n; double t; ~Dbg() { if (getenv("DBW")) fprintf(stderr, "W cell %d p %g len %d t %g kind %d status %d leaps %d us %.0f at %.2f x %g %g %g\n", j->own->cell, j->own->place[0], n, j->motion.t, j->own->found.kind, int(j->own->status), j->leaps, clock() - t, clock()*1e-6, j->motion.u[0], j->motion.u[1], j->motion.u[j->motion.u.size()-1]); } } dbg{&job, track.length(), double(getenv("DBW")?clock():0)}; //DBG
     own.found = recogniser.examine(*flow_, track, parameters, scale_, false);
     recogniser.is_known = {};
     job.sightings = own.found.kind == Recognition::irregular ? job.sightings + 1 : 0;
-    const bool longest = 2 * own.track_length * (flow_->size + 1) > (undecided_ < lane_count / 2 ? track_room : track_room / 8);
+    const bool longest = 2 * own.track_length * (flow_->size + 1) >
+                         (undecided_ < lane_count / 2 ? track_room : track_room / 8);
     if (job.sightings >= own.sightings) {
         own.irregular =
             irregular_attractor(*flow_, track, space_->system().present_on(own.found.face), own.points);
@@ -180,10 +193,22 @@ Wanderer::Next Wanderer::examine(Job& job, const Track& track) {
     if (const Next next = leap(job, parameters); next != Next::go_on) return next;
     own.found = {};
     if (job.sightings > 0) return Next::go_on;
+    if (own.track_length >= astray_length && is_astray(own.states, parameters)) {
+        own.status = Status::outside_domain;
+        return Next::done;
+    }
     own.track_length *= 2;
     own.status = longest ? Status::undecided : Status::ok;
     undecided_ += longest ? 1 : 0;
     return longest ? Next::done : Next::go_on;
+}
+
+bool Wanderer::is_astray(const Point& states, const std::vector<double>& parameters) const {
+    const Box box = search_box(space_->system(), parameters);
+    for (int i = 0; i < states.size(); ++i) {
+        if (std::fabs(states[i]) > astray_factor * box[i].magnitude()) return true;
+    }
+    return false;
 }
 
 Wanderer::Next Wanderer::leap(Job& job, const std::vector<double>& parameters) {
@@ -210,12 +235,12 @@ Wanderer::Next Wanderer::leap(Job& job, const std::vector<double>& parameters) {
             return drift.loops.size() > 2 && job.leaps++ < most_leaps ? Next::restart : Next::go_on;
     }
     if (found.kind != Recognition::cycle) return Next::go_on;
-    if (found.multipliers.invaders == 0) {
+    if ((found.multipliers.invaders & present_) == 0) {
         guide_->found_cycle(own);
         return Next::done;
     }
     for (int state = 0; state < own.states.size(); ++state) {
-        if (contains(found.multipliers.invaders, state))
+        if (contains(found.multipliers.invaders & present_, state))
             own.states[state] = std::max(own.states[state], raised_share * scale_[state]);
     }
     return job.leaps++ < most_leaps ? Next::restart : Next::go_on;

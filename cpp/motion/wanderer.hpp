@@ -9,7 +9,7 @@
 
 namespace chemosweep {
 
-// A trajectory of the whole model, followed to see whether it keeps moving.
+// A trajectory, followed to see whether it keeps moving.
 struct Wandering {
     int cell = 0;
     Place place{};
@@ -22,7 +22,8 @@ struct Wandering {
 
     Recognition found{};  // a rest, a cycle that nothing invades, or irregular motion
     Attractor irregular{};
-    bool arrived = false;        // it rests at one of `known`
+    int arrived = -1;  // the one of `known` at which it rests
+    double time = 0;
     Status status = Status::ok;  // if it is none of these
 };
 
@@ -31,7 +32,8 @@ struct Wandering {
 // they lead. One per thread.
 class Wanderer {
 public:
-    Wanderer(const ParameterSpace& space, const Monitor& monitor);
+    // On a given face it takes each start as it is. Otherwise it adds a trace of each absent species.
+    Wanderer(const ParameterSpace& space, const Monitor& monitor, std::optional<int> face = {});
 
     // What the caller knows, which may grow while trajectories are followed.
     struct Guide {
@@ -61,10 +63,13 @@ private:
     std::vector<Job> run(std::vector<Job>& jobs);
     Next check(Job& job, Status fault) const;
     Next examine(Job& job, const Track& track);
+    bool is_astray(const Point& states, const std::vector<double>& parameters) const;
     Next leap(Job& job, const std::vector<double>& parameters);
 
     const ParameterSpace* space_;
     const Monitor* monitor_;
+    bool adds_traces_;
+    StateSet present_;
     const Flow* flow_;
     Fleet fleet_;
     Inocula inocula_;

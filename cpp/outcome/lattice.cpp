@@ -41,10 +41,12 @@ Lattice::Lattice(const OutcomeSweep& sweep, const Survey& survey, Indices indice
       conditions_(sweep.conditions()),
       search_(grid, monitor),
       notes_(sweep, measure),
-      motion_(grid, tools.motion,
-              [this](int node, const MotionGrid::Cycle* cycle) {
-                  notes_.add(motion_.nodes()[node], grid.grid().place(motion_.nodes()[node].cell), cycle);
-              }),
+      motion_(
+          grid, tools.motion,
+          [this](int node, const MotionGrid::Cycle* cycle) {
+              notes_.add(motion_.nodes()[node], grid.grid().place(motion_.nodes()[node].cell), cycle);
+          },
+          measure.quantity != nullptr),
       motion_search_(grid, search_, motion_, tools.motion),
       unrest_(grid, search_, motion_, motion_search_, conditions_, frame()),
       status_(codes.size()) {}

@@ -25,6 +25,12 @@ def diagram(model: cs.Model, feed: float, dilution: float, cells: int = 400) -> 
     return cs.operating_diagram(model, {"Sin": feed * centres, "D": dilution * centres})
 
 
+def outcomes(model: cs.Model, feed: float, dilution: float, cells: int = 256) -> cs.OutcomeDiagram:
+    """The outcome diagram, likewise."""
+    centres = (np.arange(cells) + 0.5) / cells
+    return cs.outcome_diagram(model, {"Sin": feed * centres, "D": dilution * centres})
+
+
 def mark_steady_states(ax: Axes, model: cs.Model, states: Sequence[str], only: str = "") -> None:
     """Dots in two or three dimensions, filled if stable; with `only`, those of that label."""
     found = [e for e in cs.equilibria(model) if only in ("", e.label)]

@@ -172,10 +172,13 @@ def test_a_branch_doubles_back_at_a_kink(e1):
     np.testing.assert_allclose(T * (1 + abs(T - S)), e1, rtol=1e-8)
 
 
-def test_a_fold_at_a_kink_is_not_taken_for_another_curve():
-    with pytest.warns(RuntimeWarning, match="could not be followed"):
-        plane = cs.bifurcation_curves(stommel(), {"e1": (0.5, 4), "e2": (0.01, 2)})
-    assert [curve.kind for curve in plane.curves] == ["fold"]
+def test_a_curve_of_folds_at_a_kink():
+    plane = cs.bifurcation_curves(stommel(), {"e1": (0.5, 4), "e2": (0.01, 2)})
+    assert [curve.kind for curve in plane.curves] == ["fold", "fold"]
+    [kinked] = [c for c in plane.curves if np.allclose(c.state["T"], c.state["S"])]
+    e1, e2 = kinked.parameters.values()
+    assert e2 == pytest.approx(0.3 * e1)
+    assert (e1.min(), e1.max()) == pytest.approx((0.3 / 0.7, 4), abs=0.08)
 
 
 def test_a_hopf_point_without_cubic_damping_has_no_criticality():

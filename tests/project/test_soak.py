@@ -26,6 +26,7 @@ SHARE = {
     "outcomes": 10,
     "simulate": 40,
     "cycles": 5,
+    "oscillators": 3,
 }
 BATCHES = 5
 # Trials alone miss a stable focus in one cell, whose branch joins no other stable one (docs/outcomes.md).
@@ -157,6 +158,19 @@ def test_a_falsified_result_is_wrong(monkeypatch, name, function, change, words)
     assert trial(name, case, relations.state_order).outcome != "wrong"
     falsify(monkeypatch, function, change)
     assert words in trial(name, case, relations.state_order).kind
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (without("cycles"), "on no branch"),
+        (lambda r: altered(r, cycles=2 * r.cycles), "on two branches"),
+    ],
+)
+def test_a_stable_cycle_needs_one_branch(monkeypatch, change, words):
+    case = replace(BRUSSELATOR, ranges={"p": (2.5, 4.0)})
+    falsify(monkeypatch, "bifurcation_diagram", change)
+    assert words in trial("oscillators", case, lambda same: same).kind
 
 
 def test_a_point_needs_its_critical_eigenvalue(monkeypatch):

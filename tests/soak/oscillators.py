@@ -29,9 +29,8 @@ OF_CYCLES = (
 
 class Reached(NamedTuple):
     period: float
-    state: str  # the one that swings most
-    peak: float
-    swing: float
+    swing: float  # of the state that shows the period
+    mean: dict
 
 
 def judge(case, related):
@@ -100,7 +99,11 @@ def _measured(case, times, path):
     periods = np.diff(times[up] + height[up] / (height[up] - height[up + 1]) * times[1])
     if not 4 <= len(periods) < SAMPLES / 40 or np.ptp(periods) > 5 * STEADY * periods.mean():
         return None
-    return Reached(periods.mean(), case.states[column], path[:, column].max(), swings[column])
+    return Reached(
+        float(periods.mean()),
+        float(swings[column]),
+        dict(zip(case.states, path.mean(axis=0).tolist(), strict=True)),
+    )
 
 
 def _check_on_one_branch(answer, value, cycle):
@@ -108,11 +111,23 @@ def _check_on_one_branch(answer, value, cycle):
     for branch in answer.result.cycles:
         offset = branch.parameters[PARAMETER] - value
         for k in np.flatnonzero((offset[:-1] <= 0) != (offset[1:] <= 0)):
-            periods, peaks = branch.period[k : k + 2], branch.maximum[cycle.state][k : k + 2]
+            periods = branch.period[k : k + 2]
+            spans = {
+                state: (
+                    branch.minimum[state][k : k + 2].min(),
+                    branch.maximum[state][k : k + 2].max(),
+                )
+                for state in cycle.mean
+            }
             count += (
                 branch.stable[k : k + 2].all()
                 and periods.min() * (1 - CHORD) < cycle.period < periods.max() * (1 + CHORD)
-                and abs(peaks.mean() - cycle.peak) < np.ptp(peaks) + CHORD * cycle.swing
+                and all(
+                    low - CHORD * abs(low) - 1e-5
+                    <= cycle.mean[state]
+                    <= high + CHORD * abs(high) + 1e-5
+                    for state, (low, high) in spans.items()
+                )
             )
     if count != 1:
         fault = "is on two branches" if count else "is on no branch"

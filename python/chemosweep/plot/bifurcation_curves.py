@@ -32,7 +32,7 @@ _STYLES: dict[str, dict[str, Any]] = {
         "color": CYCLES,
         "linewidth": 0.9,
         "zorder": 2.3,
-        "linestyle": (0, (5, 1.5)),
+        "linestyle": "--",
     },
     "torus": {"color": CYCLES, "linewidth": 1.2, "zorder": 2.3, "linestyle": ":"},
     "invasion of a cycle": {"color": CYCLES, "linewidth": 0.7, "zorder": 2.3},

@@ -19,10 +19,11 @@ class CycleBranch:
         parameters: the values of the swept parameter.
         multipliers: one row per cycle: the trivial Floquet multiplier 1, then the rest by falling
             modulus.
-        start, end: where it begins and ends: at a "hopf" point, at the "period_doubling" or the
-            "cycle_branch" point of another branch, nowhere because it is "closed", with an "unbounded_period" (a homoclinic
-            or heteroclinic orbit), at the edge of the "range", in the "extinction" of a species,
-            with an "unbounded_amplitude", or because the continuation "failed".
+        start, end: where it begins and stops: at a "hopf" point, at the "period_doubling" or the
+            "cycle_branch" point of another branch, with an "unbounded_period" (a homoclinic or
+            heteroclinic orbit), at the edge of the "range", in the "extinction" of a species, with
+            an "unbounded_amplitude", deep in a "cascade", nowhere because it is "closed", or
+            because the continuation "failed".
     """
 
     label: str

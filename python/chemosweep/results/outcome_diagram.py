@@ -124,8 +124,8 @@ class OutcomeDiagram(Curved, kind="outcome_diagram", layout=_LAYOUT):
 
         Args:
             at: with three axes, `{name: value}` picks the slice.
-            curves: draw the bifurcation curves, those of cycles too. Default: if anything moves, and the
-                model is small.
+            curves: draw the bifurcation curves, those of cycles too. Default: if anything
+                moves, and the model is small.
         """
         return hooks.draw(
             "outcome_diagram", self, ax, at, self._has_curves if curves is None else curves
@@ -161,7 +161,8 @@ class OutcomeDiagram(Curved, kind="outcome_diagram", layout=_LAYOUT):
             )
         if self._exhaustive:
             notes.append(
-                "The stable steady states are those of the operating diagram. Neither they nor the cycles are proved to be all."
+                "The stable steady states are those of the operating diagram. "
+                "Neither they nor the cycles are proved to be all."
             )
         else:
             notes.append(f"Found by search from {self._trials} starts, and not proved to be all.")
