@@ -15,7 +15,8 @@ from bench.workloads import PredatorPrey
 
 MODEL, PRESET = "predator_prey_mortality", "fig2c"
 FEED, DILUTIONS = 1500, (0.0012, 0.003)
-WINDOW = {"Sin": (800, 3400), "D": (0.0003, 0.004)}
+# AUTO stalls nearer to the Bautin point, at Sin=3474.
+WINDOW = {"Sin": (800, 3200), "D": (0.0003, 0.004)}
 # AUTO has no scales of its own, so it is given Sin and D in these.
 FEED_UNIT, DILUTION_UNIT = 100, 1e-4
 TOLERANCE = 1e-4

@@ -8,6 +8,7 @@ from bench.peers.warm_newton import warm_diagram
 from bench.report import Row, Table, at_most, require
 from bench.timing import REPEATS, best_cpu_time
 from bench.workloads import A, B
+from chemosweep.results.oscillations import Oscillations
 
 CELLS, PEER_CELLS = 512, 1024
 TARGET, MOST_UNDECIDED = 8, 1e-3
@@ -46,7 +47,7 @@ def _check_cells(steady: cs.OperatingDiagram, outcomes: cs.OutcomeDiagram) -> No
     require(not lacking.any(), f"{lacking.sum()} cells have neither a stable state nor a cycle")
 
 
-def _check_periods(model: cs.Model, motion: cs.Oscillations) -> None:
+def _check_periods(model: cs.Model, motion: Oscillations) -> None:
     cells = np.argwhere(motion.kind == 1)
     for row, column in cells[:: len(cells) // CHECKED_CYCLES][:CHECKED_CYCLES]:
         feed, dilution = motion.axes["Sin"][row], motion.axes["D"][column]

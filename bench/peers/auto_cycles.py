@@ -11,7 +11,7 @@ from bench.workloads import Floats
 _FOLD_OF_CYCLES = 5
 _FIRST_PARAMETER = 4  # a column of fort.7
 # The coarsest of AUTO's usual meshes that gives the fold to seven digits.
-_CYCLES = {"IPS": 2, "NTST": 20, "NCOL": 4, "DS": 0.01, "DSMAX": 10, "NMX": 20000, "THL": {11: 0}}
+_CYCLES = {"IPS": 2, "NTST": 20, "NCOL": 4, "DS": 0.01, "DSMAX": 30, "NMX": 20000, "THL": {11: 0}}
 
 
 class AutoCycles(Auto):

@@ -44,7 +44,7 @@ double CycleWalk::explore(const CriticalFocus& focus, const FreeValues& free, st
     if (!length) return 0;
     std::tie(values_, through_unstable_, visit_) = std::tie(values, through_unstable, visit);
     follow(*this, *length);
-    return std::fabs(latest_.orbit.free[slot_] - free[slot_]);
+    return latest_.orbit.free[slot_] - free[slot_];
 }
 
 double CycleWalk::room_ahead(const CycleStation& at) const {

@@ -20,7 +20,7 @@ public:
     // too.
     std::optional<CycleEnding> reach(PeriodicOrbit& orbit, double value);
     // From a Hopf point, visiting the values on stretches that may be stable. Unless `through_unstable`, it
-    // ends with the first stretch. Returns how far from the Hopf point it has ended.
+    // ends with the first stretch. Returns by how much the parameter has changed.
     double explore(const CriticalFocus& focus, const FreeValues& free, std::span<const double> values,
                    bool through_unstable, const Visit& visit);
 

@@ -250,6 +250,26 @@ void Collocation::solve(const PeriodicOrbit& orbit, Planes planes) {
                   static_cast<std::size_t>(sliding_ ? 1 : stages) * n_ * linear_.sides);
 }
 
+namespace {
+
+// The values within an interval, from its rows of `Sides` entries or, with 0, of any number.
+template <int Sides>
+void expand_rows(int rows, const double* entries, const Point& inputs, double* values) {
+    const int sides = Sides > 0 ? Sides : inputs.size();
+    for (int row = 0; row < rows; ++row, entries += sides) {
+        std::array<double, 2> sums{};
+#pragma GCC unroll 10
+        for (int j = 0; j < sides; ++j) sums[j % 2] += entries[j] * inputs[j];
+        values[row] = sums[0] + sums[1];
+    }
+}
+
+constexpr std::array expanders{expand_rows<0>, expand_rows<0>, expand_rows<0>, expand_rows<0>,
+                               expand_rows<4>, expand_rows<5>, expand_rows<6>, expand_rows<7>,
+                               expand_rows<8>, expand_rows<9>};
+
+}  // namespace
+
 OrbitChange Collocation::expanded(int side, double residual) const {
     const int count = static_cast<int>(durations_.size());
     const int sides = linear_.sides;
@@ -262,6 +282,8 @@ OrbitChange Collocation::expanded(int side, double residual) const {
     OrbitChange change{Vector(static_cast<std::size_t>(count) * stages * n_), durations_};
     std::copy_n(&inputs[n_ + 1], free_, change.free.begin());
     const double common_stretch = inputs[n_];
+    const int rows = stages * n_;
+    const auto expand = expanders[sides < std::ssize(expanders) ? sides : 0];
     const double* entries = linear_.condensed.data();
     double* value = change.values.data();
     for (int k = 0; k < count; ++k) {
@@ -271,13 +293,14 @@ OrbitChange Collocation::expanded(int side, double residual) const {
             inputs[n_] += std::inner_product(inputs.begin(), inputs.end(),
                                              &stretches_[static_cast<std::size_t>(k) * sides], 0.0);
         change.period += change.durations[k] *= inputs[n_];
-        for (int stage = 0; stage + 1 < stages; ++stage) {
-            for (int i = 0; i < n_; ++i, entries += sides)
-                *value++ = linear_.unit[i] * std::inner_product(inputs.begin(), inputs.end(), entries, 0.0);
-        }
+        expand(rows - n_, entries, inputs, value);
         // The map would amplify the rounding of a mode that grows.
-        for (int i = 0; i < n_; ++i, entries += sides)
-            *value++ = linear_.unit[i] * solution[((k + 1 < count ? k + 1 : 0) * n_) + i];
+        std::copy_n(&solution[static_cast<std::size_t>(k + 1 < count ? k + 1 : 0) * n_], n_,
+                    value + rows - n_);
+        for (int stage = 0; stage < stages; ++stage) {
+            for (int i = 0; i < n_; ++i) *value++ *= linear_.unit[i];
+        }
+        entries += static_cast<std::ptrdiff_t>(rows) * sides;
     }
     // With no plane to keep to, a correction is best left as it is, since spreading is only as exact as the
     // mesh.

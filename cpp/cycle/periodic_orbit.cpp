@@ -92,11 +92,20 @@ std::vector<double> PeriodicOrbit::phases(int per_interval) const {
     return result;
 }
 
+// The extremes of each stage are kept apart, so that no comparison waits for the one before.
 Interval PeriodicOrbit::range(int coordinate) const {
-    Interval result = values[coordinate];
-    for (std::size_t k = coordinate; k < values.size(); k += size)
-        result = {std::min(result.lo, values[k]), std::max(result.hi, values[k])};
-    return result;
+    std::array<double, Radau::stages> low{};
+    low.fill(values[coordinate]);
+    std::array high = low;
+    for (std::size_t k = coordinate; k < values.size(); k += static_cast<std::size_t>(size) * Radau::stages) {
+#pragma GCC unroll 4
+        for (int stage = 0; stage < Radau::stages; ++stage) {
+            const double value = values[k + static_cast<std::size_t>(stage * size)];
+            low[stage] = value < low[stage] ? value : low[stage];
+            high[stage] = value > high[stage] ? value : high[stage];
+        }
+    }
+    return {std::ranges::min(low), std::ranges::max(high)};
 }
 
 Point PeriodicOrbit::mean() const {

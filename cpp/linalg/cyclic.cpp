@@ -16,6 +16,14 @@ namespace {
 // share.
 constexpr double most_forward_growth = 1e5, closing_error = 1e-11;
 
+template <int Fixed>
+double product(int n, const double* a, const double* b) {
+    double sum = a[0] * b[0];
+#pragma GCC unroll 4
+    for (int i = 1; i < (Fixed > 0 ? Fixed : n); ++i) sum += a[i] * b[i];
+    return sum;
+}
+
 // Clears the first `columns` columns below the diagonal, pivoting among the first `candidates` rows.
 int eliminate(Matrix& a, int columns, int candidates) {
     int sign = 1;
@@ -106,15 +114,15 @@ bool CyclicSystem::solve_forwards(const double* maps, int columns, std::size_t s
         for (int c = 0; c < extras_; ++c) {
             const double* weights = &condition(c, k * n);
             double* row = &last(n + c, 0);
-            for (int j = 0; j < width; ++j)
-                row[j] += std::inner_product(weights, weights + n, now + (j * n), 0.0);
+            for (int j = 0; j < width; ++j) row[j] += product<Fixed>(n, weights, now + (j * n));
         }
         for (int j = 0; j < width; ++j) {
             const int own = j < known ? j : j - unloaded;
             const bool forced = j >= n && (j < known || own >= known);
+#pragma GCC unroll 4
             for (int i = 0; i < n; ++i) {
                 const double* row = map + (i * columns);
-                next[(j * n) + i] = std::inner_product(row, row + n, now + (j * n), forced ? row[own] : 0);
+                next[(j * n) + i] = product<Fixed>(n, row, now + (j * n)) + (forced ? row[own] : 0);
             }
         }
     }
@@ -136,11 +144,11 @@ bool CyclicSystem::solve_forwards(const double* maps, int columns, std::size_t s
         double size = 0;
         for (int k = 0; k < count_; ++k) {
             double* to = k + 1 < count_ ? x + ((k + 1) * n) : now;
+#pragma GCC unroll 4
             for (int i = 0; i < n; ++i) {
                 const double* row = maps + (k * stride) + (i * columns);
-                to[i] = std::inner_product(
-                    row, row + n, x + (k * n),
-                    std::inner_product(y, y + extras_, row + n, own >= known ? row[own] : 0));
+                to[i] = product<Fixed>(n, row, x + (k * n)) +
+                        std::inner_product(y, y + extras_, row + n, own >= known ? row[own] : 0);
                 size = std::max(size, std::fabs(to[i]));
             }
         }

@@ -6,7 +6,7 @@ namespace chemosweep {
 namespace {
 
 // By the number of ranges.
-constexpr std::array lattice_wanderings{32, 128, 256};
+constexpr std::array lattice_wanderings{32, 96, 192};
 
 }  // namespace
 
@@ -34,8 +34,11 @@ CycleLattice::CycleLattice(const Flows& flows, const std::vector<double>& parame
     });
     MotionSearch motion(steady, search, grid, motion_tools);
     motion.spreads_irregular = false;
-    motion.resume(search.unsettled);
-    if (!system.is_large()) motion.scatter(lattice_wanderings[ranges.size()]);
+    if (system.is_large()) {
+        motion.resume(search.unsettled);
+    } else {
+        motion.scatter(lattice_wanderings[ranges.size()]);
+    }
     motion.follow_ends();
     for (const auto& [node, direction, cause] : grid.ends) {
         const int beyond = steady.grid().neighbour(grid.nodes()[node].cell, direction);

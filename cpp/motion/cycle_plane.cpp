@@ -9,7 +9,7 @@
 namespace chemosweep {
 namespace {
 
-constexpr BranchFinder::Lattice plane_lattice{22, 3};
+constexpr BranchFinder::Lattice plane_lattice{15, 3};
 // Where lines cross a stretch of a Hopf curve, by its length.
 constexpr std::array line_shares{0.5, 0.2, 0.8, 0.03, 0.97};
 // Cascades and their windows have no end. Curves are followed for cycles of up to so many loops.

@@ -1,6 +1,7 @@
 #include "motion/hopf_seeds.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "continuation/cycle_walk.hpp"
@@ -12,11 +13,11 @@ namespace {
 
 // So many lines across a Hopf curve are always walked, and every so many of those also through unstable
 // cycles.
-constexpr int scouted_lines = 24, glanced_lines = 6, lines_per_detour = 6;
+constexpr int scouted_lines = 16, glanced_lines = 4, lines_per_detour = 8;
 // A band of so many cells is marched from line to line. A narrower one is walked on each line on which a cell
 // lies within so many of its widths.
-constexpr int wide_band = 3;
-constexpr double band_margin = 3;
+constexpr int wide_band = 3, short_run = 6;
+constexpr double band_margin = 1.5;
 // Of a third axis.
 constexpr int most_slices = 7;
 
@@ -41,8 +42,9 @@ public:
 
     void search_line(int axis) {
         const std::vector<double> parameters = parameters_at({});
-        for (const SpecialPoint& point :
-             finder_.find(parameters, finder_.usable(parameters, range_of(axis)), {12, 4}, false).points) {
+        const ParameterRange usable = finder_.usable(parameters, range_of(axis));
+        confine(axis, usable);
+        for (const SpecialPoint& point : finder_.find(parameters, usable, {12, 4}, false).points) {
             if (point.kind == PointKind::hopf && point.invaders == 0) walk({point, axis, {}}, true);
         }
     }
@@ -51,6 +53,7 @@ public:
         PlaneSweep sweep(space_->system(), parameters_at(slice), {range_of(plane[0]), range_of(plane[1])},
                          *monitor_);
         sweep.find_hopf_curves();
+        for (const int k : {0, 1}) confine(plane[k], sweep.ranges()[k]);
         for (const BifurcationCurve& curve : sweep.curves) walk_along(crossings(sweep, curve, plane, slice));
     }
 
@@ -59,6 +62,14 @@ public:
 private:
     ParameterRange range_of(int axis) const {
         return {(*axes_)[axis].variable, rising_[axis].front(), rising_[axis].back()};
+    }
+
+    // An end at which the steady states are degenerate has no cycles either, though they may slow down
+    // towards it.
+    void confine(int axis, const ParameterRange& usable) {
+        const Vector& values = rising_[axis];
+        wanted_[axis] = {std::ranges::lower_bound(values, usable.low),
+                         std::ranges::upper_bound(values, usable.high)};
     }
 
     std::vector<double> parameters_at(const CellGrid::Index& index) const {
@@ -111,9 +122,10 @@ private:
         return found;
     }
 
-    // The width of the band of stable cycles, or 0 if it is wide.
+    // The width of the band of stable cycles, with the sign of its side; or 0 if it is wide.
     double walk(const Crossing& crossing, bool through_unstable) {
         const auto& [point, axis, index] = crossing;
+        if (wanted_[axis].empty()) return 0;
         Collocation& solver = solvers_.on(point.face, space_->parameters());
         const CriticalFocus focus(solver.field(), point.states,
                                   finder_.analyser(point).eigenvector({0, point.frequency}), point.frequency);
@@ -122,11 +134,13 @@ private:
         int cells = 0;
         const double width =
             CycleWalk(solver, moving_along(axis, rising_[axis]))
-                .explore(focus, free, rising_[axis], through_unstable, [&](int rank, PeriodicOrbit& orbit) {
+                .explore(focus, free, wanted_[axis], through_unstable, [&](int rank, PeriodicOrbit& orbit) {
                     if (solver.correct(orbit) == 0 || floquet_multipliers(solver, orbit).stable() != true)
                         return true;
                     seeds.push_back({index, point.face, point_on(solver, orbit), orbit.period});
-                    seeds.back().index[crossing.axis] = index_of(crossing.axis, rank);
+                    seeds.back().index[crossing.axis] =
+                        index_of(crossing.axis, rank + static_cast<int>(wanted_[crossing.axis].data() -
+                                                                        rising_[crossing.axis].data()));
                     return ++cells < wide_band;
                 });
         return cells < wide_band ? width : 0;
@@ -138,15 +152,22 @@ private:
         Vector widths;
         for (const int k : scouts) {
             widths.push_back(walk(all[k], false));
-            if (widths.back() > 0 && widths.size() % lines_per_detour == lines_per_detour / 2)
+            if (widths.back() != 0 && widths.size() % lines_per_detour == lines_per_detour / 2)
                 walk(all[k], true);
         }
+        const double* before = nullptr;
+        int run = 0;
         for (std::size_t stretch = 1; stretch < scouts.size() && !glance_; ++stretch) {
-            const double reach = band_margin * std::max(widths[stretch - 1], widths[stretch]);
+            const Interval reach =
+                hull(hull(band_margin * widths[stretch - 1], band_margin * widths[stretch]), 0.0);
             for (int k = scouts[stretch - 1] + 1; k < scouts[stretch]; ++k) {
+                const std::span<const double> values = wanted_[all[k].axis];
                 const double value = all[k].point.parameters[(*axes_)[all[k].axis].variable];
-                const auto nearest = std::ranges::lower_bound(rising_[all[k].axis], value - reach);
-                if (nearest != rising_[all[k].axis].end() && *nearest < value + reach) walk(all[k], false);
+                const auto nearest = std::ranges::lower_bound(values, value + reach.lo);
+                if (nearest == values.end() || *nearest >= value + reach.hi) continue;
+                // A band that keeps to one row of cells is marched along it.
+                run = std::exchange(before, &*nearest) == &*nearest ? run + 1 : 1;
+                if (run < short_run || std::has_single_bit(static_cast<unsigned>(run))) walk(all[k], false);
             }
         }
     }
@@ -158,6 +179,7 @@ private:
     Collocations solvers_;
     BranchFinder finder_;
     std::vector<Vector> rising_;  // the values of each axis
+    std::array<std::span<const double>, 3> wanted_{};
 };
 
 }  // namespace

@@ -283,7 +283,7 @@ void MotionGrid::march(Front front, int direction) {
     for (bool first = true;; first = false) {
         const int from = front.node;
         const int cell = cells_->neighbour(nodes_[from].cell, direction);
-        if (cell < 0 || !steady_->is_open(cell) || joins_by_likeness(from, direction, cell)) {
+        if (cell < 0 || !is_open(cell) || joins_by_likeness(from, direction, cell)) {
             if (!first) keep(front);
             return;
         }
@@ -315,9 +315,8 @@ void MotionGrid::spread() {
                 waits = false;
                 break;
             }
-            waits |= !steady_->is_open(next);
-            if (steady_->is_open(next) && !joins_by_likeness(front.node, direction, next))
-                march(front, direction);
+            waits |= !is_open(next);
+            if (is_open(next) && !joins_by_likeness(front.node, direction, next)) march(front, direction);
         }
         if (waits) waiting_.push_back(std::move(front));
     }

@@ -73,6 +73,11 @@ public:
     MotionGrid(const StableGrid& steady, MotionTools& tools, Observer observer = {}, bool polishes = false);
 
     const std::vector<Node>& nodes() const { return nodes_; }
+    // Where the steady states are degenerate, as at D = 0, no motion is sought. The list may change later.
+    void keep_out_of(std::span<const Status> status) { status_ = status; }
+    bool is_open(int cell) const {
+        return steady_->is_open(cell) && (status_.empty() || status_[cell] == Status::ok);
+    }
     bool is_empty(int cell) const { return first_.empty() || first_[cell] < 0; }
     template <class Visit>
     void for_nodes(int cell, const Visit& visit) const {
@@ -118,6 +123,7 @@ private:
     const StableGrid* steady_;
     const CellGrid* cells_;
     MotionTools* tools_;
+    std::span<const Status> status_;
     Observer observer_;
     bool polishes_;
     std::vector<Node> nodes_;

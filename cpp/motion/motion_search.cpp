@@ -37,6 +37,7 @@ void MotionSearch::add_beside(std::vector<Wandering>& all, int cell, Point state
 }
 
 std::vector<Wandering> MotionSearch::run(std::vector<Wandering> all, bool first_try) {
+    std::erase_if(all, [&](const Wandering& own) { return !grid_->is_open(own.cell); });
     if (all.empty() || !can_move()) return all;
     for (Wandering& own : all) {
         own.known = steady_->stable_states(own.cell);
@@ -57,16 +58,20 @@ std::vector<Wandering> MotionSearch::run(std::vector<Wandering> all, bool first_
         });
         return found;
     };
-    const auto has_attractor = [&](int cell, int face) {
+    const auto has_cycle = [&](int cell, int face) {
         bool found = false;
         grid_->for_nodes(cell, [&](int node) {
             found |= grid_->nodes()[node].face == face && grid_->nodes()[node].period > 0;
         });
+        return found;
+    };
+    const auto has_attractor = [&](int cell, int face) {
+        bool found = has_cycle(cell, face);
         steady_->for_nodes(cell, RootFate::stable,
                            [&](int node) { found |= steady_->nodes()[node].face == face; });
         return found;
     };
-    tools_->wanderer().follow(all, steady_->scale, {enter, is_known, has_attractor});
+    tools_->wanderer().follow(all, steady_->scale, {enter, is_known, has_attractor, has_cycle});
     std::vector<Wandering> left;
     std::vector<Trial> resting;
     for (Wandering& own : all) {
@@ -99,7 +104,7 @@ void MotionSearch::plant(std::span<const MotionSeed> seeds) {
     for (const MotionSeed& seed : seeds) pending.push_back(&seed);
     const auto is_there = [&](const MotionSeed* seed) {
         const int cell = steady_->grid().cell_at(seed->index);
-        bool found = !steady_->is_open(cell);
+        bool found = !grid_->is_open(cell);
         grid_->for_nodes(cell, [&](int node) {
             const MotionGrid::Node& own = grid_->nodes()[node];
             const auto matches = [&](const MotionSeed* other) {
@@ -187,7 +192,7 @@ void MotionSearch::spread_irregular() {
                        next->overlaps(*own.irregular, alike_sources);
             };
             cells.for_neighbours(own.cell, [&](int cell) {
-                if (!steady_->is_open(cell)) return waiting_.push_back(node);
+                if (!grid_->is_open(cell)) return waiting_.push_back(node);
                 bool known = false;
                 grid_->for_nodes(cell, [&](int other) { known |= is_alike(other); });
                 for (auto [tried, end] = sources_.equal_range(cell); tried != end; ++tried)

@@ -177,6 +177,7 @@ Wanderer::Next Wanderer::examine(Job& job, const Track& track) {
     Wandering& own = *job.own;
     const std::vector<double> parameters = space_->parameters_at(own.place);
     recogniser.is_known = [&](const OrbitField& field, const PeriodicOrbit& turn) {
+        if (drifts_ > 2 * most_drifts && guide_->has_cycle(own.cell, field.face)) return true;
         return guide_->is_known && guide_->is_known(own.cell, field, turn);
     };
     own.found = recogniser.examine(*flow_, track, parameters, scale_, false);

@@ -42,6 +42,8 @@ public:
         std::function<bool(int, const OrbitField&, const PeriodicOrbit&)> is_known{};
         // Whether a cell has an attractor on this face. Only the first few slow spirals there are traced.
         std::function<bool(int, int)> has_attractor{};
+        // Whether that is a cycle. Once many spirals have led nowhere, those there are not examined either.
+        std::function<bool(int, int)> has_cycle{};
     };
 
     // `scale` is the typical size of each state.

@@ -23,7 +23,7 @@ constexpr int trials_per_cell = 128, most_extra_trials = 256;
 constexpr std::array glance_points{1, 24, 6, 4};
 constexpr int survey_wanderings = 384, glance_wanderings = 32;
 // The steady states are surrounded in each of so few cells, and otherwise in so many.
-constexpr int few_cells = 36, surrounded_cells = 8;
+constexpr int few_cells = 36, surrounded_cells = 4;
 
 std::ptrdiff_t long_axes(const std::vector<Axis>& axes) {
     return std::ranges::count_if(axes, [](const Axis& axis) { return axis.size() > 1; });
@@ -94,6 +94,7 @@ Survey OutcomeSweep::survey_on(int points, bool exhaustive, bool glance, int thr
 
     MotionTools motion_tools(space_, monitor);
     MotionGrid motion(grid, motion_tools);
+    motion.keep_out_of(status);
     MotionSearch motion_search(grid, search, motion, motion_tools);
     // That takes a trajectory for each cell, which the tiles will follow again.
     motion_search.spreads_irregular =

@@ -49,7 +49,9 @@ Lattice::Lattice(const OutcomeSweep& sweep, const Survey& survey, Indices indice
           measure.quantity != nullptr),
       motion_search_(grid, search_, motion_, tools.motion),
       unrest_(grid, search_, motion_, motion_search_, conditions_, frame()),
-      status_(codes.size()) {}
+      status_(codes.size()) {
+    motion_.keep_out_of(status_);
+}
 
 UnrestMap::Frame Lattice::frame() const {
     UnrestMap::Frame whole;
