@@ -30,7 +30,8 @@ def run() -> Table:
     _check_periods(model, motion)
     return Table(
         f"The window of `{B.model}` on one thread, in seconds of CPU time, best of {REPEATS}. The unit "
-        f"is a {PEER_CELLS}² diagram of workload A by warm-started Newton in numba, which took {unit:.2f} s. "
+        f"is a {PEER_CELLS}² diagram of workload A by warm-started Newton in numba, "
+        f"which took {unit:.2f} s. "
         f"Each cell with no stable steady state must hold a cycle, and SciPy checks {CHECKED_CYCLES} periods.",
         [
             _row(f"`outcome_diagram`, {CELLS}²", outcome_time, unit, outcomes.region),

@@ -25,7 +25,7 @@ constexpr double ended_amplitude = 4e-3, lost_amplitude = 0.1;
 constexpr double end_precision = 1e-5;
 
 // Towards an end such as D = 0 a curve is followed until its period has grown so many times.
-constexpr double slowed_down = 100;
+constexpr double slowed_down = 30;
 
 class CurveOfCycles final : public CycleProblem {
 public:
@@ -48,6 +48,7 @@ public:
         std::ranges::reverse(curve_.vertices);
         (latest_ = start).tangent.scale(-1);
         may_close_ = false;
+        start_afresh();
         curve_.endings[1] = extend(*length);
         return curve_;
     }
@@ -209,7 +210,7 @@ private:
         ending_ = CycleEnding::range;
         shortest_ = std::min(shortest_, to.orbit.period);
         for (const int slot : {0, 1}) {
-            if (window_[slot].is_beside_avoided_end(to.orbit.free[slot]) &&
+            if (window_[slot].is_beside_origin(to.orbit.free[slot]) &&
                 to.orbit.period > slowed_down * shortest_)
                 return Arrival::last;
         }
@@ -221,7 +222,7 @@ private:
         std::optional<CycleEnding> end = ending(from, to, 1, ended_amplitude);
         if (end != CycleEnding::hopf) end = ending(from, to, end_precision, 0);
         ending_ = end.value_or(CycleEnding::failed);
-        return end ? Arrival::last : Arrival::go_on;
+        return end || is_stuck() ? Arrival::last : Arrival::go_on;
     }
 
     void add_vertex(const CycleStation& at) {

@@ -60,7 +60,9 @@ public:
                     std::ranges::lower_bound(length, std::lerp(length[first], length[last], share)) -
                         length.begin(),
                     last - 1);
-                if (k <= first || !is_inside(place(k)) || !used.insert(k).second) continue;
+                if (k <= first || !is_inside(place(k)) || is_past_reach(hopf.equations->face, place(k)) ||
+                    !used.insert(k).second)
+                    continue;
                 const SpecialPoint point = steady_->vertex(hopf, k);
                 const int along = stride(k, 0) > stride(k, 1) ? 1 : 0;
                 CycleFamily family = family_on(point.parameters, window_[along]);
@@ -83,8 +85,9 @@ public:
             auto [face, orbit] = lattice.cycles[index];
             const double across = orbit.free[1 - along];
             const Interval gap = hull(orbit.free[along], beyond);
-            if (orbit.loops() > most_loops || across == window_[1 - along].low ||
-                across == window_[1 - along].high || is_crossed(face, along, across, gap))
+            if (orbit.loops() > most_loops || is_past_reach(face, {orbit.free[0], orbit.free[1]}) ||
+                across == window_[1 - along].low || across == window_[1 - along].high ||
+                is_crossed(face, along, across, gap))
                 continue;
             std::vector<double> parameters = steady_->parameters();
             parameters[window_[1 - along].parameter] = across;
@@ -104,6 +107,21 @@ private:
     bool is_inside(const std::array<double, 2>& place) const {
         return place[0] > window_[0].low && place[0] < window_[0].high && place[1] > window_[1].low &&
                place[1] < window_[1].high;
+    }
+
+    // Towards 0 the periods grow without limit, so a homoclinic curve that has come close stands for all
+    // there.
+    bool is_past_reach(int face, const std::array<double, 2>& place) const {
+        for (const int axis : {0, 1}) {
+            const auto has_arrived = [&](const CycleCurve& curve) {
+                return curve.kind == PointKind::homoclinic && curve.face == face &&
+                       (window_[axis].is_beside_origin(curve.vertices.front().parameters[axis]) ||
+                        window_[axis].is_beside_origin(curve.vertices.back().parameters[axis]));
+            };
+            if (window_[axis].is_beside_origin(place[axis]) && std::ranges::any_of(curves, has_arrived))
+                return true;
+        }
+        return false;
     }
 
     CycleFamily family_on(const std::vector<double>& parameters, const ParameterRange& range) const {
@@ -159,7 +177,7 @@ private:
                 const ParameterRange& range = window_[axis];
                 const double value = point.parameters[range.parameter] =
                     (end == 0 ? path.front() : path.back()).parameters[axis];
-                at_edge |= range.is_beside_avoided_end(value);
+                at_edge |= range.is_beside_origin(value);
             }
             if (curve.endings[end] == CycleEnding::failed && !at_edge) steady_->unfollowed.push_back(point);
         }
