@@ -32,7 +32,8 @@ def run() -> Table:
         f"The window of `{B.model}` on one thread, in seconds of CPU time, best of {REPEATS}. The unit "
         f"is a {PEER_CELLS}² diagram of workload A by warm-started Newton in numba, "
         f"which took {unit:.2f} s. "
-        f"Each cell with no stable steady state must hold a cycle, and SciPy checks {CHECKED_CYCLES} periods.",
+        "Each cell with no stable steady state must hold a cycle, "
+        f"and SciPy checks {CHECKED_CYCLES} periods.",
         [
             _row(f"`outcome_diagram`, {CELLS}²", outcome_time, unit, outcomes.region),
             _row("`oscillations()`, 48²", motion_time, unit, motion.kind),

@@ -24,7 +24,8 @@ constexpr double beside_saddle = 0.02;
 constexpr double ended_amplitude = 4e-3, lost_amplitude = 0.1;
 constexpr double end_precision = 1e-5;
 
-// Towards an end such as D = 0 a curve is followed until its period has grown so many times.
+// Towards an end such as D = 0 a curve is followed until its period has grown so many times, beside
+// the end, or the square of that, near it.
 constexpr double slowed_down = 30;
 
 class CurveOfCycles final : public CycleProblem {
@@ -210,8 +211,10 @@ private:
         ending_ = CycleEnding::range;
         shortest_ = std::min(shortest_, to.orbit.period);
         for (const int slot : {0, 1}) {
-            if (window_[slot].is_beside_origin(to.orbit.free[slot]) &&
-                to.orbit.period > slowed_down * shortest_)
+            const double slowing = to.orbit.period / shortest_;
+            if (slowing > slowed_down &&
+                window_[slot].is_beside_origin(
+                    to.orbit.free[slot], slowing > slowed_down * slowed_down ? near_origin : beside_origin))
                 return Arrival::last;
         }
         ending_ = CycleEnding::cycle_branch;

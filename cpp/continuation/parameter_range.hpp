@@ -10,7 +10,7 @@ namespace chemosweep {
 // Shares of a range. Steps follow the size of the parameter down to the first, about a pixel of a figure.
 // An end that is avoided is left by the second, and seeds crowd towards it down to the third.
 constexpr double range_floor = 1e-3, range_inset = 1e-6, nearest_seed = 1e-4;
-constexpr double cycle_inset = 1e-3, beside_origin = 0.02;
+constexpr double cycle_inset = 1e-3, beside_origin = 0.02, near_origin = 0.1;
 
 // The range of a free parameter, and the resolution wanted within it.
 struct ParameterRange {
@@ -39,8 +39,8 @@ struct ParameterRange {
     }
 
     bool avoids_end() const { return floor == 0; }
-    bool is_beside_origin(double value) const {
-        return (avoids_end() || low >= 0) && std::fabs(value - origin) < beside_origin * (high - low);
+    bool is_beside_origin(double value, double share = beside_origin) const {
+        return (avoids_end() || low >= 0) && std::fabs(value - origin) < share * (high - low);
     }
 
     // Cycles slow down without limit towards an avoided end, and so keep further from it: by a share of the

@@ -113,13 +113,18 @@ private:
     // there.
     bool is_past_reach(int face, const std::array<double, 2>& place) const {
         for (const int axis : {0, 1}) {
-            const auto has_arrived = [&](const CycleCurve& curve) {
-                return curve.kind == PointKind::homoclinic && curve.face == face &&
-                       (window_[axis].is_beside_origin(curve.vertices.front().parameters[axis]) ||
-                        window_[axis].is_beside_origin(curve.vertices.back().parameters[axis]));
+            const auto is_past = [&](const CycleCurve::Vertex& end) {
+                const ParameterRange& range = window_[axis];
+                return range.is_beside_origin(end.parameters[axis], near_origin) &&
+                       (range.is_beside_origin(place[axis]) ||
+                        std::fabs(place[axis] - range.origin) <
+                            std::fabs(end.parameters[axis] - range.origin));
             };
-            if (window_[axis].is_beside_origin(place[axis]) && std::ranges::any_of(curves, has_arrived))
-                return true;
+            for (const CycleCurve& curve : curves) {
+                if (curve.kind == PointKind::homoclinic && curve.face == face &&
+                    (is_past(curve.vertices.front()) || is_past(curve.vertices.back())))
+                    return true;
+            }
         }
         return false;
     }
