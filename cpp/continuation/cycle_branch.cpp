@@ -3,6 +3,8 @@
 namespace chemosweep {
 namespace {
 
+// In the units of the range.
+constexpr double same_fold = 1e-5;
 // Then one for each invading block.
 enum CycleTest : std::uint8_t { at_one, at_minus_one, on_circle, turning, first_invasion };
 
@@ -295,6 +297,13 @@ std::optional<PointKind> BranchOfCycles::kind_of(int test, int before, int zero,
         // Rounding may have put the multiplier's crossing a step away.
         for (int k = std::max(before - 2, 0); k < std::min<int>(after + 3, entries_.size()); ++k) {
             if (entries_[k].test == at_one && entries_[k].unstable == -2) return std::nullopt;
+        }
+        // In a canard the parameter stands still, to within the error of the mesh, on both sides of its fold.
+        const double here = entries_[zero].summary.parameter;
+        for (const CycleEvent& listed : branch_.events) {
+            if (listed.kind == PointKind::cycle_fold && crossed == 0 &&
+                std::fabs(listed.at.orbit.free[0] - here) < same_fold * range_.unit(here))
+                return std::nullopt;
         }
         // The side branch of a pitchfork turns where a multiplier only touches 1.
         if (entries_[before].signs[at_one] * entries_[after].signs[at_one] >= 0) {

@@ -183,7 +183,8 @@ private:
         const Complex chord = in_units(next->station.orbit.free) - in_units(from.orbit.free);
         const double gap =
             std::abs(chord) *
-            std::fabs(std::arg(in_units(next->station.tangent.free) / in_units(from.tangent.free))) / 8;
+            std::fabs(std::arg(in_units(next->station.tangent.free) / in_units(from.tangent.free))) /
+            (is_homoclinic() ? 4 : 8);
         if (gap > 4 * chord_error) return std::nullopt;
         next->growth = std::min(next->growth, std::sqrt(chord_error / (gap + epsilon)));
         // Two multipliers that meet on the real axis end a curve of tori.

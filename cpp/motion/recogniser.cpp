@@ -99,9 +99,10 @@ Recognition Recogniser::examine_on(int face, const Track& whole, const std::vect
         if (returns.miss(lag) > closest && lag != repeating) continue;
         closest = miss_ratio * returns.miss(lag);
         const PeriodicOrbit turn = returns.turn(lag);
-        if (is_known && returns.miss(lag) < known_miss && is_known(solvers.field(face), turn))
-            return {Recognition::known, face};
-        Recognition found = confirm(face, parameters, turn);
+        const bool familiar =
+            is_known && returns.miss(lag) < known_miss && is_known(solvers.field(face), turn);
+        Recognition found = familiar && !careful ? Recognition{} : confirm(face, parameters, turn);
+        if (familiar && found.kind != Recognition::cycle) return {Recognition::known, face};
         if (found.kind != Recognition::cycle ||
             (!eager && std::fabs((found.orbit.period / turn.period) - 1) > period_change))
             continue;

@@ -46,6 +46,8 @@ public:
 
     // If set, it is asked of each turn that nearly closes, and spares Newton's method.
     std::function<bool(const OrbitField&, const PeriodicOrbit&)> is_known;
+    // Such a turn is solved for all the same, since it may belong to a mirror image close by.
+    bool careful = false;
     Collocations solvers;
     DampedCycles damped;
 

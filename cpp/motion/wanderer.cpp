@@ -176,6 +176,7 @@ Wanderer::Next Wanderer::check(Job& job, Status fault) const {
 Wanderer::Next Wanderer::examine(Job& job, const Track& track) {
     Wandering& own = *job.own;
     const std::vector<double> parameters = space_->parameters_at(own.place);
+    recogniser.careful = space_->swept().empty();
     recogniser.is_known = [&](const OrbitField& field, const PeriodicOrbit& turn) {
         if (drifts_ > 2 * most_drifts && guide_->has_cycle(own.cell, field.face)) return true;
         return guide_->is_known && guide_->is_known(own.cell, field, turn);

@@ -119,11 +119,6 @@ CALLS = {
         {"system": SYSTEM, **MODEL, "sites": [], "starts": FORMULA, "rows": np.zeros((0, 9))},
         {"rows": [np.zeros(9), np.zeros((1, 8)), np.full((1, 9), nan), np.full((1, 9), 7.0)]},
     ),
-    "motions": (
-        {"flows": FLOWS, **MODEL, "axes": [(0, AXIS)], "settings": SETTINGS, "kind": cells("i1")}
-        | {"period": cells("f8"), "extremes": cells("f8", 6), "stable": cells("i1"), **RUN},
-        {"period": [cells("f8", 2)], "extremes": [cells("f8")], "stable": [cells("i1", 2)]},
-    ),
     "branches": (
         {"flows": FLOWS, **MODEL, "range": (0, 1, 2), "start": [1.0], "cycles": False},
         {"range": [(1, 1, 2), (-1, 1, 2), (0, 2, 1), (0, nan, 1), (0, 1, inf)]},

@@ -109,7 +109,7 @@ def test_transient_chaos_is_no_attractor():
 def test_weak_foci_in_a_basin_map():
     """A turn takes a hundred-thousandth off the radius, on either side of an unstable circle."""
     model = rings("1e-6*(q - 1)*(4 - q)")
-    values = np.linspace(0.05, 2.5, 50)
+    values = np.linspace(0.025, 2.475, 50)  # a start on the circle would need longer than t_max
     basins = cs.basins(model, {"x": values}, {"y": 0.02})
     assert not basins.unresolved
     kinds = np.array([own.kind for own in basins.attractors])[basins.attractor]

@@ -129,3 +129,7 @@ def ink_on(background: str) -> str:
     return (
         "black" if 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2 > 0.2 else "white"
     )
+
+
+def hatch_colour(background: str) -> str:
+    return "0.25" if ink_on(background) == "black" else "0.9"

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.patches import Patch
 
-from chemosweep.plot.colours import INK, STATUS_COLOURS
+from chemosweep.plot.colours import INK, STATUS_COLOURS, hatch_colour
 from chemosweep.plot.figure import figure_of, is_resizable
 from chemosweep.plot.labels import LITERAL
 from chemosweep.status import Status
@@ -22,8 +22,9 @@ _MAX_ROWS = 24
 _MARGIN = 0.8  # inches below and above the axes, for the labels and a title
 
 
-def swatch(colour: str, text: str) -> Entry:
-    return Patch(facecolor=colour, edgecolor=INK, linewidth=0.5), text
+def swatch(colour: str, text: str, hatch: str | None = None) -> Entry:
+    edge = INK if hatch is None else hatch_colour(colour)
+    return Patch(facecolor=colour, edgecolor=edge, linewidth=0.5, hatch=hatch), text
 
 
 def status_entries(codes: Iterable[int]) -> list[Entry]:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from chemosweep.plot.bifurcation_curves import curves_in, draw_curves
-from chemosweep.plot.colours import STATUS_COLOURS, named_outcome_colours
+from chemosweep.plot.colours import STATUS_COLOURS, hatch_colour, named_outcome_colours
 from chemosweep.plot.crowded import MOST_OUTCOMES, colours_by_count
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.grid import by_code, draw_grid, frame
@@ -14,10 +14,10 @@ from chemosweep.plot.hatching import hatch
 from chemosweep.plot.legend import add_legend, status_entries, swatch
 from chemosweep.plot.plane import plane_of
 from chemosweep.plot.region_numbers import number_regions
-from chemosweep.results.outcome_diagram import OutcomeDiagram
+from chemosweep.results.outcome_diagram import OutcomeDiagram, OutcomeRegion
 
 _FEW = 5  # regions, which their colours alone tell apart
-_HATCHES = {"cycle": ("////", "with a cycle"), "other": ("xxxx", "with irregular motion")}
+_HATCHES = {"other": ("xxxx", "with irregular motion"), "cycle": ("////", "with a cycle")}
 
 
 def plot_outcome_diagram(
@@ -31,12 +31,17 @@ def plot_outcome_diagram(
     places = {number: shown[number] for number in sorted(shown) if number >= 0}
     names = [[name for name, _ in region.attractors] for region in regions]
 
+    patterns = [_pattern(region) for region in regions]
+
     numbered = _FEW < len(places) <= MOST_OUTCOMES
     if len(places) > MOST_OUTCOMES:
         colours, entries = colours_by_count(species, {number: names[number] for number in places})
     else:
         colours = dict(enumerate(named_outcome_colours(species, names)))
-        entries = [swatch(colours[k], regions[k].outcome + f" ({k})" * numbered) for k in places]
+        entries = [
+            swatch(colours[k], regions[k].outcome + f" ({k})" * numbered, patterns[k])
+            for k in places
+        ]
     colours |= {int(cause): colour for cause, colour in STATUS_COLOURS.items()}
     frame(ax, plane)
     draw_grid(
@@ -47,12 +52,21 @@ def plot_outcome_diagram(
         ),
     )
     entries += status_entries(shown)
-    for kind, (pattern, words) in _HATCHES.items():
-        moves = np.array([*(any(own == kind for _, own in r.attractors) for r in regions), False])
-        entries += hatch(ax, plane, moves[np.maximum(plane.cells, -1)], pattern, words, "0.25")
+    for pattern, words in _HATCHES.values():
+        moving = [k for k in places if patterns[k] == pattern]
+        for ink in sorted({hatch_colour(colours[k]) for k in moving}):
+            cells = np.isin(plane.cells, [k for k in moving if hatch_colour(colours[k]) == ink])
+            entry = hatch(ax, plane, cells, pattern, words, ink)
+        if moving and len(places) > MOST_OUTCOMES:
+            entries += entry
     if boundaries is not None:
         entries += draw_curves(ax, boundaries)
     if numbered:
         number_regions(ax, plane, places, colours, [str(k) for k in range(len(regions))])
     add_legend(ax, entries)
     return ax
+
+
+def _pattern(region: OutcomeRegion) -> str | None:
+    kinds = {kind for _, kind in region.attractors}
+    return next((pattern for kind, (pattern, _) in _HATCHES.items() if kind in kinds), None)
