@@ -12,7 +12,7 @@ constexpr int wanderings_per_kind = 4;
 constexpr double invading_share = 1e-5;
 // Irregular motion needs dozens of turns to show. Beside another attractor it may be a long transient, and a
 // neighbour's is sought once in a cell however many others have it.
-constexpr int irregular_length = 2048, sightings_beside = 3, sightings_at_a_point = 8;
+constexpr int irregular_length = 2048, sightings_beside = 3, sightings_at_a_point = 4;
 constexpr double alike_sources = 0.5;
 // A seed's period matches that of a cycle in its cell to this share.
 constexpr double same_period = 1e-4;
