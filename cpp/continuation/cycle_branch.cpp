@@ -341,7 +341,8 @@ CycleStation BranchOfCycles::pinpoint(const CycleStation& at, int test, bool sin
         return *a;
     }
     for (int iteration = 0; iteration < 3; ++iteration) {
-        if (!(b = step(*a, distance))) return at;
+        b = step(*a, distance);
+        if (!b) return at;
         const double rest = -value(*b, test) / slope;
         if (!(std::fabs(rest) < reach)) return at;
         if (std::fabs(rest) < 1e-10) break;

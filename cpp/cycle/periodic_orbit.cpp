@@ -40,7 +40,7 @@ constexpr auto lagrange_slopes = [] {
 }  // namespace
 
 // Simpson's rule is exact for a cubic.
-constinit const decltype(Radau::weights) Radau::weights = [] {
+constinit const decltype(Radau::weights) Radau::weights = []() noexcept {
     std::remove_const_t<decltype(Radau::weights)> table{};
     for (int i = 0; i < stages; ++i) {
         for (int j = 1; j < knots; ++j) {
