@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "basin/boundary_refiner.hpp"
+#include "basin/periodic_follower.hpp"
 
 namespace chemosweep {
 namespace {
@@ -76,10 +77,22 @@ private:
               follower(*sweep.flows_, sweep.options_.integration, sweep.grid_->parameter_ranges(), surveyor,
                        *sweep.monitor_),
               reader(*sweep.grid_),
-              constraints(sweep.flows_->system(), *sweep.monitor_) {}
+              constraints(sweep.flows_->system(), *sweep.monitor_) {
+            if (sweep.flows_->system().is_periodic())
+                periodic.emplace(*sweep.flows_, *sweep.grid_, sweep.options_.integration, *sweep.monitor_);
+        }
+
+        void survey(Site& site) { periodic ? periodic->survey(site) : surveyor.survey(site); }
+        void list_stable(Site& site, int whole_face) {
+            if (!periodic) surveyor.targets(site, whole_face);
+        }
+        WorkCounts follow(std::span<Start> starts) {
+            return periodic ? periodic->follow(starts) : follower.follow(starts);
+        }
 
         Surveyor surveyor;
         Follower follower;
+        std::optional<PeriodicFollower> periodic;  // in place of both
         StartGrid::Reader reader;
         AlgebraicSolver constraints;
         std::vector<double> states;
@@ -158,8 +171,8 @@ private:
     void pilot(Worker& worker, std::int64_t index) {
         Site& site = piloted_[index];
         site.parameters = grid_->parameters_at(index);
-        worker.surveyor.survey(site);
-        worker.surveyor.targets(site, flows_->system().whole_face());
+        worker.survey(site);
+        worker.list_stable(site, flows_->system().whole_face());
         std::vector<std::int64_t> indices;
         for (std::int64_t k = 1; k <= pilot_starts; ++k) {
             const double scattered = std::fmod(static_cast<double>(k) * 0.6180339887498949, 1.0);
@@ -167,7 +180,7 @@ private:
                 static_cast<std::int64_t>(scattered * static_cast<double>(grid_->starts_per_site())));
         }
         std::vector<Start> starts = read_starts(worker, {&site, 1}, indices);
-        worker.follower.follow(starts);
+        worker.follow(starts);
         site.failures.clear();
     }
 
@@ -176,8 +189,8 @@ private:
         std::vector<Site> sites(task.sites);
         for (std::int64_t k = 0; k < task.sites; ++k) {
             sites[k].parameters = grid_->parameters_at(task.first_site + k);
-            if (k == 0 || task.starts >= lane_count) {
-                worker.surveyor.survey(sites[k]);
+            if (k == 0 || task.starts >= lane_count || worker.periodic) {
+                worker.survey(sites[k]);
             } else {
                 worker.surveyor.continue_from(sites[k - 1], sites[k]);
             }
@@ -191,15 +204,15 @@ private:
         for (std::int64_t k = 0; k < task.starts; ++k) indices[k] = start_of(task, k);
         std::vector<Start> starts = read_starts(worker, sites, indices);
         std::vector<Finding> findings(task.sites);
-        findings[0].work = worker.follower.follow(starts);
+        findings[0].work = worker.follow(starts);
         for (std::int64_t k = 0; k < task.sites; ++k) {
             Site& site = sites[k];
             Finding& finding = findings[k];
             // With a single site, every stable steady state is listed, whether or not a start reaches it.
-            if (grid_->site_axes().empty()) worker.surveyor.targets(site, flows_->system().whole_face());
+            if (grid_->site_axes().empty()) worker.list_stable(site, flows_->system().whole_face());
             std::vector<int> own(site.attractors.size(), -1);
             for (std::size_t a = 0; a < own.size() && grid_->site_axes().empty(); ++a) {
-                if (site.attractors[a].stable == true && !site.attractors[a].extent)
+                if (site.attractors[a].stable == true && (!site.attractors[a].extent || worker.periodic))
                     own[a] = enrol(finding.attractors, site.attractors[a]);
             }
             for (std::int64_t j = 0; j < task.starts; ++j) {

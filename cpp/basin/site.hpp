@@ -6,6 +6,7 @@
 #include "basin/trapping_region.hpp"
 #include "motion/attractor.hpp"
 #include "ode/stepper.hpp"
+#include "periodic/haven.hpp"
 #include "steady/equilibria.hpp"
 
 namespace chemosweep {
@@ -33,6 +34,7 @@ struct Site {
     double damping = 1;  // the least |Re lambda| / |lambda| at a steady state that can attract
     std::vector<Attractor> attractors;
     std::map<int, Targets> targets;  // by face
+    Havens havens;                   // of a periodic model: one for each attractor
 
     // Looking for a cycle is dear. A trajectory does so whenever its steps have doubled, but only until
     // `patience` of them have failed at that age.

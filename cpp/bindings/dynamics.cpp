@@ -2,7 +2,8 @@
 #include "basin/identity.hpp"
 #include "bindings/common.hpp"
 #include "motion/lyapunov.hpp"
-#include "ode/tracer.hpp"
+#include "ode/simulation.hpp"
+#include "ode/timetable.hpp"
 
 namespace chemosweep::bindings {
 namespace {
@@ -61,8 +62,15 @@ std::optional<std::vector<double>> start_at(const System& system, const std::vec
 
 SimulationReport run_simulation(const Flows& flows, const std::vector<double>& parameters,
                                 const std::vector<double>& start, const Doubles& times,
-                                const IntegrationSettings& settings, Output<double> states) {
+                                const IntegrationSettings& settings, Output<double> states,
+                                const std::vector<std::tuple<int, Vector, Vector>>& schedules) {
     check_parameters(flows.system(), parameters);
+    std::vector<Input> inputs;
+    for (const auto& [parameter, when, values] : schedules) {
+        require(parameter >= 0 && parameter < flows.system().parameters() && when.size() == values.size(),
+                "an input does not fit the system");
+        inputs.push_back({parameter, when, values});
+    }
     require(std::ssize(start) == flows.system().states() && times.size() > 0 &&
                 states.size() == times.size() * std::ssize(start),
             "the start, the times and the result do not fit the system");
@@ -70,9 +78,25 @@ SimulationReport run_simulation(const Flows& flows, const std::vector<double>& p
     const std::span<const double> when(times.data(), times.size());
     const std::span<double> out = span_of(states);
     SimulationReport report;
-    run_interruptibly(
-        [&](Monitor& monitor) { report = simulate(flows, parameters, x, when, settings, out, monitor); });
+    run_interruptibly([&](Monitor& monitor) {
+        report = simulate(flows, parameters, x, when, settings, out, monitor, inputs);
+    });
     return report;
+}
+
+// The ends of the stretches within a span of time, up to a limit.
+Vector switch_times(const Flows& flows, const Vector& parameters, double begin, double length) {
+    constexpr std::size_t most = 10000;
+    check_parameters(flows.system(), parameters);
+    require(std::isfinite(begin + length), "the times must be finite");
+    Vector ends;
+    run_interruptibly([&](Monitor& monitor) {
+        Timetable timetable(flows.forcing());
+        timetable.set_parameters(parameters);
+        for (double time = begin; time < begin + length && ends.size() < most; monitor.check())
+            ends.push_back(time = timetable.stretch_from(time, begin + length));
+    });
+    return ends;
 }
 
 // With `by_site` false, the counts of all sites are summed into one row.
@@ -112,7 +136,7 @@ FateReport basins(const Flows& flows, const std::vector<double>& parameters, con
         [&](Monitor& monitor) {
             found = follow_starts(flows, grid, options, monitor);
             for (Attractor& attractor : found.attractors.front()) {
-                if (attractor.kind == AttractorKind::other && grid.sites() == 1)
+                if (attractor.kind == AttractorKind::other && grid.sites() == 1 && !system.is_periodic())
                     measure_lyapunov_exponent(flows, grid.parameters_at(0), attractor, monitor);
             }
             identities = identify(system, grid, found.attractors, monitor);
@@ -258,7 +282,8 @@ void register_dynamics(py::module_& module) {
     module.def("sites_per_task", &sites_per_task, "starts_per_site"_a);
     module.def("start_at", &start_at, "system"_a, "parameters"_a, "start"_a);
     module.def("simulate", &run_simulation, "flows"_a, "parameters"_a, "start"_a, "times"_a, "settings"_a,
-               "states"_a);
+               "states"_a, "inputs"_a = std::vector<std::tuple<int, Vector, Vector>>());
+    module.def("switch_times", &switch_times, "flows"_a, "parameters"_a, "begin"_a, "length"_a);
     module.def("basins", &basins, "flows"_a, "parameters"_a, "axes"_a, "starts"_a, "settings"_a, "refine"_a,
                "fate"_a, "time"_a, "threads"_a, "progress"_a);
     module.def("sample_fates", &sample_fates, "flows"_a, "parameters"_a, "axes"_a, "starts"_a, "samples"_a,

@@ -102,7 +102,8 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
                                     const StateSet& species,
                                     const std::vector<std::vector<VanishingPair>>& vanishing,
                                     const std::vector<TotalTuple>& totals, const std::vector<int>& premises,
-                                    int algebraic) {
+                                    int algebraic, bool timed, const std::vector<int>& period,
+                                    const std::vector<int>& pulse) {
     SystemDescription description{.parameters = graph.variables() - static_cast<int>(rates.size()),
                                   .rates = graph.at(rates),
                                   .lower = graph.at(lower),
@@ -110,7 +111,10 @@ std::unique_ptr<System> make_system(const ImportedGraph& graph, const std::vecto
                                   .species = species,
                                   .vanishing = {},
                                   .premises = graph.at(premises),
-                                  .algebraic = algebraic};
+                                  .algebraic = algebraic,
+                                  .timed = timed,
+                                  .period = graph.at(period),
+                                  .pulse = graph.at(pulse)};
     for (const std::vector<VanishingPair>& ways : vanishing) {
         std::vector<Vanishing>& own = description.vanishing.emplace_back();
         for (const auto& [absent, rate] : ways) own.push_back({absent, graph.at({rate}, true).front()});
@@ -138,7 +142,8 @@ void register_model(py::module_& module) {
         .def("derivative", &ImportedGraph::derivative, "root"_a, "variable"_a);
     py::class_<System>(module, "System")
         .def(py::init(&make_system), "graph"_a, "rates"_a, "lower"_a, "upper"_a, "species"_a, "vanishing"_a,
-             "totals"_a = std::vector<TotalTuple>(), "premises"_a = std::vector<int>(), "algebraic"_a = 0)
+             "totals"_a = std::vector<TotalTuple>(), "premises"_a = std::vector<int>(), "algebraic"_a = 0,
+             "timed"_a = false, "period"_a = std::vector<int>(), "pulse"_a = std::vector<int>())
         .def("closure", &System::closure, "present"_a);
     module.attr("max_states") = max_states;
     module.attr("max_algebraic") = max_algebraic;

@@ -6,12 +6,12 @@
 namespace chemosweep::bindings {
 namespace {
 
-// The states present, the kind, the condition, and the rank's state, level and levels.
-using IdentityTuple = std::tuple<StateSet, std::string, int, int, int, int>;
+// The states present, the kind, the condition, the rank's state, level and levels, and the multiple.
+using IdentityTuple = std::tuple<StateSet, std::string, int, int, int, int, int>;
 
 IdentityTuple as_tuple(const Identity& identity) {
-    const auto& [present, kind, condition, rank] = identity;
-    return {present, name_of(kind), condition, rank.state, rank.level, rank.levels};
+    const auto& [present, kind, condition, rank, multiple] = identity;
+    return {present, name_of(kind), condition, rank.state, rank.level, rank.levels, multiple};
 }
 
 std::vector<IdentityTuple> as_tuples(const std::vector<Identity>& identities) {

@@ -49,7 +49,11 @@ Vector roughness(const PeriodicOrbit& orbit, const Point& unit, const StateSet& 
         highest_derivative(orbit, k, own.data());
         const double left = orbit.width((k + count - 1) % count);
         for (int i = 0; i < orbit.size; ++i)
-            result[k] = std::max(result[k], std::fabs(own[i] - before[i]) / std::min(unit[i], local_margin * local_unit(orbit.node(k, -1)[i], contains(nonnegative, i), unit[i])));
+            result[k] =
+                std::max(result[k],
+                         std::fabs(own[i] - before[i]) /
+                             std::min(unit[i], local_margin * local_unit(orbit.node(k, -1)[i],
+                                                                         contains(nonnegative, i), unit[i])));
         const bool broken = mark(k - 1) >= 0 || (mark(k) >= 0 && orbit.width(k) < sliver * left) ||
                             (mark(k - 2) >= 0 && left < sliver * orbit.width(k));
         result[k] = broken ? -1 : std::pow(2 * result[k] / (orbit.width(k) + left), 0.2);
@@ -60,8 +64,8 @@ Vector roughness(const PeriodicOrbit& orbit, const Point& unit, const StateSet& 
 }  // namespace
 
 // Equidistribution of the error of interpolation (de Boor 1974), with more points where the flow needs them.
-Vector mesh_needs(const PeriodicOrbit& orbit, const Point& unit, const StateSet& nonnegative, std::span<const LocalRates> rates,
-                  MeshRule rule) {
+Vector mesh_needs(const PeriodicOrbit& orbit, const Point& unit, const StateSet& nonnegative,
+                  std::span<const LocalRates> rates, MeshRule rule) {
     const int count = orbit.intervals();
     const Vector rough = roughness(orbit, unit, nonnegative);
     // An interval of width h errs by about 1e-4 h^5 times the fifth derivative.

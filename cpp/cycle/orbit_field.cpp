@@ -9,7 +9,8 @@ namespace chemosweep {
 OrbitField::OrbitField(const System& system, int on_face, const std::vector<int>& free_parameters,
                        FlowAlgebra&& algebra)
     : Coordinates(algebra), face(on_face), present(system.present_on(face)), free(free_parameters) {
-    for (int i = 0; i < size - algebraic; ++i) nonnegative |= contains(logarithmic, i) || system.is_signed(states[i]) ? 0 : only(i);
+    for (int i = 0; i < size - algebraic; ++i)
+        nonnegative |= contains(logarithmic, i) || system.is_signed(states[i]) ? 0 : only(i);
     const Exprs& u = algebra.variables;
     Exprs& parameters = algebra.parameters;
     if (free == std::vector{damping}) {

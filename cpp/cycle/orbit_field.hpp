@@ -16,7 +16,7 @@ public:
 
     int face;
     StateSet present;
-    StateSet nonnegative;  // the coordinates that are neither signed nor logarithms
+    StateSet nonnegative;   // the coordinates that are neither signed nor logarithms
     std::vector<int> free;  // the place of each among the parameters
     std::vector<int> absent;
     std::vector<std::vector<int>> invading_blocks;  // of `absent`

@@ -14,6 +14,7 @@ void Fleet::confine(const Point& scale) {
 }
 
 void Fleet::load(int lane, const Motion& motion) {
+    absolute_[lane] = motion.absolute;
     on_second_ ^= changing_ & (1U << lane);
     changing_ &= ~(1U << lane);
     steppers_[contains(on_second_, lane) ? 1 : 0].load(lane, motion);
@@ -24,6 +25,7 @@ void Fleet::change_method(int lane) {
     passing_.t_end = of(lane).flight().t_end.at[lane];
     passing_.checkpoint = of(lane).flight().checkpoint.at[lane];
     passing_.strictness = 1;
+    passing_.absolute = absolute_[lane];
     load(lane, passing_);
 }
 

@@ -17,7 +17,10 @@ public:
                     Stepper(flow, settings, settings.integrators(flow)[1], parameters)},
           passing_(flow.size) {}
 
-    // These four are as for a Stepper.
+    // These five are as for a Stepper.
+    void set_parameter(int lane, int index, double value) {
+        for (Stepper& stepper : steppers_) stepper.set_parameter(lane, index, value);
+    }
     void set_parameters(int lane, std::span<const double> values);
     void confine(const Point& scale);
     void launch(std::span<Motion* const> motions) { steppers_[0].launch(motions); }
@@ -43,6 +46,7 @@ private:
     std::array<Stepper, 2> steppers_;
     std::uint32_t on_second_ = 0, changing_ = 0;
     Motion passing_;
+    std::array<const Point*, lane_count> absolute_{};
 };
 
 }  // namespace chemosweep

@@ -1,6 +1,7 @@
 #include "ode/flow.hpp"
 #include "linalg/symbolic.hpp"
 
+#include "ode/forcing.hpp"
 #include "tape/calculus.hpp"
 #include "tape/evaluator.hpp"
 
@@ -195,6 +196,13 @@ StateSet Flow::never_negative(std::span<const Interval> parameters) const {
         if (kept == before) return kept & ~logarithmic & states_below(size - algebraic);
     }
 }
+
+Flows::Flows(const System& system)
+    : system_(&system), flows_(system.face_capacity()), deep_(system.face_capacity()) {}
+
+Flows::~Flows() = default;
+
+const Forcing& Flows::forcing() const { return forcing_.get(*this); }
 
 int Flows::face_of(const Point& x) const {
     if (std::ranges::find(x, 0) == x.end()) return system_->whole_face();

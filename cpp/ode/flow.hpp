@@ -81,21 +81,27 @@ private:
     Tape rates_at_zero_;  // of each state, where that state is 0
 };
 
+class Forcing;
+
 // The flows of a system, built on demand from any thread.
 class Flows {
 public:
-    explicit Flows(const System& system)
-        : system_(&system), flows_(system.face_capacity()), deep_(system.face_capacity()) {}
+    explicit Flows(const System& system);
+    Flows(const Flows&) = delete;
+    Flows& operator=(const Flows&) = delete;
+    ~Flows();
 
     const System& system() const { return *system_; }
     const Flow& on(int face) const { return flows_[face].get(*system_, face); }
     const Flow& deep(int face) const { return deep_[face].get(*system_, face, true); }
+    const Forcing& forcing() const;
     // The smallest invariant face that holds the point.
     int face_of(const Point& x) const;
 
 private:
     const System* system_;
     std::vector<Lazy<Flow>> flows_, deep_;
+    Lazy<Forcing> forcing_;
 };
 
 }  // namespace chemosweep

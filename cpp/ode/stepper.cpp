@@ -31,12 +31,11 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, int inte
         flight_.sparse = &matrix_.emplace(flow.pattern, true).system();
     work_.resize(static_cast<std::size_t>(flow.size) *
                  (integrator_->needs_jacobian && !matrix_ ? flow.size : 1));
-    const StateSet guarded = flow.never_negative(parameters);
+    guard_signs(parameters);
     for (int i = 0; i < flow.size; ++i) {
         Coordinate& own = coordinates_[i];
         own.logarithmic = contains(flow.logarithmic, i) && !flow.is_deep;
         own.relative_tolerance = contains(flow.logarithmic, i) ? 0 : settings.rtol;
-        own.lowest = contains(guarded, i) ? 0 : -infinity;
     }
     flight_.size = flow.size;
     flight_.algebraic = flow.algebraic;
@@ -45,6 +44,11 @@ Stepper::Stepper(const Flow& flow, const IntegrationSettings& settings, int inte
     flight_.coordinates = coordinates_.data();
     flight_.work = work_.data();
     for (int lane = 0; lane < lane_count; ++lane) idle(lane);
+}
+
+void Stepper::guard_signs(std::span<const Interval> parameters) {
+    const StateSet guarded = flow_->never_negative(parameters);
+    for (int i = 0; i < flow_->size; ++i) coordinates_[i].lowest = contains(guarded, i) ? 0 : -infinity;
 }
 
 void Stepper::set_parameters(std::span<const double> values) {
@@ -130,7 +134,9 @@ bool Stepper::note_new_species(Motion& motion) const {
 
 void Stepper::revise(int lane, const Motion& motion) {
     for (int i = 0; i < flow_->size; ++i) {
-        const double absolute = contains(motion.relative_only, i) ? underflow : absolute_[i];
+        const double absolute = motion.absolute != nullptr
+                                    ? (*motion.absolute)[i]
+                                    : (contains(motion.relative_only, i) ? underflow : absolute_[i]);
         Coordinate& own = coordinates_[i];
         own.absolute_tolerance.at[lane] = own.relative_tolerance == 0 ? settings_.rtol : absolute;
     }

@@ -27,8 +27,9 @@ struct Motion {
 
     Point u, slope, x;
     double t = 0, h = 0, t_end = 0, steps = 0, checkpoint = 0;
-    double strictness = 0;   // divides the tolerances
-    StateSet relative_only;  // coordinates that have no absolute tolerance
+    double strictness = 0;            // divides the tolerances
+    StateSet relative_only;           // coordinates that have no absolute tolerance
+    const Point* absolute = nullptr;  // if set, the tolerance of each coordinate in place of those
 };
 
 // A block of lanes that all use one method on one face. One per thread.
@@ -37,6 +38,9 @@ public:
     // `parameters` spans every value that a lane will be given.
     Stepper(const Flow& flow, const IntegrationSettings& settings, int integrator,
             std::span<const Interval> parameters, const Kernels& kernels = active_kernels());
+
+    // For parameters that leave the ranges given so far.
+    void guard_signs(std::span<const Interval> parameters);
 
     void set_parameters(std::span<const double> values);
     void set_parameters(int lane, std::span<const double> values);

@@ -1,11 +1,8 @@
 #include "ode/tracer.hpp"
-#include "steady/algebraic.hpp"
 
 namespace chemosweep {
 namespace {
 
-// About half a minute of work.
-constexpr std::int64_t most_simulation_steps = 20'000'000;
 constexpr double steps_to_leave_zero = 16;
 
 }  // namespace
@@ -20,10 +17,17 @@ Tracer::Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<
     second_.set_parameters(parameters);
 }
 
+void Tracer::set_parameters(std::span<const double> parameters) {
+    for (Stepper* stepper : {&first_, &second_}) {
+        stepper->guard_signs(as_ranges(parameters));
+        stepper->set_parameters(parameters);
+    }
+}
+
 void Tracer::start(const Point& states, double t_end) {
     Motion motion(flow_->size);
     for (int i = 0; i < flow_->size; ++i) motion.x[i] = states[flow_->states[i]];
-    active().launch(std::array{&motion});
+    launch(motion);
     resume(motion, t_end);
 }
 
@@ -53,38 +57,6 @@ bool Tracer::advance() {
     }
     active().store(0, now_);
     return status_ == Status::ok;
-}
-
-SimulationReport simulate(const Flows& flows, std::span<const double> parameters, const Point& start,
-                          std::span<const double> times, const IntegrationSettings& settings,
-                          std::span<double> states, const Monitor& monitor) {
-    std::ranges::fill(states, std::numeric_limits<double>::quiet_NaN());
-    std::size_t next = 0;
-    const auto report = [&](const Point& x) {
-        for (int state = 0; state < flows.system().states(); ++state)
-            states[(state * times.size()) + next] = x[state];
-        ++next;
-    };
-    report(start);
-    const Flow& flow = flows.on(flows.face_of(start));
-    if (flow.size == 0) {
-        while (next < times.size()) report(start);
-        return {};
-    }
-    AlgebraicSolver constraints(flows.system(), monitor);
-    constraints.set_parameters(parameters);
-    Tracer tracer(flow, settings, parameters, monitor);
-    tracer.start(start, times.back() - times.front());
-    while (tracer.steps() < most_simulation_steps && tracer.advance()) {
-        while (next < times.size() && times[next] - times.front() <= tracer.time()) {
-            const double behind = tracer.time() - (times[next] - times.front());
-            Point x = flow.to_states(tracer.within_step(std::max(0.0, 1 - (behind / tracer.last_step()))));
-            if (!constraints.polish(x)) return {tracer.steps(), tracer.switches(), Status::outside_domain};
-            report(x);
-        }
-    }
-    const bool cut_short = tracer.status() == Status::ok && next < times.size();
-    return {tracer.steps(), tracer.switches(), cut_short ? Status::undecided : tracer.status()};
 }
 
 }  // namespace chemosweep

@@ -11,6 +11,10 @@ public:
     Tracer(const Flow& flow, const IntegrationSettings& settings, std::span<const double> parameters,
            const Monitor& monitor);
 
+    void set_parameters(std::span<const double> parameters);
+
+    // Fills in a motion of which only x is known.
+    void launch(Motion& motion) { active().launch(std::array{&motion}); }
     // From these states of the whole model, at time 0.
     void start(const Point& states, double t_end = largest);
     // From these coordinates, in which a species may be rarer than a double can say.
@@ -42,16 +46,5 @@ private:
     std::int64_t switches_ = 0;
     Status status_ = Status::ok;
 };
-
-struct SimulationReport {
-    std::int64_t steps = 0;
-    std::int64_t switches = 0;
-    Status status = Status::ok;
-};
-
-// Fills `states`, one row per state and one column per time; NaN beyond a failure.
-SimulationReport simulate(const Flows& flows, std::span<const double> parameters, const Point& start,
-                          std::span<const double> times, const IntegrationSettings& settings,
-                          std::span<double> states, const Monitor& monitor);
 
 }  // namespace chemosweep

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "motion/lyapunov.hpp"
+#include "outcome/periodic_outcomes.hpp"
 #include "outcome/ranking.hpp"
 #include "outcome/unrest.hpp"
 
@@ -75,6 +76,7 @@ FoundAttractors find_attractors(const Flows& flows, const std::vector<double>& p
                                 Monitor& monitor) {
     const System& system = flows.system();
     const ParameterSpace space(flows, parameters, {}, {}, start);
+    if (system.is_periodic()) return find_periodic_attractors(space, conditions, monitor);
     RootTools tools(space, monitor);
     StableGrid grid(space, CellGrid({}), tools, {});
     StableSearch search(grid, monitor, threads);

@@ -5,6 +5,7 @@
 #include "base/parallel.hpp"
 #include "motion/hopf_seeds.hpp"
 #include "outcome/agreement.hpp"
+#include "outcome/periodic_outcomes.hpp"
 #include "outcome/ranking.hpp"
 #include "outcome/tile.hpp"
 #include "settle/stable_search.hpp"
@@ -52,6 +53,7 @@ OutcomeSweep::OutcomeSweep(const Flows& flows, std::vector<double> parameters, s
       conditions_(std::move(conditions)) {}
 
 Survey OutcomeSweep::survey(bool may_be_exhaustive, int threads, Monitor& monitor) const {
+    if (space_.system().is_periodic()) return survey_periodic(*this, threads, monitor);
     return survey_on(survey_points[long_axes(axes_)],
                      may_be_exhaustive && exhaustive_is_cheap(space_, axes_, monitor), false, threads,
                      monitor);
@@ -141,6 +143,12 @@ std::vector<TileOutcomes> OutcomeSweep::solve(const Survey& survey, std::span<co
                                               Monitor& monitor) const {
     const int lines = std::max(survey_points[long_axes(axes_)] - 1, 1);
     std::vector<TileOutcomes> results(requests.size());
+    if (space_.system().is_periodic()) {
+        for_each_item(std::ssize(requests), threads, monitor, [&](std::int64_t item) {
+            results[item] = solve_periodic_tile(*this, survey, requests[item], measure, monitor);
+        });
+        return results;
+    }
     run_workers(std::ssize(requests), threads, monitor, [&](WorkQueue& queue) {
         TileTools tools(space_, monitor);
         for (std::int64_t item = 0; queue.take(item);) {

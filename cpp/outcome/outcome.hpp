@@ -23,6 +23,7 @@ struct Identity {
     AttractorKind kind = AttractorKind::equilibrium;
     int condition = -1;  // the first of the model's that holds
     Rank rank{};
+    int multiple = 0;  // under forcing, the periods after which a cycle repeats
 
     auto operator<=>(const Identity&) const = default;
 };

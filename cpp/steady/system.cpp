@@ -27,6 +27,9 @@ void validate(const SystemDescription& source) {
                  source.algebraic <= max_algebraic && source.parameters >= 0 &&
                  std::ssize(source.vanishing) == n && std::ssize(source.lower) == n &&
                  std::ssize(source.upper) == n && contains(states_below(differential), source.species);
+    valid = valid && (!source.timed || source.parameters > 0) &&
+            source.period.size() <= (source.timed ? 1 : 0) &&
+            (source.pulse.empty() || (std::ssize(source.pulse) == differential && !source.period.empty()));
     for (const Total& total : source.totals)
         valid = valid && std::ssize(total.weights) == n && std::ssize(total.generic) == n;
     if (!valid) throw std::invalid_argument("the description of the system is inconsistent");
@@ -93,8 +96,8 @@ System::System(const SystemDescription& source)
     validate(source);
     // One pass over the source graph for all.
     std::vector<Expr*> roots;
-    for (Exprs* list :
-         {&description_.rates, &description_.lower, &description_.upper, &description_.premises}) {
+    for (Exprs* list : {&description_.rates, &description_.lower, &description_.upper, &description_.premises,
+                        &description_.period, &description_.pulse}) {
         for (Expr& root : *list) roots.push_back(&root);
     }
     for (std::vector<Vanishing>& ways : description_.vanishing) {

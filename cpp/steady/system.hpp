@@ -35,6 +35,9 @@ struct SystemDescription {
     std::vector<Total> totals{};
     Exprs premises{};  // of the parameters: the faces hold only where all are positive
     int algebraic = 0;
+    bool timed = false;  // the last parameter is time: see ode/forcing.hpp
+    Exprs period{};      // one, if the equations repeat
+    Exprs pulse{};       // if there is one: the new value of each differential state
 };
 
 // An invariant face.
@@ -66,6 +69,7 @@ public:
     int algebraic() const { return description_.algebraic; }
     int differential() const { return states() - algebraic(); }
     int parameters() const { return description_.parameters; }
+    bool is_periodic() const { return !description_.period.empty(); }
     // Too large to count on a search for every steady state.
     bool is_large() const { return states() > small_states || species().count() > small_species; }
 

@@ -11,7 +11,7 @@
 #include "checks.hpp"
 #include "continuation/plane.hpp"
 #include "motion/cycle_line.hpp"
-#include "ode/tracer.hpp"
+#include "ode/simulation.hpp"
 #include "outcome/attractors.hpp"
 #include "outcome/diagram.hpp"
 #include "sweep/diagram.hpp"

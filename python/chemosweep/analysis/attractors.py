@@ -25,11 +25,14 @@ def attractors(model: Model, *, threads: int | None = None) -> Attractors:
     It needs no start and lists no unstable state, so it suits a model of any size. Warns if some
     trajectory reached nothing that could be decided.
 
+    Of a model with a `period`, each is a cycle whose period is a whole multiple of that, or other motion.
+    Its state is the one at phase 0, just after any pulse.
+
     Args:
         threads: default: the CPUs this process may use. The result does not depend on it.
     """
     require_model(model)
-    require_well_posed(model)
+    require_well_posed(model, periodic=True)
     found, ambiguous = search_attractors(model, thread_count(threads))
     for attractor in found:
         solved(model, list(attractor.state.values()))

@@ -66,7 +66,7 @@ def basin_stability(
     require_memory(shape, BYTES_PER_SITE * (1 + samples // 4096))
     integration = Integration(rtol, atol, t_max, method)
     settings, workers = integration.settings(), thread_count(threads)
-    require_well_posed(model, grid)
+    require_well_posed(model, grid, periodic=True)
     sides, given = checked_box(model, box), checked_start(model, start)
     formulas = start_formulas(model, given, box=sides)
     points = np.zeros((samples, len(unknowns_of(model))))

@@ -57,7 +57,7 @@ def basins(
     require_memory(shape, 6 if time else 2)
     require_memory([len(grid[name]) for name in grid if name in model.parameters], BYTES_PER_SITE)
     settings, workers = Integration(rtol, atol, t_max, method).settings(), thread_count(threads)
-    require_well_posed(model, grid)
+    require_well_posed(model, grid, periodic=True)
     given = checked_start(model, start)
     formulas = start_formulas(model, given, grid)
     fate, times = np.empty(shape, np.int16), np.empty(shape if time else 0, np.float32)

@@ -37,7 +37,7 @@ def bifurcation_curves(
     if ranges is None:
         ranges = {name: (span.low, span.high) for name, span in window_of(model).items()}
     checked = checked_ranges(model, ranges, 2)
-    require_well_posed(model, checked)
+    require_well_posed(model, checked, periodic=True)
     found = _core.curves(
         structure_of(model, checked).flows,
         values_of(model),

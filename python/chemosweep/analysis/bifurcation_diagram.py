@@ -35,7 +35,7 @@ def bifurcation_diagram(
     checked = checked_ranges(model, ranges, 1)
     (name,) = checked
     structure = structure_of(model, checked)
-    require_well_posed(model, checked)
+    require_well_posed(model, checked, periodic=True)
     (swept,) = indexed_ranges(model, checked)
     found = _core.branches(structure.flows, values_of(model), swept, initial_point(model), cycles)
     branches = []

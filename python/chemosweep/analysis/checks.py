@@ -10,6 +10,7 @@ from chemosweep import _core
 from chemosweep.errors import ModelError
 from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
+from chemosweep.model.periodicity import require_period
 from chemosweep.model.search_inputs import initial_point
 from chemosweep.results.bifurcation_curves import Curve
 from chemosweep.results.bifurcation_diagram import Branch
@@ -25,17 +26,29 @@ class NoSolutionError(ModelError):
 
 
 def require_well_posed(
-    model: Model, swept: Mapping[str, Sequence[float] | np.ndarray] | None = None
+    model: Model,
+    swept: Mapping[str, Sequence[float] | np.ndarray] | None = None,
+    *,
+    periodic: bool = False,
 ) -> None:
-    """Refuse steady states that a conserved sum makes a continuum, and unsolvable algebra."""
+    """Refuse steady states that a conserved sum makes a continuum, unsolvable algebra, and time, unless
+    the analysis suits a `periodic` model and the equations have their period."""
+    if not (periodic and model.period):
+        structure_of(model).require_autonomous()
     structure_of(model).require_isolated()
-    if not model.algebraic:
+    if not (model.algebraic or model.period):
         return
     ends = {name: (v[0], v[-1]) for name, v in (swept or {}).items() if name in model.parameters}
-    shares = (0.47, 0.03, 0.97) if ends else (0,)
+    cases = [
+        model.with_parameters({k: a + share * (b - a) for k, (a, b) in ends.items()})
+        for share in ((0.47, 0.0313, 0.9719) if ends else (0,))
+    ]
+    for at in cases if model.period else ():
+        require_period(structure_of(model, ends), values_of(at), ends)
+    if not model.algebraic:
+        return
     first = None
-    for share in shares:
-        at = model.with_parameters({k: a + share * (b - a) for k, (a, b) in ends.items()})
+    for at in cases:
         for states in _samples(at):
             try:
                 solved(at, states)
@@ -45,12 +58,12 @@ def require_well_posed(
     raise ModelError(f"{first}, nor at any other state tried")
 
 
-def solved(model: Model, states: Sequence[float]) -> list[float]:
+def solved(model: Model, states: Sequence[float], time: float = 0.0) -> list[float]:
     """The states with the algebraic unknowns that go with them, which must be unique."""
     if not model.algebraic:
         return list(states)
     solutions, code = _core.algebraic_solutions(
-        structure_of(model).system, values_of(model), list(states)
+        structure_of(model).system, values_of(model, time), list(states)
     )
     if len(solutions) == 1 and code != Status.NOT_ISOLATED:
         return [*states[: len(model.states)], *solutions[0]]

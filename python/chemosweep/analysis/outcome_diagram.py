@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 def default_cells(model: Model) -> dict[int, int]:
     """Along each axis of a model's window, by the number of axes."""
-    return {1: 2048, 2: 256, 3: 32} if structure_of(model).is_large else {1: 4096, 2: 512, 3: 48}
+    is_dear = structure_of(model).is_large or model.period is not None
+    return {1: 2048, 2: 256, 3: 32} if is_dear else {1: 4096, 2: 512, 3: 48}
 
 
 def outcome_diagram(
@@ -54,7 +55,7 @@ def outcome_diagram(
         axes = {name: spaced(span, count) for name, span in window.items()}
     grid = checked_axes(axes, list(model.parameters), "parameter")
     check_client(client)
-    require_well_posed(model, grid)
+    require_well_posed(model, grid, periodic=True)
     job = OutcomeJob(model, grid, bool(refine), task_threads(client, threads))
 
     def solve(records: Records) -> OutcomeAssembly:

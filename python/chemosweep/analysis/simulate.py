@@ -2,16 +2,19 @@
 
 import warnings
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chemosweep import _core
 from chemosweep.analysis.checks import solved
+from chemosweep.errors import ModelError
 from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.options.axes import monotone, require_memory
+from chemosweep.options.inputs import checked_inputs, values_at
 from chemosweep.options.integration import Integration, Method
 from chemosweep.results.trajectory import Trajectory
 from chemosweep.status import Status
@@ -23,17 +26,23 @@ def simulate(
     t: ArrayLike | None = None,
     *,
     t_max: float | None = None,
+    inputs: Mapping[str, tuple[ArrayLike, ArrayLike]] | None = None,
     rtol: float = 1e-8,
     atol: float = 1e-12,
     method: Method = "auto",
 ) -> Trajectory:
     """Integrate the model from `start`.
 
+    No step passes a switch in time, a pulse or a change of an input. At the time of a pulse the
+    states are those just after it.
+
     Args:
         start: each state as a number or an expression of the parameters. States left out take the
             model's `initial` value, or follow from its totals.
         t: the times to report, increasing; the first is the time of `start`.
         t_max: instead of `t`, report 1001 times from 0 to this.
+        inputs: parameters that change, each with `(times, values)`. A value holds until the next time,
+            and the model's own before the first.
         rtol, atol: the error allowed in a step. A species has no `atol` once it is positive.
         method: "rk45" (explicit Runge-Kutta), "stiff" (Rosenbrock), or "auto" to switch as needed.
     """
@@ -47,19 +56,25 @@ def simulate(
     if times[-1] < times[0]:
         raise ValueError("t must increase")
     require_memory((len(unknowns_of(model)), len(times)), 8)
-    structure = structure_of(model)
+    schedules = checked_inputs(model, inputs)
+    structure = structure_of(model, schedules)
+    if model.period is not None and not 0 < structure.period_at(values_of(model)) < np.inf:
+        raise ModelError(f"The period, {model.period}, must be positive")
+    at_first = model.with_parameters(values_at(schedules, times[0])) if schedules else model
     given = checked_start(model, start)
     formulas = start_formulas(model, given)
-    first = _core.start_at(structure.system, values_of(model), formulas)
+    first = _core.start_at(structure.system, values_of(at_first, times[0]), formulas)
     if first is None:
         totals = ", and the totals must be met" if model.totals else ""
         raise ValueError(
             "The start is outside the domain: a state cannot be undefined, nor negative unless "
             f"its bounds make it signed{totals}"
         )
-    first = solved(model, first)
+    first = solved(at_first, first, times[0])
     y = np.empty((len(unknowns_of(model)), len(times)))
-    report = _core.simulate(structure.flows, values_of(model), first, times, settings, y)
+    names = list(model.parameters)
+    changes = [(names.index(name), *schedule) for name, schedule in schedules.items()]
+    report = _core.simulate(structure.flows, values_of(model), first, times, settings, y, changes)
     status = Status(report.status)
     if status is not Status.OK:
         message = f"The integration stopped early: {status.description}"
@@ -70,5 +85,7 @@ def simulate(
                 "or have no solution within the bounds"
             )
         warnings.warn(message, RuntimeWarning, stacklevel=2)
-    options = {"start": given, "rtol": rtol, "atol": atol, "method": method}
+    options: dict[str, Any] = {"start": given, "rtol": rtol, "atol": atol, "method": method}
+    if schedules:
+        options["inputs"] = {name: list(schedule) for name, schedule in schedules.items()}
     return Trajectory(model, times, y, report.steps, report.switches, status, options)

@@ -30,8 +30,9 @@ def arguments_of(model: Model) -> dict[str, Any]:
     return model._arguments()
 
 
-def values_of(model: Model) -> list[float]:
-    return list(model.parameters.values())
+def values_of(model: Model, time: float = 0.0) -> list[float]:
+    """The core's parameters: the model's, and then time if the model reads it."""
+    return [*model.parameters.values(), *[time] * model._general.timed]
 
 
 def state_named(model: Model, name: str) -> str:

@@ -12,6 +12,7 @@ from chemosweep import _core
 from chemosweep.errors import ModelError, suggest
 from chemosweep.model.faces import members
 from chemosweep.model.parser import canonical, plain_number, tokenize
+from chemosweep.model.periodicity import require_period
 from chemosweep.model.structure import STATE_LIMIT, Bound, Structure
 from chemosweep.model.toml_writer import write_toml
 
@@ -29,10 +30,11 @@ class Range(NamedTuple):
 
 
 class Model:
-    """An autonomous ODE model, with a value for each parameter. Immutable.
+    """An ODE model, with a value for each parameter. Immutable.
 
     Args:
-        equations: the time derivative of each state, as text, in the order of the states.
+        equations: the time derivative of each state, as text, in the order of the states. It may read
+            time as `t`, unless the model declares that name.
         definitions: named expressions, in any order.
         parameters: a value for every other name.
         bounds: `(low, high)` of the search for steady states, as numbers or as expressions of the
@@ -42,6 +44,8 @@ class Model:
             Each needs `bounds` within which it has exactly one solution.
         outcomes: names for attractors, each with a condition such as "pH < 6". The first that holds
             gives the name.
+        period: the equations repeat with this period, a number or an expression of the parameters.
+        pulse: new values of states, all set at once at the end of each period.
         window: default axes, `(low, high)` or `(low, high, "log")` for each parameter.
         initial: default starting values of states.
         name: what summaries and figures call the model.
@@ -61,6 +65,8 @@ class Model:
         *,
         algebraic: Mapping[str, str] | None = None,
         outcomes: Mapping[str, str] | None = None,
+        period: str | float | None = None,
+        pulse: Mapping[str, str | float] | None = None,
         window: Mapping[str, Sequence[float | str]] | None = None,
         initial: Mapping[str, Bound] | None = None,
         name: str = "",
@@ -83,6 +89,17 @@ class Model:
         _check_algebraic(self._algebraic, self._equations, self._bounds)
         self._outcomes = _outcomes(outcomes)
         self._totals = _texts("totals", totals)
+        self._period = (
+            None
+            if period is None
+            else str(number_or_text("the period, unless it is text,", period))
+        )
+        self._pulse = {
+            find_name(key, self._equations, "differential state"): text
+            for key, text in _texts("pulse", pulse).items()
+        }
+        if self._pulse and period is None:
+            raise ModelError('A pulse needs a period, such as period = "T", at whose end it comes')
         self._window = self._ranges(window)
         self._initial = {
             state: number_or_text(f"the initial value of {key}", unquoted(value))
@@ -97,10 +114,14 @@ class Model:
             self._bounds,
             self._totals,
             self._algebraic,
+            self._period,
+            self._pulse,
         )
         if self._outcomes:
             self._general.scope().conditions(self._outcomes)
         self._structure = self._general.at(list(self._parameters.values()))
+        if period is not None:
+            require_period(self._general, [*self._parameters.values(), 0.0])
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -139,6 +160,16 @@ class Model:
     @property
     def outcomes(self) -> Mapping[str, str]:
         return MappingProxyType(self._outcomes)
+
+    @property
+    def period(self) -> str | None:
+        """The period of the forcing, as an expression of the parameters."""
+        return self._period
+
+    @property
+    def pulse(self) -> Mapping[str, str]:
+        """The new value of each state that changes at the end of a period."""
+        return MappingProxyType(self._pulse)
 
     @property
     def window(self) -> Mapping[str, Range]:
@@ -194,7 +225,14 @@ class Model:
             for key, value in entries:
                 arguments[table][spelled.get(canonical(str(key)), key)] = value
         changed = Model(**arguments)
-        tables = (changed._equations, changed._definitions, changed._algebraic, changed._outcomes)
+        tables = (
+            changed._equations,
+            changed._definitions,
+            changed._algebraic,
+            changed._outcomes,
+            changed._pulse,
+            {"": changed._period or ""},
+        )
         used = {
             canonical(t.text) for table in tables for text in table.values() for t in tokenize(text)
         }
@@ -215,6 +253,9 @@ class Model:
 
     def _arguments(self) -> dict[str, Any]:
         """Plain data from which the constructor makes an equal model."""
+        forcing = (
+            {} if self._period is None else {"period": self._period, "pulse": dict(self._pulse)}
+        )
         return {
             "name": self._name,
             "description": self._description,
@@ -230,6 +271,7 @@ class Model:
                 for key, (low, high, log) in self._window.items()
             },
             "initial": dict(self._initial),
+            **forcing,
         }
 
     def __copy__(self) -> "Model":
@@ -255,6 +297,8 @@ class Model:
             "parameters",
             "bounds",
             "totals",
+            "period",
+            "pulse",
         )
         return all(getattr(self, field) == getattr(other, field) for field in compared)
 
@@ -266,6 +310,9 @@ class Model:
         lines += [f"  {state}' = {text}" for state, text in self._equations.items()]
         lines += [f"  0 = {text}, for {unknown}" for unknown, text in self._algebraic.items()]
         lines += [f"  {key} = {text}" for key, text in (self._definitions | self._totals).items()]
+        if self._period is not None:
+            pulse = ", ".join(f"{state} -> {text}" for state, text in self._pulse.items())
+            lines.append(f"  period {self._period}" + f", and at its end {pulse}" * bool(pulse))
         if self._parameters:
             lines.append("  " + ", ".join(f"{k}={v:.12g}" for k, v in self._parameters.items()))
         return "\n".join(lines)

@@ -1,10 +1,11 @@
 """A user's expression of a steady state, as a formula for the core."""
 
 from chemosweep import _core
+from chemosweep.model.graph import Node, Op
 from chemosweep.model.internal import structure_of, unknowns_of
 from chemosweep.model.model import Model
 from chemosweep.model.parser import canonical
-from chemosweep.model.scope import blame
+from chemosweep.model.scope import Scope, blame
 from chemosweep.model.structure import Structure
 
 RECOVERY_TIME = "recovery_time"
@@ -19,12 +20,33 @@ def quantity_formula(model: Model, expression: str) -> _core.Formulas:
         if RECOVERY_TIME not in map(canonical, names):
             parameters = [*model.parameters, RECOVERY_TIME]
             extended = Structure(
-                model.equations, model.definitions, parameters, {}, {}, model.algebraic
+                model.equations,
+                model.definitions,
+                parameters,
+                {},
+                {},
+                model.algebraic,
+                model.period,
             )
             scope = extended.scope()
             root, variables = scope.parse(expression), scope.graph.variables
             # It costs the core a spectrum in every cell.
             if variables[root] & variables[scope.resolve(RECOVERY_TIME)]:
-                return extended.formulas(scope, [root])
+                return extended.formulas(
+                    scope, [_time_first(scope, root) if extended.timed else root]
+                )
         scope = structure_of(model).scope()
         return structure_of(model).formulas(scope, [scope.parse(expression)])
+
+
+def _time_first(scope: Scope, root: int) -> int:
+    """The core has time among the parameters, and so before the recovery time."""
+    time = scope.time_index
+    exchanged = {time: time - 1, time - 1: time}
+
+    def exchange(node: Node) -> int | None:
+        if node.op is Op.VARIABLE and node.value in exchanged:
+            return scope.graph.variable(exchanged[int(node.value)])
+        return None
+
+    return scope.graph.rewrite([root], exchange)[root]

@@ -11,6 +11,8 @@ from chemosweep.errors import ModelError, suggest
 from chemosweep.model.graph import OUT_OF_RANGE, Graph, Op
 from chemosweep.model.parser import PI, canonical, is_name, parse, parse_condition, tokenize
 
+TIME_NAMES = ("t", "time")  # unless the model declares them
+
 # The operations that can take finite constants beyond floating point, or lead to those that do.
 _ROUNDED = {
     Op.ADD,
@@ -37,12 +39,22 @@ def blame(place: str) -> Iterator[None]:
 
 
 class Scope:
-    """A fresh graph whose variables are the states, then the parameters."""
+    """A fresh graph whose variables are the states, then the parameters, and then time.
+
+    Unless it is `timed`, only definitions can read time, and those cannot be used.
+    """
 
     def __init__(
-        self, states: Sequence[str], parameters: Sequence[str], definitions: Mapping[str, str]
+        self,
+        states: Sequence[str],
+        parameters: Sequence[str],
+        definitions: Mapping[str, str],
+        *,
+        timed: bool = True,
     ) -> None:
         self.graph = Graph()
+        self.time_index = len(states) + len(parameters)
+        self._timed = True
         self._constants = {self.graph.zero: 0.0, self.graph.one: 1.0}
         self.state_bits = (1 << len(states)) - 1
         self._names = [*states, *parameters, *definitions]
@@ -54,6 +66,10 @@ class Scope:
         for name in _evaluation_order(definitions):
             with blame(f"the definition of {name}"):
                 self._nodes[canonical(name)] = self.parse(definitions[name])
+        self._timed = timed
+
+    def reads_time(self, node: int) -> bool:
+        return bool(self.graph.variables[node] >> self.time_index & 1)
 
     def parse(self, expression: str | float) -> int:
         if isinstance(expression, str):
@@ -90,12 +106,16 @@ class Scope:
 
     def resolve(self, name: str) -> int:
         node = self._nodes.get(canonical(name))
+        if node is None and name in TIME_NAMES:
+            node = self.graph.variable(self.time_index)
         if node is not None:
+            if not self._timed and self.reads_time(node):
+                raise ModelError(
+                    f"'{name}' depends on time, and the equations of this model do not"
+                )
             return node
         if name in ("pi", "π"):
             return self.graph.constant(PI)
-        if name in ("t", "time"):
-            raise ModelError(f"'{name}' is not defined, and the equations cannot depend on time")
         hint = "For a power of e, write exp(x)." if name == "e" else suggest(name, self._names)
         raise ModelError(f"'{name}' is not a state, a parameter or a definition. {hint}")
 

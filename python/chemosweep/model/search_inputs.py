@@ -25,7 +25,7 @@ def initial_point(model: Model) -> list[float]:
 def condition_formulas(model: Model, *, named: bool = True) -> _core.Formulas:
     """One for each of the model's outcomes, which is positive where it holds; none unless `named`."""
     if not (named and model.outcomes):
-        variables = len(unknowns_of(model)) + len(model.parameters)
+        variables = len(unknowns_of(model)) + len(values_of(model))
         return _core.Formulas(_core.Graph(variables, []), [])
     scope = structure_of(model).scope()
     return structure_of(model).formulas(scope, scope.conditions(model.outcomes))

@@ -17,7 +17,7 @@ from chemosweep.model.conservation import (
 )
 from chemosweep.model.evaluate import evaluate
 from chemosweep.model.faces import Faces, members
-from chemosweep.model.graph import Graph, Op
+from chemosweep.model.graph import Graph, Node, Op
 from chemosweep.model.guards import without_idle_guards
 from chemosweep.model.removable import without_removable_zeros
 from chemosweep.model.scope import Scope, blame
@@ -32,6 +32,9 @@ class Structure:
     """The algebraic unknowns count as the last states, with their equations for rates.
 
     `zeros` is a bit set of the variables that are parameters and are taken to be exactly 0.
+
+    Where the equations read time or have a period, they are `timed`, and the core takes time for one
+    more parameter.
     """
 
     def __init__(
@@ -42,11 +45,13 @@ class Structure:
         bounds: Mapping[str, tuple[Bound, Bound]],
         totals: Mapping[str, str],
         algebraic: Mapping[str, str],
+        period: str | None = None,
+        pulse: Mapping[str, str] | None = None,
         positive_exponents: bool = True,
         zeros: int = 0,
     ) -> None:
         self._remake = partial(
-            Structure, equations, definitions, parameters, bounds, totals, algebraic
+            Structure, equations, definitions, parameters, bounds, totals, algebraic, period, pulse
         )
         self.states = (*equations, *algebraic)
         self.parameters = tuple(parameters)
@@ -61,6 +66,20 @@ class Structure:
             with blame(f"the {'algebraic ' * (state in algebraic)}equation for {state}"):
                 self._rates.append(scope.parse(text))
         _require_index_one(scope.graph, self._rates, self.states, self._differential)
+        self.timed = period is not None or any(map(scope.reads_time, self._rates))
+        if self.timed and self._differential == _core.max_states:
+            raise ModelError(f"Time counts as a state, and the limit is {_core.max_states}")
+        self._period = [] if period is None else [self._constant("the period", "a period", period)]
+        self._pulse = []
+        for index, state in enumerate(equations if pulse else ()):
+            with blame(f"the pulse of {state}"):
+                given = (pulse or {}).get(state)
+                self._pulse.append(
+                    scope.graph.variable(index) if given is None else scope.parse(given)
+                )
+        # Conserved sums are sought in the rates as written, where their terms still cancel.
+        self._written_rates = self._with_pulse(self._rates)
+        self._timed_rates = self._rates
         ends = [bounds.get(state, (0.0, STATE_LIMIT)) for state in self.states]
         self._lower = [self._bound(s, end[0]) for s, end in zip(self.states, ends, strict=True)]
         self._upper = [self._bound(s, end[1]) for s, end in zip(self.states, ends, strict=True)]
@@ -68,11 +87,10 @@ class Structure:
 
         lower = self._lower[: self._differential]
         from_zero = sum(1 << i for i, node in enumerate(lower) if node == scope.graph.zero)
-        # Conserved sums are sought in the rates as written, where their terms still cancel.
-        self._written_rates = self._rates
         self._from_zero, self._positive_exponents = from_zero, positive_exponents
         self._rates = self.regular_forms(scope, scope.graph.all_at_zero(self._rates, zeros))
-        self._faces = Faces(scope.graph, self._rates, from_zero)
+        self._pulse = scope.graph.all_at_zero(self._pulse, zeros)
+        self._faces = Faces(scope.graph, self._with_pulse(self._rates), from_zero)
         self.eliminated = self._eliminated_by_totals()
         self.species_bits = self._species()
 
@@ -92,17 +110,17 @@ class Structure:
         """
         if len(self.states) > _core.small_states:
             return self.unfed(values, swept)
-        graph, variables = self._scope.graph, [*[0.0] * len(self.states), *values]
+        graph, variables = self._scope.graph, self._variables(values)
         if all(evaluate(graph, exponent, variables) > 0 for exponent in graph.taken_as_positive):
             return self
         return self._for_any_exponent
 
     def unfed(self, values: Sequence[float], swept: Collection[str] = ()) -> "Structure":
         """As `at`, with the further species that parameters of exactly 0 give, as X_in = 0 does."""
-        graph, variables = self._scope.graph, [*[0.0] * len(self.states), *values]
+        graph, variables = self._scope.graph, self._variables(values)
         positive = all(evaluate(graph, node, variables) > 0 for node in graph.taken_as_positive)
         general = self if positive else self._for_any_exponent
-        named = enumerate(zip(self.parameters, values, strict=True), len(self.states))
+        named = enumerate(zip(self.parameters, values, strict=False), len(self.states))
         zeros = sum(1 << k for k, (name, value) in named if value == 0 and name not in swept)
         if not zeros or self._from_zero == general.species_bits:
             return general
@@ -131,6 +149,45 @@ class Structure:
             return "interior"
         return "+".join(self.states[i] for i in members(present & self.species_bits)) or "washout"
 
+    def period_at(self, values: Sequence[float]) -> float:
+        return evaluate(self._scope.graph, self._period[0], self._variables(values))
+
+    def state_that_ages(self, values: Sequence[float], swept: Collection[str]) -> str | None:
+        """One whose equation reads time by no function that could repeat."""
+        graph, time = self._scope.graph, self._scope.time_index
+        named = enumerate(zip(self.parameters, values, strict=False), len(self.states))
+        zeros = sum(1 << k for k, (name, value) in named if value == 0 and name not in swept)
+
+        def repeats(node: Node) -> int | None:
+            return graph.variable(0) if node.op in (Op.SIN, Op.COS, Op.MOD) else None
+
+        with self._growing:
+            for state, rate in zip(self.states, self._timed_rates, strict=True):
+                try:
+                    own = graph.at_zero(rate, zeros)
+                    left = graph.rewrite([own], repeats)[own]
+                except ModelError:
+                    continue
+                counts = (graph.nodes[k].op in (Op.FLOOR, Op.CEIL) for k in graph.reachable([left]))
+                if graph.variables[left] >> time & 1 and not any(counts):
+                    return state
+        return None
+
+    def require_autonomous(self) -> None:
+        if self._period:
+            raise ModelError(
+                "This needs an autonomous model, and one with a period has no steady states. Use "
+                "attractors, outcome_diagram, basins, basin_stability, bifurcation_diagram, "
+                "bifurcation_curves or simulate (the commands attractors, outcomes, basins, "
+                "basin-stability, bifurcations and simulate)"
+            )
+        if self.timed:
+            raise ModelError(
+                "This needs an autonomous model, but the equations depend on time. Use simulate. If "
+                'they repeat, give the model its period, as in period = "T", and use attractors or '
+                "outcome_diagram"
+            )
+
     def require_isolated(self) -> None:
         """Refuse a question about steady states while a conserved sum makes them a continuum."""
         if self._undeclared_sum is not None:
@@ -150,12 +207,15 @@ class Structure:
         graph, faces, count = self._scope.graph, self._faces, len(self.states)
         with self._growing:
             ways = [
-                [(way, faces.per_capita(state, way)) for way in faces.ways(state)]
+                [
+                    (way, self._between_pulses(faces.per_capita(state, way)))
+                    for way in faces.ways(state)
+                ]
                 for state in range(count)
             ]
             totals = [(*total, generic_weights(graph, total)) for total in self._totals]
         premises = sorted(graph.premises)
-        roots = [*self._rates, *self._lower, *self._upper, *premises]
+        roots = [*self._rates, *self._lower, *self._upper, *premises, *self._period, *self._pulse]
         roots += (rate for own in ways for _, rate in own if rate is not None)
         roots += (node for weights, value, _ in totals for node in (*weights, value))
         core_graph, place = self._emit(graph, roots)
@@ -169,7 +229,14 @@ class Structure:
             totals=[([place[w] for w in weights], place[v], g) for weights, v, g in totals],
             premises=[place[node] for node in premises],
             algebraic=count - self._differential,
+            timed=self.timed,
+            period=[place[node] for node in self._period],
+            pulse=[place[node] for node in self._pulse],
         )
+
+    @cached_property
+    def rate_formulas(self) -> _core.Formulas:
+        return self.formulas(self._scope, self._rates)
 
     @cached_property
     def flows(self) -> _core.Flows:
@@ -177,7 +244,7 @@ class Structure:
 
     def scope(self) -> Scope:
         """The model's names in a graph of their own, for expressions that a user adds."""
-        return Scope(self.states, self.parameters, self._definitions)
+        return Scope(self.states, self.parameters, self._definitions, timed=self.timed)
 
     def totals_in(self, scope: Scope) -> list[Total]:
         roots = [node for total in self._totals for node in (*total.weights, total.value)]
@@ -192,17 +259,41 @@ class Structure:
 
     def _emit(self, graph: Graph, roots: Sequence[int]) -> tuple[_core.Graph, dict[int, int]]:
         target, place = conditioned(graph, roots, self._scope.state_bits)
-        return exported(target, len(self.states) + len(self.parameters)), place
+        return exported(target, self._scope.time_index + self.timed), place
+
+    def _variables(self, values: Sequence[float]) -> list[float]:
+        return [*[0.0] * len(self.states), *values, 0.0, 0.0]
+
+    def _with_pulse(self, rates: list[int]) -> list[int]:
+        """Each rate plus the jump of its state times a further variable. What holds for these, such as
+        an invariant face or a conserved sum, holds for the flow and for the pulse."""
+        graph, apply = self._scope.graph, self._scope.graph.apply
+        pulsed = list(rates)
+        for state, after in enumerate(self._pulse):
+            jump = apply(Op.SUB, after, graph.variable(state))
+            weight = graph.variable(self._scope.time_index + 1)
+            pulsed[state] = apply(Op.ADD, rates[state], apply(Op.MUL, weight, jump))
+        return pulsed
+
+    def _between_pulses(self, node: int | None) -> int | None:
+        return (
+            None if node is None else self._scope.graph.at_zero(node, 2 << self._scope.time_index)
+        )
 
     @cached_property
     def _for_any_exponent(self) -> "Structure":
         return self._remake(positive_exponents=False)
 
     def _bound(self, state: str, end: Bound) -> int:
-        with blame(f"the bounds of {state}"):
-            node = self._scope.parse(end)
+        return self._constant(f"the bounds of {state}", "a bound", end)
+
+    def _constant(self, place: str, subject: str, expression: Bound) -> int:
+        with blame(place):
+            node = self._scope.parse(expression)
             if self._scope.graph.variables[node] & self._scope.state_bits:
-                raise ModelError("a bound can depend on parameters, but not on states")
+                raise ModelError(f"{subject} can depend on parameters, but not on states")
+            if self._scope.reads_time(node):
+                raise ModelError(f"{subject} can depend on parameters, but not on time")
         return node
 
     def _total(self, name: str, text: str) -> Total:
@@ -211,11 +302,13 @@ class Structure:
                 hint = suggest(name, self.parameters)
                 raise ModelError(f"'{name}' needs a value under parameters. {hint}")
             scope = self._scope
+            if scope.reads_time(scope.parse(text)):
+                raise ModelError("it cannot depend on time")
             return declare_total(
                 scope.graph,
                 scope.parse(text),
                 scope.resolve(name),
-                self._rates[: self._differential],
+                self._written_rates[: self._differential],
                 len(self.states),
             )
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from chemosweep import _core
 from chemosweep.io.codecs.fields import Column, Table
-from chemosweep.model.internal import structure_of, unknowns_of
+from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model
 from chemosweep.model.search_inputs import condition_formulas
 from chemosweep.options.axes import Axes, point_at
@@ -29,8 +29,8 @@ class Attractor:
     Attributes:
         kind: "equilibrium", "cycle", or "other" for bounded motion that is neither, such as chaos.
         label: the species present.
-        state: the steady state, or a point on the attractor.
-        period: of a cycle; otherwise None.
+        state: the steady state, or a point on the attractor; under forcing, at phase 0.
+        period: of a cycle; otherwise None. Under forcing it is a whole multiple of the model's.
         stable: False for one that attracts only starts which lack some species.
         minimum, maximum: the extremes of each state.
         parameters: where parameters are swept, the cell that these values belong to.
@@ -106,7 +106,7 @@ def attractors_of(model: Model, fates: _core.Fates, axes: Axes) -> tuple[Attract
     conditions = condition_formulas(model)
 
     def named(attractor: Attractor) -> Attractor:
-        values = list({**model.parameters, **attractor.parameters}.values())
+        values = values_of(model.with_parameters(attractor.parameters))
         points = np.hstack([attractor.orbit.T, np.tile(values, (attractor.orbit.shape[1], 1))])
         holds = (_core.evaluate(conditions, points) > 0).all(axis=0)
         return (

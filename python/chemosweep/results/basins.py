@@ -81,8 +81,9 @@ class Basins(Result, kind="basins", layout=_LAYOUT):
 
     @cached_property
     def equilibria(self) -> Equilibria | None:
-        """The model's steady states; None if a parameter is an axis."""
-        return hooks.search_steady_states(self.model) if self._has_one_site else None
+        """The model's steady states; None if a parameter is an axis, or the model is forced."""
+        has_any = self._has_one_site and self.model.period is None
+        return hooks.search_steady_states(self.model) if has_any else None
 
     @cached_property
     def shocks(self) -> tuple[Shock, ...]:

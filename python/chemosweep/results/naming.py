@@ -21,6 +21,7 @@ class Identity(NamedTuple):
         condition: the first of the model's outcomes that holds, or -1.
         state, level, levels: its rank among stable states that are otherwise alike; `state` is -1
             if it has none.
+        multiple: under forcing, the periods after which a cycle repeats; otherwise 0.
     """
 
     present: int
@@ -29,6 +30,7 @@ class Identity(NamedTuple):
     state: int = -1
     level: int = 0
     levels: int = 0
+    multiple: int = 0
 
 
 class Namer:
@@ -63,6 +65,7 @@ class Namer:
         present = identity.present if identity.condition < 0 else 0
         return (
             _KINDS.index(identity.kind),
+            identity.multiple,
             -identity.condition,
             present,
             identity.level,
@@ -73,19 +76,29 @@ class Namer:
         return tuple((self.name(entry), entry.kind) for entry in sorted(outcome, key=self.order))
 
     def outcome(self, identities: Sequence[Identity]) -> str:
-        named = self.attractors(identities)
-        if not named:
+        if not identities:
             return "no attractor found"
-        steady = [name for name, kind in named if kind == "equilibrium"]
-        if len(named) == len(steady) == 1:
-            plain = identities[0].condition < 0 and steady[0] == self.label(identities[0].present)
+        # What follows the forcing is as settled as a forced reactor can be.
+        entries = sorted(identities, key=self.order)
+        steady = [self.name(e) for e in entries if e.kind == "equilibrium" or e.multiple == 1]
+        if len(entries) == len(steady) == 1:
+            plain = entries[0].condition < 0 and steady[0] == self.label(entries[0].present)
+            if plain and entries[0].multiple and not self._model.species:
+                return "one motion, which follows the forcing"
             return sole_outcome(self._model, steady[0]) if plain else steady[0]
-        if len(named) == len(steady):
+        if len(entries) == len(steady):
             return choice_of(steady)
+        motions = Counter(
+            (
+                self.name(e),
+                f"repeats every {e.multiple} periods" if e.multiple else _MOTIONS[e.kind],
+            )
+            for e in entries[len(steady) :]
+        )
         moving = (
-            f"{'the reactor' if name == 'interior' else name} {_MOTIONS[kind]}"
+            f"{'the reactor' if name == 'interior' else name} {verb}"
             + f" in {ways} ways" * (ways > 1)
-            for (name, kind), ways in Counter(named[len(steady) :]).items()
+            for (name, verb), ways in motions.items()
         )
         return ", or ".join([*steady, *moving])
 

@@ -38,7 +38,7 @@ class Trajectory(Result, kind="trajectory", layout=_LAYOUT):
         switches: how often the method changed.
         status: OK; DIVERGED; OUTSIDE_DOMAIN if the equations became undefined; UNDECIDED if the
             limit on steps was reached.
-        options: start, rtol, atol and method.
+        options: start, rtol, atol, method, and any inputs.
     """
 
     model: Model

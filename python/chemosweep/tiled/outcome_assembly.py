@@ -28,7 +28,7 @@ Named = tuple[tuple[str, str], ...]
 
 
 class OutcomeAssembly:
-    """Outcomes that have the same names are one region."""
+    """Outcomes that have the same names, and under forcing the same periods, are one region."""
 
     def __init__(self, job: OutcomeJob, records: Records, tiles: list[Tile]) -> None:
         self._job, self._records, self._tiles = job, records, tiles
@@ -46,9 +46,10 @@ class OutcomeAssembly:
                 samples[outcome] = max(merit, samples.get(outcome, merit))
 
         self._namer = namer = Namer(job.model, job.structure, {e for own in cells for e in own})
-        members: dict[Named, list[Outcome]] = {}
+        members: dict[tuple[Named, tuple[int, ...]], list[Outcome]] = {}
         for outcome in sorted(cells, key=lambda own: (len(own), sorted(map(namer.order, own)))):
-            members.setdefault(namer.attractors(outcome), []).append(outcome)
+            multiples = tuple(entry.multiple for entry in sorted(outcome, key=namer.order))
+            members.setdefault((namer.attractors(outcome), multiples), []).append(outcome)
         if len(members) > _MOST_REGIONS:
             raise ValueError(f"The diagram has more than {_MOST_REGIONS} regions")
         self._numbers = {own: k for k, same in enumerate(members.values()) for own in same}
@@ -60,7 +61,7 @@ class OutcomeAssembly:
                 fraction=sum(cells[own] for own in same) / size,
                 sample=point_at(job.axes, max(samples[own] for own in same)[-1]),
             )
-            for named, same in members.items()
+            for (named, _), same in members.items()
         )
 
     @property

@@ -20,6 +20,7 @@ class Expressions:
                 f"The toolkit needs every unknown written out, and {next(iter(model.algebraic))} is algebraic"
             )
         self.model = model
+        structure_of(model).require_autonomous()
         self.scope = structure_of(model).scope()
         self.graph = self.scope.graph
         self.names = (*model.states, *model.parameters)

@@ -17,6 +17,8 @@ _PLACES = {
     "bounds": r"(?:In the|The) bounds of (\w+)",
     "algebraic": r"In the algebraic equation for (\w+)",
     "outcomes": r"In the outcome (\w+)",
+    "pulse": r"In the pulse of (\w+)",
+    "": r"In the (period)",
     "totals": r"In the total (\w+)",
     "window": r"The window of (\w+)",
 }

@@ -163,9 +163,7 @@ class _Translator:
         if key in ("pi", "π"):
             return Formula("pi")
         if key == "t":
-            raise NotAnalysable(
-                "explicit time 't' cannot be analysed: the model must be autonomous"
-            )
+            return Formula("t")
         if key == "int" and self.take("{", "["):
             raise NotAnalysable("'int' is a Volterra integral, which cannot be analysed")
         raise ModelError(f"'{text}' is not defined. {suggest(text, self.names.spellings.values())}")

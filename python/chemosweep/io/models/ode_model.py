@@ -111,7 +111,8 @@ class _Reader:
                 raise ModelError(f"{left} is a difference equation, which cannot be analysed")
             elif arguments == ["t"]:
                 raise ModelError(
-                    f"{left} is an integral equation or a function of time, which cannot be analysed"
+                    f"{left} is an integral equation to XPPAUT, which cannot be analysed. For a "
+                    f"function of time, write {name}=..."
                 )
             elif not all(map(is_name, arguments)) or len(set(arguments)) < len(arguments):
                 raise ModelError(f"the arguments of {left} must be different names")

@@ -10,6 +10,7 @@ from chemosweep.errors import ModelError
 from chemosweep.io.models.sbml_document import library
 from chemosweep.model import formula
 from chemosweep.model.formula import Budget, Formula
+from chemosweep.model.scope import TIME_NAMES
 
 _MAX_DEPTH = 200
 _DIRECT = {
@@ -49,6 +50,7 @@ class Translator:
         self._libsbml = library()
         self._model = model
         self._budget = Budget()
+        self.time = next((name for name in TIME_NAMES if model.getElementBySId(name) is None), None)
 
     def __call__(self, node: Any, local: Mapping[str, Formula], depth: int = 0) -> Formula:
         """`local` holds the names that hide the model's: local parameters, or arguments."""
@@ -60,7 +62,11 @@ class Translator:
             raise ModelError("the formula is nested too deeply, or a function calls itself")
         kind = node.getType()
         if kind == libsbml.AST_NAME_TIME:
-            raise ModelError("explicit time cannot be analysed: the model must be autonomous")
+            if self.time is None:
+                raise ModelError(
+                    "time needs the name t or time, and the model uses both for other things"
+                )
+            return Formula(self.time)
         if kind == libsbml.AST_FUNCTION_DELAY:
             raise ModelError("a delay cannot be analysed")
         if kind == libsbml.AST_NAME:

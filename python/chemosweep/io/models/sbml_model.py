@@ -197,9 +197,12 @@ class _Reader:
                 self.rates[name] = f"({text})/{volume}" if volume else text
 
     def varies(self, text: str) -> bool:
-        """Whether an expression depends on a state."""
+        """Whether an expression depends on a state or on time."""
         return any(
-            word in self.rates or word in self.changes or word in self.algebraic
+            word in self.rates
+            or word in self.changes
+            or word in self.algebraic
+            or word == self.translate.time
             for word in names_read(text, self.definitions)
         )
 
@@ -253,7 +256,7 @@ class _Reader:
         return self.with_totals(arguments, values)
 
     def value(self, text: str) -> float:
-        value = evaluate(self.at_start.graph, self.at_start.parse(text), [])
+        value = evaluate(self.at_start.graph, self.at_start.parse(text), [0.0])
         if not math.isfinite(value):
             raise ModelError(
                 f"line {self.places.get(text, 1)}: '{text}' has no finite initial value"

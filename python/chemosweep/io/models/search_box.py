@@ -38,8 +38,9 @@ class _Flow:
         self._solved: dict[tuple[float, ...], list[float]] = {}
         self._scope = structure_of(model).scope()
         self._rates = [self._scope.parse(text) for text in model.equations.values()]
-        self._values = values_of(model)
         uniform = random.Random(0).uniform
+        # A forced state may be pushed below 0 at some times only.
+        self._times = [10 ** random.Random(k).uniform(-1, 3) for k in range(_SAMPLES)]
         self._points = [
             [math.copysign(10 ** uniform(-span, span), uniform(-1, 1)) for _ in self._rates]
             for span in (1, 4) * (_SAMPLES // 2)
@@ -58,8 +59,9 @@ class _Flow:
                     0.0 if i == state else abs(x) if i in positive else x
                     for i, x in enumerate(point)
                 ],
+                time,
             )
-            for point in self._points
+            for point, time in zip(self._points, self._times, strict=True)
         ]
 
     def is_species(self, state: int, positive: set[int]) -> bool:
@@ -79,9 +81,10 @@ class _Flow:
             nonlinear |= not math.isclose(self._rate(state, double), 2 * self._rate(state, point))
         return nonlinear
 
-    def _rate(self, state: int, point: list[float]) -> float:
+    def _rate(self, state: int, point: list[float], time: float = 1.0) -> float:
+        values = values_of(self._model, time)
         return evaluate(
-            self._scope.graph, self._rates[state], point + self._unknowns(point) + self._values
+            self._scope.graph, self._rates[state], point + self._unknowns(point) + values
         )
 
     def _unknowns(self, point: list[float]) -> list[float]:

@@ -19,10 +19,11 @@ _TABLES = (
     "bounds",
     "totals",
     "outcomes",
+    "pulse",
     "window",
     "initial",
 )
-_KEYS = (*_TABLES, "presets", "name", "description")
+_KEYS = (*_TABLES, "presets", "period", "name", "description")
 _ENTRY = re.compile(r"""\s*["']?(\w+)["']?\s*=(.*)""")
 _QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u202f", '"""\'\'  ')
 
@@ -39,6 +40,7 @@ def parse_toml(text: str, default_name: str) -> ModelFile:
         raise ModelError("each preset must be a table, [presets.NAME]")
     document.setdefault("name", default_name)
     lines = _lines(text)
+    _require_period_on_top(document, lines)
     for table in ("parameters", "window"):
         if table in document:
             document[table] = _numbers(document[table], table, lines)
@@ -46,6 +48,18 @@ def parse_toml(text: str, default_name: str) -> ModelFile:
     with located(lines):
         model = Model(**document)
     return ModelFile(model, {name: _preset(model, name, table) for name, table in presets.items()})
+
+
+def _require_period_on_top(document: dict[str, Any], lines: dict[tuple[str, str], int]) -> None:
+    """TOML puts a key that follows a table into that table."""
+    for table in ("pulse", "parameters", "window", "initial", "bounds"):
+        entries = document.get(table)
+        text = entries.get("period") if isinstance(entries, dict) else None
+        if isinstance(unquoted(text), str) and "period" not in document.get("equations", ()):
+            raise ModelError(
+                f"line {lines.get((table, 'period'), 1)}: the period must stand before the first table, "
+                f"not in [{table}]"
+            )
 
 
 def _document(text: str) -> dict[str, Any]:
