@@ -70,6 +70,7 @@ void register_steady(py::module_& module);
 void register_dynamics(py::module_& module);
 void register_continuation(py::module_& module);
 void register_outcomes(py::module_& module);
+void register_resilience(py::module_& module);
 
 // Runs `work` on another thread with the GIL released, while this one reports progress and watches
 // for Ctrl-C. `work` must touch no Python object.

@@ -4,6 +4,7 @@
 #include "continuation/regions_beside.hpp"
 #include "motion/cycle_line.hpp"
 #include "motion/cycle_plane.hpp"
+#include "periodic/orbit_sweeps.hpp"
 
 namespace chemosweep::bindings {
 namespace {
@@ -112,6 +113,18 @@ PathReport path_report(const System& system, const CycleCurve& curve) {
     return report;
 }
 
+ContinuationReport orbit_report(const System& system, OrbitSweep sweep, const Monitor& monitor) {
+    SteadySolver solver(system, monitor);
+    ContinuationReport report{.paths = {},
+                              .points = point_reports(system, solver, sweep.points),
+                              .unfollowed = point_reports(system, solver, sweep.unfollowed),
+                              .cycles = std::move(sweep.branches),
+                              .remarks = remark_reports(system, sweep.remarks),
+                              .stable_only = system.is_large()};
+    for (const CycleCurve& curve : sweep.curves) report.paths.push_back(path_report(system, curve));
+    return report;
+}
+
 ContinuationReport branches(const Flows& flows, const Vector& parameters, const RangeTuple& wanted,
                             const Point& start, bool with_cycles) {
     const System& system = flows.system();
@@ -120,6 +133,10 @@ ContinuationReport branches(const Flows& flows, const Vector& parameters, const 
     ParameterRange range = to_range(system, wanted);
     ContinuationReport report;
     run_interruptibly([&](Monitor& monitor) {
+        if (system.is_periodic()) {
+            report = orbit_report(system, orbit_branches(flows, parameters, range, start, monitor), monitor);
+            return;
+        }
         BranchFinder finder(system, monitor);
         range = finder.usable(parameters, range);
         report.stable_only = !finder.within_reach();
@@ -146,6 +163,10 @@ ContinuationReport curves(const Flows& flows, const Vector& parameters,
     const std::array<ParameterRange, 2> window = to_window(system, ranges);
     ContinuationReport report;
     run_interruptibly([&](Monitor& monitor) {
+        if (system.is_periodic()) {
+            report = orbit_report(system, orbit_curves(flows, parameters, window, start, monitor), monitor);
+            return;
+        }
         PlaneSweep sweep(system, parameters, window, monitor);
         sweep.run(flows, start);
         report.stable_only = !sweep.within_reach();

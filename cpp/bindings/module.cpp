@@ -16,4 +16,5 @@ PYBIND11_MODULE(_core, module) {
     bindings::register_dynamics(module);
     bindings::register_continuation(module);
     bindings::register_outcomes(module);
+    bindings::register_resilience(module);
 }

@@ -10,7 +10,7 @@
 namespace chemosweep {
 
 CHEMOSWEEP_NAMED_ENUM(CycleEnding, hopf, unbounded_period, range, extinction, unbounded_amplitude, failed,
-                      period_doubling, cycle_branch, closed, cascade)
+                      period_doubling, cycle_branch, closed, cascade, unstable)
 
 struct CycleStation {
     PeriodicOrbit orbit;

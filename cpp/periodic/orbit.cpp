@@ -142,7 +142,7 @@ Point on_face(const System& system, int face, Point levels) {
     return levels;
 }
 
-Vector Shot::change(std::span<const double> columns) const {
+Vector carried_round(std::span<const Matrix> changes, std::span<const double> columns) {
     const int n = changes.front().rows();
     Vector result(changes.size() * n);
     std::copy_n(columns.begin(), n, result.begin());

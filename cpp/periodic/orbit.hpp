@@ -42,6 +42,9 @@ struct Nudged {
     double width;  // from one to the other, in the parameter's unit
 };
 
+// The change of every point, one after the other, for these values of the columns of a Shot.
+Vector carried_round(std::span<const Matrix> changes, std::span<const double> columns);
+
 // The equations of multiple shooting, F(v_j) = v_(j+1), linearised about an orbit and condensed to its first
 // point. All changes are in the units of the levels on the section.
 struct Shot {
@@ -55,8 +58,7 @@ struct Shot {
     std::vector<Complex> multipliers{};  // their logarithms, by falling real part
     bool failed = false;
 
-    // The change of every point, one after the other, for these values of the columns.
-    Vector change(std::span<const double> columns) const;
+    Vector change(std::span<const double> columns) const { return carried_round(changes, columns); }
 };
 
 // Also brings the size of each orbit, and the states off its section, up to date.

@@ -26,6 +26,8 @@ enum class LaneOp : std::uint8_t {
     pow,
     moment,  // of a, of the order b
     tanh,
+    sin,
+    cos,
     scalar,  // any other operation, lane by lane from its entry in the table
 };
 

@@ -120,8 +120,8 @@ constexpr std::array<Operation, static_cast<int>(Op::count)> operations{{
      NARROW(meet(a, b.hi < z.lo ? z : Interval(-infinity, z.hi)); meet(b, a.hi < z.lo ? z : Interval(-infinity, z.hi)))},
     {Op::tanh, "tanh", 1, true, LaneOp::tanh, VALUE(std::tanh(a)), RANGE(tanh(a)), SLOPE((one(z) - (z * z)) * d[0]),
      NARROW(meet(a, atanh(z)))},
-    {Op::sin, "sin", 1, true, LaneOp::scalar, VALUE(std::sin(a)), RANGE(sin(a)), SLOPE(apply(Op::cos, a) * d[0]), NARROW()},
-    {Op::cos, "cos", 1, true, LaneOp::scalar, VALUE(std::cos(a)), RANGE(cos(a)), SLOPE(-(apply(Op::sin, a) * d[0])), NARROW()},
+    {Op::sin, "sin", 1, true, LaneOp::sin, VALUE(std::sin(a)), RANGE(sin(a)), SLOPE(apply(Op::cos, a) * d[0]), NARROW()},
+    {Op::cos, "cos", 1, true, LaneOp::cos, VALUE(std::cos(a)), RANGE(cos(a)), SLOPE(-(apply(Op::sin, a) * d[0])), NARROW()},
     {Op::select, "select", 3, false, LaneOp::select, VALUE(a >= 0 ? b : c),
      RANGE(either(a.lo < 0 && a.hi >= 0, hazards.discontinuous, a, b, c)), SLOPE(apply(Op::select, a, d[1], d[2])), narrow_choice},
     // Its slope is written so that nothing cancels when the ratio is close to its limit.

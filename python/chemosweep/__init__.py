@@ -18,6 +18,7 @@ from chemosweep.analysis.diagram import operating_diagram
 from chemosweep.analysis.equilibria import equilibria
 from chemosweep.analysis.limit_cycles import limit_cycles
 from chemosweep.analysis.outcome_diagram import outcome_diagram
+from chemosweep.analysis.resilience import resilience
 from chemosweep.analysis.simulate import simulate
 from chemosweep.errors import ModelError
 from chemosweep.io.models.load import load
@@ -35,6 +36,7 @@ from chemosweep.results.equilibria import Equilibria, Equilibrium
 from chemosweep.results.limit_cycles import LimitCycles
 from chemosweep.results.outcome_diagram import OutcomeDiagram
 from chemosweep.results.region import Region
+from chemosweep.results.resilience import Resilience
 from chemosweep.results.result import open_result
 from chemosweep.results.steady_map import SteadyMap
 from chemosweep.results.trajectory import Trajectory
@@ -59,6 +61,7 @@ __all__ = [
     "OperatingDiagram",
     "OutcomeDiagram",
     "Region",
+    "Resilience",
     "Status",
     "SteadyMap",
     "Trajectory",
@@ -75,6 +78,7 @@ __all__ = [
     "open_result",
     "operating_diagram",
     "outcome_diagram",
+    "resilience",
     "simulate",
     "toolkit",
 ]

@@ -42,6 +42,9 @@ class Op(IntEnum):
     BRANCH = ...
     LOG1P = ...
     EXPM1 = ...
+    FLOOR = ...
+    CEIL = ...
+    MOD = ...
 
 def value_of(op: int, a: float, b: float = ..., c: float = ...) -> float: ...
 def axis_roles(shape: Sequence[int]) -> list[int]: ...
@@ -68,6 +71,9 @@ class System:
         totals: list[tuple[list[int], int, list[float]]] = ...,
         premises: list[int] = ...,
         algebraic: int = ...,
+        timed: bool = ...,
+        period: list[int] = ...,
+        pulse: list[int] = ...,
     ) -> None: ...
     def closure(self, present: int) -> int: ...
 
@@ -182,7 +188,11 @@ def simulate(
     times: _Floats,
     settings: IntegrationSettings,
     states: _Floats,
+    inputs: Sequence[tuple[int, list[float], list[float]]] = ...,
 ) -> Simulation: ...
+def switch_times(
+    flows: Flows, parameters: list[float], begin: float, length: float
+) -> list[float]: ...
 def basins(
     flows: Flows,
     parameters: list[float],
@@ -286,7 +296,7 @@ def regions_beside(
 ) -> list[tuple[list[tuple[int, int]], list[float]]]: ...
 def limit_cycles(flows: Flows, parameters: list[float]) -> list[LimitCycle]: ...
 
-_Identity = tuple[int, str, int, int, int, int]
+_Identity = tuple[int, str, int, int, int, int, int]
 
 class FoundAttractors:
     attractors: list[Attractor]
@@ -350,3 +360,27 @@ def algebraic_solutions(
 def require_sweepable(
     system: System, parameters: list[float], axes: _Axes, prove: bool
 ) -> None: ...
+
+class Tipping:
+    size: float
+    origin: list[float]
+    start: list[float]
+    fate: int
+    doubtful: bool
+
+class Margin:
+    shock: Tipping
+    proved: float
+    upset: Tipping | None
+    attractors: list[Attractor]
+
+def resilience(
+    flows: Flows,
+    parameters: list[float],
+    attractors: list[Attractor],
+    scale: list[float],
+    upset_flows: Flows | None,
+    upset: list[float],
+    threads: int,
+    progress: _Progress,
+) -> list[Margin]: ...

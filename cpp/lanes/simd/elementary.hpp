@@ -109,6 +109,30 @@ inline Vec tanh(Vec x) {
     return x < 0 ? -size : size;
 }
 
+// The sine or the cosine. Whole quarter turns are taken off with pi/2 in three parts (Cody and Waite 1980),
+// of which two have an exact product with any count below 2^20. Larger angles go to the C library.
+template <bool Cosine>
+inline Vec wave(Vec x) {
+    const Vec shifted = x * 0x1.45f306dc9c883p-1 + round_shift;
+    const Vec k = shifted - round_shift;
+    const Vec r = ((x - k * 0x1.921fb544p+0) - k * 0x1.0b4611a6p-34) - k * 0x1.3198a2e037073p-69;
+    const Vec r2 = r * r;
+    const Vec r4 = r2 * r2;
+    const Vec r8 = r4 * r4;
+    const Vec odd = ((-1.0 / 6 + r2 * (1.0 / 120)) + r4 * (-1.0 / 5040 + r2 * (1.0 / 362880))) +
+                    r8 * ((-1.0 / 39916800 + r2 * (1.0 / 6227020800)) + r4 * (-1.0 / 1307674368000));
+    const Vec even = ((-1.0 / 2 + r2 * (1.0 / 24)) + r4 * (-1.0 / 720 + r2 * (1.0 / 40320))) +
+                     r8 * ((-1.0 / 3628800 + r2 * (1.0 / 479001600)) +
+                           r4 * (-1.0 / 87178291200 + r2 * (1.0 / 20922789888000)));
+    const Bits quarter = bits_of(shifted) + (Cosine ? 1 : 0);
+    const Vec size = (quarter & 1) == 0 ? r + r * r2 * odd : 1 + r2 * even;
+    const Vec near = (quarter & 2) == 0 ? size : -size;
+    if (bits_above(abs(x), splat(1e6)) == 0) return near;
+    return abs(x) > 1e6
+               ? each_element(x, [](double a) { return Cosine ? __builtin_cos(a) : __builtin_sin(a); })
+               : near;
+}
+
 inline Vec sqrt(Vec x) {
     return each_element(x, [](double a) { return __builtin_sqrt(a); });
 }

@@ -35,6 +35,8 @@ template <Chained From, class Function>
             case LaneOp::pow: result = pow(a, row(step.b)[v]); break;
             case LaneOp::moment: result = moment(a, static_cast<int>(row(step.b)[v][0])); break;
             case LaneOp::tanh: result = tanh(a); break;
+            case LaneOp::sin: result = wave<false>(a); break;
+            case LaneOp::cos: result = wave<true>(a); break;
             default: {  // LaneOp::scalar: the others never come here
                 const ScalarFunction function = scalar_function(step.operation);
                 Vec values{};
@@ -75,7 +77,7 @@ template <Chained From, class Function>
         CHEMOSWEEP_ROW_3(sum_times), CHEMOSWEEP_ROW_3(difference_times), CHEMOSWEEP_ROW_1(neg),
         CHEMOSWEEP_ROW_1(abs), CHEMOSWEEP_ROW_2(min), CHEMOSWEEP_ROW_2(max), CHEMOSWEEP_ROW_3(select),
         CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_1(exp), CHEMOSWEEP_ROW_0,
-        CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0};
+        CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0, CHEMOSWEEP_ROW_0};
     static_assert(sizeof(handlers) / sizeof(handlers[0]) == 4 * static_cast<int>(LaneOp::scalar) + 5);
 
     char* const registers = reinterpret_cast<char*>(rows);

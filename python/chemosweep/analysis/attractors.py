@@ -1,6 +1,7 @@
 """Where the reactor can end up, at one operating point."""
 
 import warnings
+from typing import NamedTuple
 
 from chemosweep import _core
 from chemosweep.analysis.checks import require_well_posed, solved
@@ -19,6 +20,12 @@ AMBIGUOUS = (
 )
 
 
+class Search(NamedTuple):
+    found: Attractors
+    ambiguous: bool  # the algebraic equations were, at a start
+    in_core: list[_core.Attractor]
+
+
 def attractors(model: Model, *, threads: int | None = None) -> Attractors:
     """Where the reactor can end up: the attractors that no absent species can invade.
 
@@ -33,20 +40,22 @@ def attractors(model: Model, *, threads: int | None = None) -> Attractors:
     """
     require_model(model)
     require_well_posed(model, periodic=True)
-    found, ambiguous = search_attractors(model, thread_count(threads))
+    search = search_attractors(model, thread_count(threads))
+    warn_of_doubts(model, search)
+    return search.found
+
+
+def warn_of_doubts(model: Model, search: Search) -> None:
+    found = search.found
     for attractor in found:
         solved(model, list(attractor.state.values()))
-    if ambiguous:
-        warnings.warn(AMBIGUOUS, RuntimeWarning, stacklevel=2)
+    if search.ambiguous:
+        warnings.warn(AMBIGUOUS, RuntimeWarning, stacklevel=3)
     if found.status is not Status.OK:
-        warnings.warn(f"The list may be incomplete: {found._doubt}", RuntimeWarning, stacklevel=2)
-    return found
+        warnings.warn(f"The list may be incomplete: {found._doubt}", RuntimeWarning, stacklevel=3)
 
 
-def search_attractors(
-    model: Model, threads: int, *, exhaustive: bool = True
-) -> tuple[Attractors, bool]:
-    """Also says whether the algebraic equations were ambiguous at a start."""
+def search_attractors(model: Model, threads: int, *, exhaustive: bool = True) -> Search:
     structure = unfed_structure_of(model)
     found = _core.attractors(
         structure.flows,
@@ -65,4 +74,4 @@ def search_attractors(
     )
     outcome = namer.outcome(identities)
     result = Attractors(model, listed, outcome, found.complete, Status(found.status), found.trials)
-    return result, found.ambiguous
+    return Search(result, found.ambiguous, [found.attractors[k] for k in order])

@@ -23,7 +23,8 @@ def bifurcation_curves(
 ) -> BifurcationCurves:
     """Find each transcritical, branch, fold and Hopf curve in a window, with no starting point.
 
-    On a large model, these are the curves at which a stable steady state ends or loses stability.
+    On a large model, these are the curves at which a stable steady state ends or loses stability. A model
+    with a `period` has only the curves of cycles, whatever `cycles` says.
 
     Warns where a curve could not be followed to its end, and where the steady states change
     with no curve to account for it.

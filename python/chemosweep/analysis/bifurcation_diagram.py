@@ -22,7 +22,8 @@ def bifurcation_diagram(
 ) -> BifurcationDiagram:
     """Follow every branch of steady states over one parameter, and locate its bifurcations.
 
-    On a large model, these are the branches that a search finds to be stable somewhere.
+    On a large model, these are the branches that a search finds to be stable somewhere. A model with
+    a `period` has only cycles, whatever `cycles` says.
 
     Each branch is checked against its eigenvalues. Warns where that check fails, and where a branch
     could not be followed to its end.

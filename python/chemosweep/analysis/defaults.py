@@ -1,22 +1,25 @@
-"""Starts, axes and durations for the user who gives none, scaled by the steady states."""
+"""Starts, axes and durations for the user who gives none, scaled by the steady states or the cycles."""
 
 import math
 import statistics
 from collections.abc import Collection
 from functools import cached_property
 
+from chemosweep.analysis.attractors import search_attractors
+from chemosweep.analysis.checks import require_well_posed
 from chemosweep.analysis.equilibria import search_steady_states
 from chemosweep.errors import ModelError
-from chemosweep.model.internal import structure_of
+from chemosweep.model.internal import structure_of, values_of
 from chemosweep.model.model import Model, Range
 from chemosweep.model.parser import canonical, tokenize
+from chemosweep.results.attractor import Attractor
 from chemosweep.results.equilibria import Equilibrium
 
 _INOCULUM = 0.1  # of a state's largest steady value
 _HEADROOM = 1.25  # keeps the steady states away from the far edges of a map
 _RELAXATIONS = 10  # time constants, after which a curve looks flat
 _MAX_STIFFNESS = 1e5  # near a bifurcation the slowest time constant has no limit
-_FALLBACK_DURATION = 100.0
+_FALLBACK_DURATION, _SHOWN_PERIODS = 100.0, 24
 
 
 class Defaults:
@@ -58,6 +61,8 @@ class Defaults:
 
     def duration(self) -> float:
         """Long enough to settle at the slowest stable steady state, or to go round a few cycles."""
+        if self._model.period is not None:
+            return _SHOWN_PERIODS * structure_of(self._model).period_at(values_of(self._model))
         rates = [abs(value) for found in self._steady for value in found.eigenvalues]
         rates = [rate for rate in rates if 0 < rate < math.inf]
         if not rates:
@@ -74,17 +79,36 @@ class Defaults:
         # A state that shares a total with a species has to leave room for the inoculum.
         if sterile and state not in model.species and not model.totals:
             return float(f"{sterile[0].state[state]:.6g}")
+        if self._forced and state not in model.species and not model.totals:
+            return float(f"{max(found.state[state] for found in self._forced):.6g}")
         lower, upper = self._bounds(state)
         value = _rounded(_INOCULUM * self._size(state))
         return value if lower < value < upper else lower + min(value, (upper - lower) / 2)
 
     def _size(self, state: str) -> float:
-        own = max((abs(found.state[state]) for found in self._steady), default=0)
-        overall = max((abs(v) for found in self._steady for v in found.state.values()), default=0)
+        points = [found.state for found in self._steady]
+        points += (ends for found in self._forced for ends in (found.minimum, found.maximum))
+        own = max((abs(point[state]) for point in points), default=0)
+        overall = max((abs(value) for point in points for value in point.values()), default=0)
         return own or overall or 1.0
 
     def _bounds(self, state: str) -> tuple[float, float]:
-        return self._search[1].get(state, (0.0, math.inf))
+        low, high = self._model.bounds.get(state, (0.0, math.inf))
+        declared = (
+            0.0 if isinstance(low, str) else low,
+            math.inf if isinstance(high, str) else high,
+        )
+        return self._search[1].get(state, declared)
+
+    @cached_property
+    def _forced(self) -> list[Attractor]:
+        if self._model.period is None:
+            return []
+        try:
+            require_well_posed(self._model, periodic=True)
+        except ModelError:
+            return []
+        return list(search_attractors(self._model, 1).found)
 
     @property
     def _steady(self) -> list[Equilibrium]:

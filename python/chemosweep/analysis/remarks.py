@@ -15,7 +15,7 @@ def warn_of_remarks(model: Model, found: _core.Continuation, swept: Ranges) -> N
     for present, values, text, of_cycles in found.remarks:
         places.setdefault((present, text, of_cycles), []).append(values)
     for (present, text, of_cycles), (first, *others) in places.items():
-        parameters = dict(zip(model.parameters, first, strict=True))
+        parameters = dict(zip(model.parameters, first, strict=False))
         place = assignments({name: parameters[name] for name in swept})
         further = len({f"{values}" for values in others} - {f"{first}"})
         place += f" and {further} more" * bool(further)

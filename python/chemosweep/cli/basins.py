@@ -55,8 +55,8 @@ def command(
 ) -> None:
     """Follow the trajectory of MODEL from each start of a grid to its attractor.
 
-    Prints the attractors and their shares, and if all axes are states the smallest shock that tips
-    the reactor out of each. Axes and starts that were chosen for you are stated on standard error.
+    Prints the attractors and their shares, and if all axes are states the nearest start on this map
+    with another fate. Axes and starts that were chosen for you are stated on standard error.
 
     \b
     Examples:
@@ -83,7 +83,7 @@ def command(
 
 
 def _shock_table(result: Basins) -> str:
-    rows = [["attractor", "smallest shock", "to the start", "which ends"]]
+    rows = [["attractor", "nearest other fate on this map", "at the start", "which ends"]]
     for number, shock in enumerate(result.shocks):
         if shock.start is None or shock.fate is None:
             rows.append([str(number), "none on this map", "", ""])
@@ -93,7 +93,11 @@ def _shock_table(result: Basins) -> str:
         else:
             fate = f"at {shock.fate} ({result.attractors[shock.fate].name})"
         rows.append([str(number), f"{shock.distance:.4g}", assignments(shock.start), fate])
-    return aligned(rows)
+    caution = (
+        "These are only the nearest starts on this map. A far smaller shock may tip the reactor"
+    )
+    advice = "" if result.model.period else ": see chemosweep resilience"
+    return f"{aligned(rows)}\n{caution}{advice}."
 
 
 def _default_axes(

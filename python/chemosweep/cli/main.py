@@ -20,6 +20,7 @@ from chemosweep.cli import (
     models,
     outcomes,
     plot,
+    resilience,
     simulate,
 )
 from chemosweep.cli.messages import note
@@ -50,6 +51,7 @@ class _Commands(click.Group):
             bifurcations,
             basins,
             basin_stability,
+            resilience,
             equilibria,
             cycles,
             simulate,

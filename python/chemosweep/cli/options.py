@@ -109,6 +109,10 @@ def start(help: str) -> Decorator:
     return _named("--start", parse=parse_number_or_expression, metavar="NAME=VALUE", help=help)
 
 
+def numbers(option: str, help: str) -> Decorator:
+    return _named(option, parse=parse_number, metavar="NAME=VALUE", help=help)
+
+
 def output(suffixes: Sequence[str]) -> Decorator:
     """-o, checked before anything is computed."""
 
@@ -139,12 +143,7 @@ parameter_axes = axis(
     "A parameter to sweep, with N points; up to three, the first horizontal. "
     "Default: the model's window."
 )
-at = _named(
-    "--at",
-    parse=parse_number,
-    metavar="NAME=VALUE",
-    help="With three axes, the slice to draw. Default: the middle of the last axis.",
-)
+at = numbers("--at", "With three axes, the slice to draw. Default: the middle of the last axis.")
 box = _named(
     "--box",
     parse=parse_side,

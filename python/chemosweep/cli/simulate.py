@@ -13,6 +13,7 @@ from chemosweep.cli import options
 from chemosweep.cli.messages import note, note_defaults, show
 from chemosweep.cli.output import DATA, FIGURES, write_outputs
 from chemosweep.cli.values import by_name
+from chemosweep.io.models.input_csv import load_inputs
 from chemosweep.model.model import Model
 from chemosweep.options.axes import require_memory
 
@@ -33,6 +34,13 @@ _LINES_AT_ONCE = 4096
     metavar="N",
     help="How many evenly spaced times to report. Default: 1001.",
 )
+@click.option(
+    "--inputs",
+    "input_file",
+    metavar="FILE",
+    help="A CSV file with a column of times, and one for each parameter that changes. "
+    "Each value holds until the next.",
+)
 @options.rtol
 @options.atol
 @options.method
@@ -42,6 +50,7 @@ def command(
     start: list[tuple[str, float | str]],
     t_max: float | None,
     points: int,
+    input_file: str | None,
     rtol: float | None,
     atol: float | None,
     method: str | None,
@@ -56,6 +65,7 @@ def command(
     Examples:
       chemosweep simulate virus -o run.png
       chemosweep simulate virus --start S=Sin --start x1=0.5 --t-max 300 > run.csv
+      chemosweep simulate haldane --inputs feed.csv -o run.png
     """
     if t_max is not None and not 0 < t_max < math.inf:
         raise ValueError(f"--t-max must be positive and finite, not {t_max:g}")
@@ -64,12 +74,14 @@ def command(
     given = by_name(start, model.states, "state", "--start")
     chosen = defaults.start(given)
     note_defaults("--start", chosen)
+    inputs = {} if input_file is None else load_inputs(input_file, model.parameters)
     if t_max is None:
-        t_max = defaults.duration()
+        last_change = max([0.0, *(times[-1] for times, _ in inputs.values())])
+        t_max = last_change + defaults.duration()
         note(f"Using --t-max {t_max:g}")
     times = np.linspace(0, t_max, points)
     settings = options.only_given(rtol=rtol, atol=atol, method=method)
-    run = simulate(model, chosen | given, times, **settings)
+    run = simulate(model, chosen | given, times, inputs=inputs, **settings)
     if outputs:
         write_outputs(run, outputs)
         show(str(run))

@@ -35,12 +35,12 @@ from chemosweep.results.outcome_diagram import OutcomeDiagram
 from chemosweep.results.text import assignments
 from chemosweep.results.trajectory import Trajectory
 
-_COARSE_CELLS, _COARSE_STARTS = 96, 32
+_COARSE_CELLS, _COARSE_FORCED_CELLS, _COARSE_STARTS = 96, 32, 32
 _HINT = "Click the diagram for a point, and the basins for a trajectory. Scroll to zoom."
 
 
 class Explorer:
-    """An operating diagram, or a large model's outcomes, beside the basins of one point. `explore` opens one.
+    """An operating diagram, or a large or periodic model's outcomes, beside the basins of one point. `explore` opens one.
 
     Args:
         model, axes, threads: as in `explore`.
@@ -60,14 +60,17 @@ class Explorer:
         figure: Figure | None = None,
     ) -> None:
         view, self._threads = first_view(model, axes), thread_count(threads)
-        require_well_posed(model)
-        self._is_large = structure_of(model).is_large
+        require_well_posed(model, periodic=True)
+        self._searches = structure_of(model).is_large or model.period is not None
         self.model = model
         self.figure = figure = figure or interactive_figure(f"chemosweep {model.name}".strip())
         figure.set_layout_engine("none")
         self.schedule = Schedule(figure.canvas, self._run)
         self.left: Panel[OperatingDiagram | OutcomeDiagram] = Panel(
-            figure, layout.DIAGRAM, _COARSE_CELLS, lambda: self.schedule.request(self._show_diagram)
+            figure,
+            layout.DIAGRAM,
+            _COARSE_FORCED_CELLS if model.period else _COARSE_CELLS,
+            lambda: self.schedule.request(self._show_diagram),
         )
         self.right: Panel[Basins] = Panel(
             figure, layout.BASINS, _COARSE_STARTS, self._basins_zoomed
@@ -180,7 +183,7 @@ class Explorer:
         if not self.left.view:
             self.left.say("The model has no parameters, so it has no operating diagram.")
             return
-        sweep = outcome_diagram if self._is_large else operating_diagram
+        sweep = outcome_diagram if self._searches else operating_diagram
 
         def draw(diagram: OperatingDiagram | OutcomeDiagram) -> None:
             if isinstance(diagram, OutcomeDiagram):
@@ -196,7 +199,7 @@ class Explorer:
             fine,
         )
         self.left.ax.set_title(
-            self.model.name or ("Outcomes" if self._is_large else "Operating diagram"),
+            self.model.name or ("Outcomes" if self._searches else "Operating diagram"),
             fontsize=10,
             **LITERAL,
         )
@@ -215,7 +218,7 @@ class Explorer:
 
     def _show_basins(self, fine: bool) -> None:
         model, panel = self.model, self.right
-        if not fine and self._is_large:
+        if not fine and self._searches:
             found = attractors(model, threads=self._threads)
             self.table.show("\n".join([*textwrap.wrap(found.outcome, 100), found._verdict]))
         elif not fine:

@@ -1,7 +1,7 @@
 """Parameters that change during a simulation."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -28,16 +28,19 @@ def checked_inputs(
         raise TypeError(
             'inputs must map parameters to (times, values), such as {"D": ([0, 5], [0.1, 0.3])}'
         )
-    fixed = _fixed_names(model) if inputs else {}
-    schedules = {}
-    for key, given in (inputs or {}).items():
-        name = parameter_named(model, key)
+    given = {parameter_named(model, key): series for key, series in (inputs or {}).items()}
+    require_changeable(model, given, "an input")
+    return {name: _schedule(name, series) for name, series in given.items()}
+
+
+def require_changeable(model: Model, names: Collection[str], role: str) -> None:
+    """Refuse parameters that cannot change during a run."""
+    fixed = _fixed_names(model) if names else {}
+    for name in names:
         if canonical(name) in fixed:
             raise ValueError(
-                f"{name} cannot be an input, since {fixed[canonical(name)]} depends on it"
+                f"{name} cannot be {role}, since {fixed[canonical(name)]} depends on it"
             )
-        schedules[name] = _schedule(name, given)
-    return schedules
 
 
 def values_at(schedules: Mapping[str, Schedule], time: float) -> dict[str, float]:

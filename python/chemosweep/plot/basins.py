@@ -15,7 +15,7 @@ from chemosweep.plot.grid import by_code, draw_grid, frame
 from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend, status_entries, swatch
 from chemosweep.plot.markers import mark_steady_states
-from chemosweep.plot.orbits import draw_orbits
+from chemosweep.plot.orbits import draw_orbits, mark_phases
 from chemosweep.plot.plane import Plane, plane_of
 from chemosweep.plot.shading import hatch_outside, shade
 from chemosweep.results.basins import Basins
@@ -59,6 +59,8 @@ def plot_basins(
     if basins.equilibria is not None:
         entries += mark_steady_states(ax, plane, basins.equilibria)
         entries += draw_orbits(ax, plane, attractors)
+    elif basins._has_one_site:
+        entries += mark_phases(ax, plane, attractors)
     add_legend(ax, entries)
     return ax
 

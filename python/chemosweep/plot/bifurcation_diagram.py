@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from chemosweep.model.internal import state_named
 from chemosweep.plot.bifurcation_points import mark_points
-from chemosweep.plot.colours import HOPF, LINE_COLOURS
+from chemosweep.plot.colours import HOPF, INK, LINE_COLOURS
 from chemosweep.plot.figure import new_axes
 from chemosweep.plot.labels import label_axes
 from chemosweep.plot.legend import Entry, add_legend
@@ -25,7 +25,7 @@ _OF_CYCLES = (
     "cycle_branch",
     "homoclinic",
 )
-_CYCLE_FILL = to_rgba(HOPF, 0.1)
+_FILL = 0.1  # the opacity between the extremes of a stable cycle
 
 
 def plot_bifurcation_diagram(
@@ -40,17 +40,29 @@ def plot_bifurcation_diagram(
         colour = colours.setdefault(branch.label, LINE_COLOURS[len(colours) % len(LINE_COLOURS)])
         x, y = branch.parameters[name], branch.state[state]
         met |= draw_by_stability(ax, x, y, branch.stable, colour)
-    entries: list[Entry] = [(Patch(color=colour), label) for label, colour in colours.items()]
+    forced = diagram.model.period is not None
 
     for cycles in diagram.cycles:
+        # Without steady states, the colours are free to tell the cycles apart.
+        colour = (
+            colours.setdefault(cycles.label, LINE_COLOURS[len(colours) % len(LINE_COLOURS)])
+            if forced
+            else HOPF
+        )
         x, low, high = cycles.parameters[name], cycles.minimum[state], cycles.maximum[state]
         for y in (low, high):
-            met |= draw_by_stability(ax, x, y, cycles.stable, HOPF)
+            met |= draw_by_stability(ax, x, y, cycles.stable, colour)
         for stable, part in by_stability(cycles.stable):
             if stable:
-                ax.fill_between(x[part], low[part], high[part], color=_CYCLE_FILL, linewidth=0)
+                ax.fill_between(
+                    x[part], low[part], high[part], color=to_rgba(colour, _FILL), linewidth=0
+                )
+    entries: list[Entry] = [(Patch(color=colour), label) for label, colour in colours.items()]
     if diagram.cycles:
-        entries.append((Patch(facecolor=_CYCLE_FILL, edgecolor=HOPF), "extremes of cycles"))
+        edge = INK if forced else HOPF
+        entries.append(
+            (Patch(facecolor=to_rgba(edge, _FILL), edgecolor=edge), "extremes of cycles")
+        )
 
     entries += stability_entries(met) + mark_points(ax, _spots(diagram, name, state))
     ax.set_xlim(*ends)

@@ -42,3 +42,31 @@ def draw_orbits(ax: Axes, plane: Plane, attractors: Iterable[Attractor]) -> list
         ax.plot(x, y, scalex=False, scaley=False, in_layout=False, **style)
         entries[words] = sample, words
     return list(entries.values())
+
+
+def mark_phases(ax: Axes, plane: Plane, attractors: Iterable[Attractor]) -> list[Entry]:
+    """Under forcing the starts are at phase 0, and so are the points that are shown of each attractor."""
+    found = list(attractors)
+    entries = draw_orbits(ax, plane, [own for own in found if own.kind == "other"])
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    slack = 0.01 * (right - left), 0.01 * (top - bottom)
+    style: dict[str, Any] = {
+        "linestyle": "",
+        "marker": "o",
+        "mfc": "black",
+        "mec": "white",
+        "ms": 7,
+    }
+    points = [
+        (own.state[plane.horizontal.name], 0 if plane.strip else own.state[plane.vertical.name])
+        for own in found
+        if own.kind == "cycle" and own.stable is not False
+    ]
+    points = [
+        (x, y)
+        for x, y in points
+        if left - slack[0] <= x <= right + slack[0] and bottom - slack[1] <= y <= top + slack[1]
+    ]
+    for x, y in points:
+        ax.plot(x, y, scalex=False, scaley=False, in_layout=False, clip_on=False, zorder=5, **style)
+    return entries + [(Line2D([], [], **style), "cycle at phase 0")] * bool(points)

@@ -104,18 +104,18 @@ def attractors_of(model: Model, fates: _core.Fates, axes: Axes) -> tuple[Attract
         for found, site in zip(fates.attractors, fates.example_sites, strict=True)
     ]
     conditions = condition_formulas(model)
+    return tuple(named_by_outcomes(model, attractor, conditions) for attractor in attractors)
 
-    def named(attractor: Attractor) -> Attractor:
-        values = values_of(model.with_parameters(attractor.parameters))
-        points = np.hstack([attractor.orbit.T, np.tile(values, (attractor.orbit.shape[1], 1))])
-        holds = (_core.evaluate(conditions, points) > 0).all(axis=0)
-        return (
-            replace(attractor, name=list(model.outcomes)[holds.argmax()])
-            if holds.any()
-            else attractor
-        )
 
-    return tuple(map(named, attractors) if model.outcomes else attractors)
+def named_by_outcomes(model: Model, attractor: Attractor, conditions: _core.Formulas) -> Attractor:
+    if not model.outcomes:
+        return attractor
+    values = values_of(model.with_parameters(attractor.parameters))
+    points = np.hstack([attractor.orbit.T, np.tile(values, (attractor.orbit.shape[1], 1))])
+    holds = (_core.evaluate(conditions, points) > 0).all(axis=0)
+    return (
+        replace(attractor, name=list(model.outcomes)[holds.argmax()]) if holds.any() else attractor
+    )
 
 
 def attractor_table(

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Shock:
-    """The smallest change of state on the map that tips the reactor out of an attractor.
+    """The nearest start on the map that has another fate. `resilience` finds smaller shocks off the map.
 
     Attributes:
         distance: Euclidean, in all the states; infinite if every start has this fate.

@@ -98,9 +98,9 @@ class BifurcationCurves(Result, kind="bifurcation_curves", layout=_LAYOUT):
     def regions(self) -> tuple[Region, ...]:
         """Every region that borders on a curve, however thin, each with a sample point.
 
-        A region is known by all its steady states, so a large model has none listed.
+        A region is known by all its steady states, so a large or a periodic model has none listed.
         """
-        if self.options.get("stable_only"):
+        if self.options.get("stable_only") or self.model.period:
             return ()
         model = self.model
         found = _core.regions_beside(

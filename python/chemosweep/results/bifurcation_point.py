@@ -59,7 +59,7 @@ def point_of(model: Model, found: _core.Point) -> BifurcationPoint:
     return BifurcationPoint(
         kind=found.kind,
         label=label_between(model, found.present, found.invaded),
-        parameters=dict(zip(model.parameters, found.parameters, strict=True)),
+        parameters=dict(zip(model.parameters, found.parameters, strict=False)),
         state=dict(zip(unknowns_of(model), found.state, strict=False)),
         eigenvalues=np.array(found.eigenvalues, dtype=np.complex128),
         frequency=None if math.isnan(found.frequency) else found.frequency,
@@ -68,7 +68,16 @@ def point_of(model: Model, found: _core.Point) -> BifurcationPoint:
 
 
 def point_table(points: Sequence[BifurcationPoint], swept: Sequence[str]) -> str:
-    rows = [["kind", "steady states", *swept, "frequency", "l1", "criticality"]]
+    rows = [
+        [
+            "kind",
+            "steady states" if any(p.eigenvalues.size for p in points) else "cycles",
+            *swept,
+            "frequency",
+            "l1",
+            "criticality",
+        ]
+    ]
     for point in points:
         values = [f"{point.parameters[name]:.10g}" for name in swept]
         extras = ["" if value is None else f"{value:.7g}" for value in (point.frequency, point.l1)]

@@ -18,12 +18,12 @@ class CycleBranch:
     Attributes:
         parameters: the values of the swept parameter.
         multipliers: one row per cycle: the trivial Floquet multiplier 1, then the rest by falling
-            modulus.
+            modulus. A periodic model has no trivial one.
         start, end: where it begins and stops: at a "hopf" point, at the "period_doubling" or the
             "cycle_branch" point of another branch, with an "unbounded_period" (a homoclinic or
             heteroclinic orbit), at the edge of the "range", in the "extinction" of a species, with
-            an "unbounded_amplitude", deep in a "cascade", nowhere because it is "closed", or
-            because the continuation "failed".
+            an "unbounded_amplitude", deep in a "cascade", too "unstable" to be followed on the map
+            of a periodic model, nowhere because it is "closed", or because the continuation "failed".
     """
 
     label: str
@@ -48,6 +48,7 @@ class CycleBranch:
 
 def cycle_branch_of(model: Model, parameter: str, found: _core.CycleBranch) -> CycleBranch:
     cycles = found.cycles
+    trivial: list[complex] = [] if model.period else [1]
 
     def by_state(rows: list[list[float]]) -> dict[str, NDArray[np.float64]]:
         return dict(zip(unknowns_of(model), np.array(rows).T.copy(), strict=False))
@@ -58,7 +59,9 @@ def cycle_branch_of(model: Model, parameter: str, found: _core.CycleBranch) -> C
         period=np.array([cycle.period for cycle in cycles]),
         minimum=by_state([cycle.minimum for cycle in cycles]),
         maximum=by_state([cycle.maximum for cycle in cycles]),
-        multipliers=np.array([[1, *cycle.multipliers] for cycle in cycles], dtype=np.complex128),
+        multipliers=np.array(
+            [trivial + cycle.multipliers for cycle in cycles], dtype=np.complex128
+        ),
         stable=np.array([cycle.stable is True for cycle in cycles]),
         end=found.ending,
         start=found.start,

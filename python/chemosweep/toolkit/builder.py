@@ -17,6 +17,8 @@ def chemostat(
     interference: Mapping[tuple[str, str], float | str] | None = None,
     Sin: float = 1.0,
     D: float = 0.5,
+    transfer: Sequence[float] | None = None,
+    periodic_feed: Sequence[float] | None = None,
     parameters: Mapping[str, float] | None = None,
     window: Mapping[str, Sequence[float | str]] | None = None,
     name: str = "chemostat",
@@ -32,8 +34,13 @@ def chemostat(
         removal: `(alpha, a)` for a removal rate of alpha*D + a, or `a` alone for alpha = 1.
         interference: for `(xi, xj)`, the loss that xj causes xi: the number qij, or the whole
             per-capita loss as text.
+        transfer: `(f, T)` for serial transfer. There is then no flow and no D: after each time T, a
+            fraction f of the culture is replaced by fresh medium. A species has alpha times that
+            fraction removed.
+        periodic_feed: `(a, T)` for a feed of Sin*(1 + a*sin(2*pi*t/T)).
         parameters: values of the names that texts bring in.
-        window: by default Sin to four times its value, and D to just past the fastest growth.
+        window: by default Sin to four times its value, and D to just past the fastest growth. With
+            `transfer`, f takes the place of D.
     """
     if not isinstance(species, Mapping) or not species or not all(map(is_name, species)):
         raise ModelError('species must map names to growth laws, as {"x1": monod(m=1, K=1)}')
@@ -43,6 +50,10 @@ def chemostat(
     values = {"Sin": finite("Sin", Sin), "D": finite("D", D)}
     if min(values.values()) <= 0:
         raise ModelError(f"Sin and D must be positive, not {Sin} and {D}")
+    values |= _forcing(transfer, periodic_feed)
+    flow = transfer is None
+    if not flow:
+        del values["D"]
 
     def constant(key: str, value: Any) -> str:
         values[key] = finite(f"the constant {key}", value)
@@ -72,12 +83,14 @@ def chemostat(
         if value == 0:
             raise ModelError(f"The yield of {state} must be positive")
 
-    losses = dict.fromkeys(numbers, "D")
+    losses, removed = dict.fromkeys(numbers, " - D" * flow), dict.fromkeys(numbers, "f")
     for given, value in _entries("removal", removal):
         state = known(given)
         alpha, death = value if isinstance(value, list | tuple) and len(value) == 2 else (1, value)
         number = numbers[state]
-        losses[state] = f"{constant(f'alpha{number}', alpha)}*D - {constant(f'a{number}', death)}"
+        share = constant(f"alpha{number}", alpha)
+        losses[state] = f" - {share}*D" * flow + f" - {constant(f'a{number}', death)}"
+        removed[state] = f"{share}*f"
 
     for given, value in _entries("interference", interference):
         if not isinstance(given, tuple) or len(given) != 2:
@@ -94,14 +107,43 @@ def chemostat(
         if key in values:
             raise ModelError(f"'{key}' is a constant of the chemostat already")
         values[key] = value
-    equations = {"S": " - ".join(["D*(Sin - S)", *uptake.values()])}
-    equations |= {state: f"(f{numbers[state]} - {losses[state]})*{state}" for state in numbers}
+    feed = "Sin" if periodic_feed is None else "Sin*(1 + a*sin(2*pi*t/T))"
+    equations = {"S": (f"D*({feed} - S) - " if flow else "-") + " - ".join(uptake.values())}
+    equations |= {state: f"(f{numbers[state]}{losses[state]})*{state}" for state in numbers}
+    pulse = {"S": "(1 - f)*S + f*Sin"} | {k: f"(1 - {share})*{k}" for k, share in removed.items()}
     if window is None:
         fastest = [
             law._constants.get("m", 0) for law in species.values() if not isinstance(law, str)
         ]
-        window = {"Sin": (0, 4 * Sin), "D": (0, max(2 * D, 1.1 * max(fastest, default=0)))}
-    return Model(equations, definitions, values, window=window, name=name)
+        upright = (
+            {"D": (0, max(2 * D, 1.1 * max(fastest, default=0)))} if flow else {"f": (0.01, 0.99)}
+        )
+        window = {"Sin": (0, 4 * Sin), **upright}
+    return Model(
+        equations,
+        definitions,
+        values,
+        window=window,
+        name=name,
+        period=None if flow and periodic_feed is None else "T",
+        pulse=None if flow else pulse,
+    )
+
+
+def _forcing(transfer: Sequence[float] | None, feed: Sequence[float] | None) -> dict[str, float]:
+    if transfer is not None and feed is not None:
+        raise ModelError("Give transfer or periodic_feed, not both")
+    argument, key, given = (
+        ("transfer", "f", transfer) if feed is None else ("periodic_feed", "a", feed)
+    )
+    if given is None:
+        return {}
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ModelError(f"{argument} must be a pair ({key}, T), not {given!r:.60}")
+    share, period = finite(key, given[0]), finite("T", given[1])
+    if not (0 < share < 1 if key == "f" else 0 <= share <= 1) or period <= 0:
+        raise ModelError(f"{argument} needs {key} between 0 and 1 and a positive T, not {given}")
+    return {key: share, "T": period}
 
 
 def _entries(table: str, mapping: Mapping[Any, Any] | None) -> list[tuple[Any, Any]]:
