@@ -47,17 +47,18 @@ public:
 
     void add_trips(const InvasionQuery& query, std::vector<Trip>& trips) const {
         const Orbit& orbit = *query.orbit;
-        for (int j = 0; j < orbit.multiple() && together_ != 0; ++j) {
-            Trip& trip = trips.emplace_back(Trip{query.setting, shared_face_, orbit.levels[j], orbit.size});
+        for (int j = 0; j < orbit.points() && together_ != 0; ++j) {
+            Trip& trip = trips.emplace_back(orbit.trip(*query.setting, j));
+            trip.face = shared_face_;
             for (int state = 0; state < trip.levels.size(); ++state) {
                 if (contains(together_, state)) trip.levels[state] = level_;
             }
         }
         for (std::size_t b = 0; b < blocks_.size(); ++b) {
-            for (int j = 0; j < orbit.multiple() && faces_[b] >= 0; ++j) {
+            for (int j = 0; j < orbit.points() && faces_[b] >= 0; ++j) {
                 for (const int seeded : members_[b]) {
-                    Trip& trip =
-                        trips.emplace_back(Trip{query.setting, faces_[b], orbit.levels[j], orbit.size});
+                    Trip& trip = trips.emplace_back(orbit.trip(*query.setting, j));
+                    trip.face = faces_[b];
                     for (const int state : members_[b]) trip.size[state] = std::exp(trace_level);
                     trip.levels[seeded] = trace_level;
                 }
@@ -66,8 +67,8 @@ public:
     }
 
     void read(InvasionQuery& query, const Trip* trips) const {
-        const int multiple = query.orbit->multiple();
-        const std::span shared(trips, together_ != 0 ? multiple : 0);
+        const int points = query.orbit->points();
+        const std::span shared(trips, together_ != 0 ? points : 0);
         trips += shared.size();
         query.invasions.clear();
         for (std::size_t b = 0; b < blocks_.size(); ++b) {
@@ -80,7 +81,7 @@ public:
                 continue;
             }
             const int n = static_cast<int>(members.size());
-            std::vector<Matrix> periods(multiple, Matrix(n, n));
+            std::vector<Matrix> periods(points, Matrix(n, n));
             std::vector<Factor> factors;
             for (Matrix& own : periods) {
                 for (int column = 0; column < n; ++column, ++trips) {

@@ -26,20 +26,20 @@ std::array<double, 2> offsets_of(const PeriodMap& map, const Orbit& orbit, int s
 
 void add_trips(PeriodMap& map, const Shot& shot, const Precision& precision, std::vector<Trip>& trips) {
     const Orbit& orbit = *shot.orbit;
-    const auto add = [&](const Setting& setting, const Point& levels, int state, double offset) {
-        Trip& trip = trips.emplace_back(Trip{&setting, orbit.face, levels, orbit.size});
+    const auto add = [&](const Setting& setting, int point, int state, double offset) {
+        Trip& trip = trips.emplace_back(orbit.trip(setting, point));
         if (state >= 0) trip.levels[state] += offset;
         if (!map.meet_totals(trip)) trip.status = Status::outside_domain;
     };
-    for (const Point& levels : orbit.levels) {
-        add(*shot.setting, levels, -1, 0);
+    for (int j = 0; j < orbit.points(); ++j) {
+        add(*shot.setting, j, -1, 0);
         for (const int state : map.section(orbit.face)) {
-            const std::array offsets = offsets_of(map, orbit, state, levels[state], precision.nudge);
+            const std::array offsets = offsets_of(map, orbit, state, orbit.levels[j][state], precision.nudge);
             for (int side = 0; side < (precision.central ? 2 : 1); ++side)
-                add(*shot.setting, levels, state, offsets[side]);
+                add(*shot.setting, j, state, offsets[side]);
         }
         for (const Nudged& nudged : shot.free) {
-            for (const Setting& setting : nudged.settings) add(setting, levels, -1, 0);
+            for (const Setting& setting : nudged.settings) add(setting, j, -1, 0);
         }
     }
 }
@@ -76,17 +76,17 @@ void condense(PeriodMap& map, Shot& shot, const Precision& precision, std::span<
     Orbit& orbit = *shot.orbit;
     const std::vector<int>& section = map.section(orbit.face);
     const int n = static_cast<int>(section.size());
-    const int multiple = orbit.multiple();
-    const std::size_t stride = trips.size() / multiple;
+    const int points = orbit.points();
+    const std::size_t stride = trips.size() / points;
     Point size = trips.front().size;
-    for (int j = 1; j < multiple; ++j) {
+    for (int j = 1; j < points; ++j) {
         for (int i = 0; i < size.size(); ++i) size[i] = std::max(size[i], trips[j * stride].size[i]);
     }
     shot.changes.clear();
-    for (int j = 0; j < multiple; ++j) {
+    for (int j = 0; j < points; ++j) {
         Matrix own = slopes_of(map, shot, orbit.levels[j], size, precision, &trips[j * stride]);
         const Point& end = trips[j * stride].levels;
-        const Point& next = orbit.levels[(j + 1) % multiple];
+        const Point& next = orbit.levels[(j + 1) % points];
         for (int row = 0; row < n; ++row)
             own(row, own.columns() - 1) =
                 (end[section[row]] - next[section[row]]) / map.unit(section[row], size);
@@ -100,7 +100,7 @@ void condense(PeriodMap& map, Shot& shot, const Precision& precision, std::span<
     }
     if (shot.failed) return;
     shot.multipliers = n > 0 ? log_eigenvalues(n, factors, true) : std::vector<Complex>();
-    for (int j = 1; j < multiple; ++j) {
+    for (int j = 1; j < points; ++j) {
         const Matrix own = shot.changes[j];
         for (int row = 0; row < n; ++row) {
             for (int column = 0; column < own.columns(); ++column) {
@@ -111,8 +111,8 @@ void condense(PeriodMap& map, Shot& shot, const Precision& precision, std::span<
         }
     }
     orbit.size = size;
-    for (int j = 0; j < multiple; ++j) {
-        Point& next = orbit.levels[(j + 1) % multiple];
+    for (int j = 0; j < points; ++j) {
+        Point& next = orbit.levels[(j + 1) % points];
         Point fresh = trips[j * stride].levels;
         for (const int state : section) fresh[state] = next[state];
         next = fresh;
@@ -199,12 +199,27 @@ std::optional<Orbit> unrolled(PeriodMap& map, Trip trip, int multiple) {
     return orbit;
 }
 
+std::optional<Orbit> with_legs(PeriodMap& map, const Orbit& orbit, const Setting& setting, int legs) {
+    Orbit cut{orbit.face, std::vector<Point>(orbit.levels.size() * legs), orbit.size, legs};
+    std::vector<Trip> trips;
+    trips.reserve(orbit.points());
+    for (int j = 0; j < orbit.points(); ++j) trips.push_back(orbit.trip(setting, j));
+    for (int leg = 0; leg < legs; ++leg) {
+        for (int j = 0; j < orbit.points(); ++j) {
+            if (trips[j].status != Status::ok) return std::nullopt;
+            cut.levels[(j * legs) + leg] = trips[j].levels;
+            trips[j] = cut.trip(setting, (j * legs) + leg);
+        }
+        map.advance(trips, fine_map.tolerance);
+    }
+    return cut;
+}
+
 std::vector<std::vector<Sample>> sample_orbits(
     PeriodMap& map, std::span<const std::pair<const Orbit*, const Setting*>> orbits, double tolerance) {
     std::vector<Trip> trips;
     for (const auto& [orbit, setting] : orbits) {
-        for (const Point& levels : orbit->levels)
-            trips.push_back({setting, orbit->face, levels, orbit->size});
+        for (int j = 0; j < orbit->points(); ++j) trips.push_back(orbit->trip(*setting, j));
     }
     std::vector<std::vector<Sample>> periods(trips.size());
     for (std::size_t k = 0; k < trips.size(); ++k) trips[k].samples = &periods[k];
@@ -213,10 +228,11 @@ std::vector<std::vector<Sample>> sample_orbits(
     for (std::size_t k = 0; const auto& [orbit, setting] : orbits) {
         std::vector<Sample>& all = result.emplace_back();
         bool failed = false;
-        for (int j = 0; j < orbit->multiple(); ++j, ++k) {
+        for (int j = 0; j < orbit->points(); ++j, ++k) {
             failed |= trips[k].status != Status::ok;
             // A face with no state at all has no steps.
-            if (periods[k].empty()) periods[k].push_back({0, 1, map.forcing().states_of(orbit->levels[j])});
+            if (periods[k].empty())
+                periods[k].push_back({0, 1.0 / orbit->legs, map.forcing().states_of(orbit->levels[j])});
             for (Sample& sample : periods[k]) sample.weight /= orbit->multiple();
             if (j == 0) {
                 all = std::move(periods[k]);

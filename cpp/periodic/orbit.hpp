@@ -8,10 +8,15 @@ namespace chemosweep {
 // A motion that repeats after a whole number of periods.
 struct Orbit {
     int face = 0;
-    std::vector<Point> levels;  // at phase 0 of each period
+    std::vector<Point> levels;  // at the start of each leg of each period
     Point size;                 // as in a Trip
+    int legs = 1;               // of a period. More keep an unstable orbit well conditioned.
 
-    int multiple() const { return static_cast<int>(levels.size()); }
+    int points() const { return static_cast<int>(levels.size()); }
+    int multiple() const { return points() / legs; }
+    Trip trip(const Setting& setting, int point) const {
+        return {&setting, face, levels[point], size, Status::ok, nullptr, point % legs, legs};
+    }
 };
 
 // How closely the map and its slopes are computed. Slopes are differences, so they need nothing of a model
@@ -69,6 +74,9 @@ void move(PeriodMap& map, Orbit& orbit, std::span<const double> change, double f
 
 // Its points for a number of periods from a first one. Nothing, if the map fails.
 std::optional<Orbit> unrolled(PeriodMap& map, Trip trip, int multiple);
+
+// The same orbit, of one leg, with each period cut into several.
+std::optional<Orbit> with_legs(PeriodMap& map, const Orbit& orbit, const Setting& setting, int legs);
 
 // The samples of each orbit over all its periods, with weights that sum to 1. None if the map fails.
 std::vector<std::vector<Sample>> sample_orbits(

@@ -8,7 +8,7 @@ constexpr double level_per_length = 0.25, depth_per_unit = 2;
 constexpr int most_corrections = 8;
 // The last step of Newton's method in tolerances of the map, and the length at which one may stall.
 constexpr double last_step_tolerances = 4e3, stalled_length = 3e-4, longest_correction = 4;
-constexpr double parameter_nudge = 1e-3, singular_share = 1e-13;
+constexpr double parameter_nudge = 1e-3, singular_share = 1e-15;
 
 }  // namespace
 
@@ -68,7 +68,7 @@ Vector OrbitCorrector::along_parameter(const OrbitStation& at, int slot) const {
 
 Vector OrbitCorrector::units(const OrbitStation& at) const {
     Vector result;
-    const double share = level_per_length * std::sqrt(at.orbit.multiple());
+    const double share = level_per_length * std::sqrt(at.orbit.points());
     for (const Point& levels : at.orbit.levels) {
         for (const int state : map->section(at.orbit.face)) {
             const double depth =
@@ -173,8 +173,8 @@ std::optional<int> OrbitCorrector::correct(OrbitStation& at, std::span<const Vec
 
 Vector OrbitCorrector::difference(const OrbitStation& from, const OrbitStation& to, int later) const {
     Vector result;
-    for (int j = 0; j < from.orbit.multiple(); ++j) {
-        const Point& other = to.orbit.levels[(j + later) % to.orbit.multiple()];
+    for (int j = 0; j < from.orbit.points(); ++j) {
+        const Point& other = to.orbit.levels[(j + (later * to.orbit.legs)) % to.orbit.points()];
         for (const int state : map->section(from.orbit.face))
             result.push_back(other[state] - from.orbit.levels[j][state]);
     }

@@ -6,7 +6,7 @@
 namespace chemosweep {
 
 // An orbit at some values of one or two free parameters. A direction lists the change of each level on the
-// section, period by period, and then that of each value.
+// section, point by point, and then that of each value.
 struct OrbitStation {
     Orbit orbit;
     Vector values;

@@ -12,6 +12,7 @@ constexpr double junction_reach = 0.15;
 // the map by about the third. Its shape comes from so many periods.
 constexpr double invader_depth = 8, invader_shift = 5, invader_influence = 1e-3;
 constexpr int invader_shifts = 8, shaping_periods = 24;
+constexpr int small_legs = 7, large_legs = 3;
 constexpr std::size_t most_branches = 256;
 constexpr double sampling_tolerance = 1e-9, clear_logarithm = 1e-3;
 
@@ -74,7 +75,7 @@ std::optional<OrbitStation> OrbitFamily::beyond(const OrbitPath& branch, int end
     OrbitStation other{last.orbit, last.values};
     if (branch.endings[end] == CycleEnding::period_doubling) {
         other = corrector_.moved(other, corrector_.difference(last, last, last.orbit.multiple() / 2), 0.5);
-        other.orbit.levels.resize(last.orbit.multiple() / 2);
+        other.orbit.levels.resize(last.orbit.points() / 2);
         return other;
     }
     if (branch.endings[end] != CycleEnding::extinction) return std::nullopt;
@@ -145,12 +146,12 @@ bool OrbitFamily::invade(const OrbitStation& resident, const StateSet& invaders)
         }
     };
     const Setting setting = corrector_.setting(guess.values);
-    Trip trip{&setting, orbit.face, orbit.levels[0], orbit.size};
+    Trip trip = orbit.trip(setting, 0);
     for_fresh([&](int state) { trip.levels[state] = std::log(map.scale()[state]) - (5 * invader_depth); });
-    for (int period = 0; period < shaping_periods + orbit.multiple(); ++period) {
-        Point& levels = orbit.levels[period % orbit.multiple()];
-        for_fresh([&](int state) { levels[state] = trip.levels[state]; });
-        trip.levels = levels;
+    for (int step = 0; step < (shaping_periods * orbit.legs) + orbit.points(); ++step) {
+        const int point = step % orbit.points();
+        for_fresh([&](int state) { orbit.levels[point][state] = trip.levels[state]; });
+        trip = orbit.trip(setting, point);
         map.advance({&trip, 1}, rough_map.tolerance);
         if (trip.status != Status::ok) return false;
     }
@@ -203,6 +204,13 @@ bool OrbitFamily::switch_at(const Junction& junction) {
         });
     }
     return started;
+}
+
+void OrbitFamily::add_seed(const Orbit& orbit, double value) {
+    const int legs = corrector_.map->system().is_large() ? large_legs : small_legs;
+    if (orbit.multiple() > most_multiple_) return;
+    if (std::optional<Orbit> cut = with_legs(*corrector_.map, orbit, corrector_.setting({value}), legs))
+        seeds_.push_back({std::move(*cut), {value}});
 }
 
 void OrbitFamily::follow_all() {

@@ -15,7 +15,7 @@ public:
     OrbitFamily(OrbitCorrector corrector, int most_multiple)
         : corrector_(std::move(corrector)), most_multiple_(most_multiple) {}
 
-    void add_seed(Orbit orbit, double value) { seeds_.push_back({std::move(orbit), {value}}); }
+    void add_seed(const Orbit& orbit, double value);
     void follow_all();
 
     const std::deque<OrbitPath>& branches() const { return branches_; }

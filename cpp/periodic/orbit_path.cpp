@@ -6,7 +6,7 @@ namespace chemosweep {
 namespace {
 
 constexpr StepRule branch_steps{1e-4, 0.5, 2.5, 1e-8, 3000}, curve_steps{5e-4, 1, 2.5, 1e-8, 2000};
-constexpr double first_length = 0.1;
+constexpr double first_length = 0.1, least_slant = 1e-3;
 // What one step may change: the angle of the path, a test, and on a curve the parameters beyond their
 // prediction, as a share of the window. A chord strays by a quarter of that. Shorter steps may turn a corner.
 constexpr double widest_turn = 0.25, widest_change = 0.5, widest_miss = 6e-4, corner_length = 2e-3;
@@ -15,11 +15,12 @@ constexpr double slope_length = 5e-3, last_across = 5e-5, stalled_across = 2e-3;
 constexpr int most_secants = 7;
 // A branch stops this short of the period doubling from which it comes.
 constexpr double meeting_length = 0.04;
-// A species is dying out once all else moves by less than this for each of its levels.
-constexpr double faded_motion = 2e-3;
-// Logarithms of the largest multiplier. Differences mean little beyond the first in one period, or the second
+// A species is dying out once all else moves by less than this for each of its levels. A curve may be lost
+// earlier, since its test fades with the species.
+constexpr double faded_motion = 2e-3, fading_motion = 0.1;
+// Logarithms of the largest multiplier. Differences mean little beyond the first in one leg, or the second
 // in all. The third ends a branch of a cascade.
-constexpr double wildest_period = 7, wildest_orbit = 11, wildest_in_cascade = 1.5;
+constexpr double wildest_leg = 4, wildest_orbit = 18, wildest_in_cascade = 1.5;
 // Orbits are often not isolated at the end of a range, such as D = 0. A path that stalls within these shares
 // of it has arrived.
 constexpr double at_edge = 1e-4, beside_edge = 0.02;
@@ -208,7 +209,7 @@ Arrival OrbitTracer::arrive(const OrbitStation& from, OrbitStation& to) {
     }
     const double wildness = to.multipliers.empty() ? 0 : to.multipliers.front().real();
     if (stable_only && wildness > wildest_in_cascade) return end(CycleEnding::cascade, Arrival::last);
-    if (wildness > std::min(wildest_orbit, wildest_period * to.orbit.multiple()))
+    if (wildness > std::min(wildest_orbit, wildest_leg * to.orbit.points()))
         return end(CycleEnding::unstable, Arrival::last);
     if (std::ranges::max(corrector_->map->forcing().states_of(to.orbit.levels[0])) > std::sqrt(runaway_state))
         return end(CycleEnding::unbounded_amplitude, Arrival::last);
@@ -216,7 +217,10 @@ Arrival OrbitTracer::arrive(const OrbitStation& from, OrbitStation& to) {
 }
 
 bool OrbitTracer::record(std::vector<Event> events, OrbitStation to) {
-    const bool turns = path_.stations.back().tangent.back() * to.tangent.back() < 0;
+    // In a canard the parameter all but stands still, and rounding decides which way it moves.
+    const double unit = corrector_->ranges[0].unit(to.values[0]);
+    const bool turns = (path_.stations.back().tangent.back() / unit) * (to.tangent.back() / unit) <
+                       least_slant * least_slant;
     for (Event& event : events) {
         constexpr std::array kinds{PointKind::cycle_fold, PointKind::period_doubling, PointKind::torus,
                                    PointKind::cycle_transcritical};
@@ -281,8 +285,10 @@ OrbitPath OrbitTracer::leg(double sign) {
     path_ = {.stations = {first_}, .endings = {CycleEnding::failed, CycleEnding::failed}};
     for (double& entry : path_.stations[0].tangent) entry *= sign;
     left_first_ = false;
-    if (!follow(*this, first_length) &&
-        corrector_->room(path_.stations.back().values) < (held_ < 0 ? 10 * at_edge : beside_edge))
+    if (follow(*this, first_length)) return std::move(path_);
+    const OrbitStation& last = path_.stations.back();
+    if (held_ >= 0 && fading(last).second < fading_motion) path_.endings[1] = CycleEnding::extinction;
+    if (corrector_->room(last.values) < (held_ < 0 ? 10 * at_edge : beside_edge))
         path_.endings[1] = CycleEnding::range;
     return std::move(path_);
 }

@@ -24,6 +24,23 @@ void for_lanes(std::uint32_t lanes, const Visit& visit) {
     for (; lanes != 0; lanes &= lanes - 1) visit(std::countr_zero(lanes));
 }
 
+// Legs meet at no round share of the period, where switches like to lie.
+double phase_of(const Trip& trip, int leg) {
+    if (leg == 0) return 0;
+    return trip.setting->period() * (leg == trip.legs ? 1 : (leg + 0.0371) / trip.legs);
+}
+
+// The part within the trip's leg of a stretch, counted from the first that has one.
+std::optional<Schedule::Piece> piece_of(const Trip& trip, std::size_t number) {
+    const std::vector<Schedule::Stretch>& all = trip.setting->schedule->stretches;
+    const double begin = phase_of(trip, trip.leg);
+    const double end = phase_of(trip, trip.leg + 1);
+    number += std::ranges::upper_bound(all, begin, {}, &Schedule::Stretch::end) - all.begin();
+    if (number >= all.size() || all[number].begin >= end) return std::nullopt;
+    return Schedule::Piece{std::max(all[number].begin, begin), std::min(all[number].end, end),
+                           &all[number].modes};
+}
+
 }  // namespace
 
 // The lanes of one face at one tolerance. They start each stretch together.
@@ -42,6 +59,7 @@ struct PeriodMap::Convoy {
     Fleet fleet;
     std::array<Motion, lane_count> motions;
     std::array<Point, lane_count> absolute, peaks;
+    std::array<Schedule::Piece, lane_count> pieces{};
     std::vector<std::pair<int, int>> plain;  // the coordinate and the state of each that is no species
 };
 
@@ -148,7 +166,7 @@ void PeriodMap::run(Convoy& convoy, std::span<Trip* const> trips) {
     for (std::size_t stretch = 0;; ++stretch) {
         const std::uint32_t lanes = board(convoy, trips, stretch);
         if (lanes == 0) break;
-        travel(convoy, trips, stretch, lanes);
+        travel(convoy, trips, lanes);
     }
     for (int lane = 0; lane < std::ssize(trips); ++lane) {
         if (trips[lane]->status == Status::ok) conclude(*trips[lane], convoy.peaks[lane]);
@@ -172,18 +190,19 @@ std::uint32_t PeriodMap::board(Convoy& convoy, std::span<Trip* const> trips, std
     for (int lane = 0; lane < std::ssize(trips); ++lane) {
         Trip& trip = *trips[lane];
         motions[lane] = &convoy.motions[lane];
-        if (trip.status != Status::ok || stretch >= trip.setting->schedule->stretches.size()) continue;
-        const Schedule::Stretch& own = trip.setting->schedule->stretches[stretch];
+        const std::optional piece = trip.status == Status::ok ? piece_of(trip, stretch) : std::nullopt;
+        if (!piece) continue;
+        const Schedule::Piece& own = convoy.pieces[lane] = *piece;
         if (!solve_constraints(trip, own.begin)) continue;
         lanes |= 1U << lane;
         for (int k = 0; k < forcing_->modes(); ++k)
-            convoy.fleet.set_parameter(lane, system().parameters() + k, own.modes[k]);
+            convoy.fleet.set_parameter(lane, system().parameters() + k, (*own.modes)[k]);
         forcing_->set_states(*convoy.flow, trip.levels, own.begin, *motions[lane]);
     }
     if (lanes != 0) convoy.fleet.launch(std::span(motions).first(trips.size()));
     for_lanes(lanes, [&](int lane) {
         const Trip& trip = *trips[lane];
-        const Schedule::Stretch& own = trip.setting->schedule->stretches[stretch];
+        const Schedule::Piece& own = convoy.pieces[lane];
         forcing_->set_logarithms(*convoy.flow, trip.levels, *motions[lane]);
         set_tolerances(convoy, lane, trip, own.end - own.begin);
         convoy.fleet.load(lane, *motions[lane]);
@@ -219,8 +238,7 @@ void PeriodMap::set_tolerances(Convoy& convoy, int lane, const Trip& trip, doubl
     motion.checkpoint = most_stretch_steps;
 }
 
-void PeriodMap::travel(Convoy& convoy, std::span<Trip* const> trips, std::size_t stretch,
-                       std::uint32_t lanes) {
+void PeriodMap::travel(Convoy& convoy, std::span<Trip* const> trips, std::uint32_t lanes) {
     std::uint32_t sampled = 0;
     for_lanes(lanes, [&](int lane) { sampled |= trips[lane]->samples != nullptr ? 1U << lane : 0; });
     const auto note_peaks = [&](int lane) {
@@ -232,9 +250,8 @@ void PeriodMap::travel(Convoy& convoy, std::span<Trip* const> trips, std::size_t
     for (int step = 1; lanes != 0; ++step) {
         monitor_->check();
         const std::uint32_t due = convoy.fleet.step(lanes);
-        for_lanes(lanes & sampled, [&](int lane) {
-            sample_step(convoy, lane, *trips[lane], trips[lane]->setting->schedule->stretches[stretch].begin);
-        });
+        for_lanes(lanes & sampled,
+                  [&](int lane) { sample_step(convoy, lane, *trips[lane], convoy.pieces[lane].begin); });
         for_lanes(step % steps_between_peaks == 0 ? lanes : due, note_peaks);
         for_lanes(due, [&](int lane) {
             Motion& motion = convoy.motions[lane];
@@ -271,10 +288,11 @@ void PeriodMap::sample_step(Convoy& convoy, int lane, Trip& trip, double begin) 
 }
 
 void PeriodMap::conclude(Trip& trip, const Point& peaks) {
-    if (!pulser_.apply(trip.setting->parameters, trip.levels)) trip.status = Status::outside_domain;
-    if (trip.status != Status::ok ||
-        !solve_constraints(trip, trip.setting->schedule->stretches.front().begin))
-        return;
+    const int next = (trip.leg + 1) % trip.legs;
+    if (next == 0 && !pulser_.apply(trip.setting->parameters, trip.levels))
+        trip.status = Status::outside_domain;
+    const double time = std::max(phase_of(trip, next), trip.setting->schedule->stretches.front().begin);
+    if (trip.status != Status::ok || !solve_constraints(trip, time)) return;
     for (int state = 0; state < system().states(); ++state) {
         double& level = trip.levels[state];
         if (contains(system().species(), state)) continue;

@@ -14,6 +14,11 @@ struct Schedule {
         double begin, end;
         std::vector<double> modes;
     };
+    // A part of one.
+    struct Piece {
+        double begin, end;
+        const std::vector<double>* modes;
+    };
 
     double period;
     std::vector<Stretch> stretches;  // none, if the period is not positive or has too many
@@ -33,7 +38,7 @@ struct Sample {
     Point states;
 };
 
-// One period of one trajectory, from just after a pulse to just after the next.
+// One period of one trajectory, from just after a pulse to just after the next, or one of its legs.
 struct Trip {
     const Setting* setting;
     int face;
@@ -41,6 +46,7 @@ struct Trip {
     Point size;  // the peak of each state that is no species, in the last period
     Status status = Status::ok;
     std::vector<Sample>* samples = nullptr;  // if set, they are appended
+    int leg = 0, legs = 1;
 };
 
 // The map over one period, in lanes. What becomes of a trip does not depend on the others. One per thread.
@@ -79,7 +85,7 @@ private:
     void run(Convoy& convoy, std::span<Trip* const> trips);
     std::uint32_t board(Convoy& convoy, std::span<Trip* const> trips, std::size_t stretch);
     void set_tolerances(Convoy& convoy, int lane, const Trip& trip, double length) const;
-    void travel(Convoy& convoy, std::span<Trip* const> trips, std::size_t stretch, std::uint32_t lanes);
+    void travel(Convoy& convoy, std::span<Trip* const> trips, std::uint32_t lanes);
     void sample_step(Convoy& convoy, int lane, Trip& trip, double begin) const;
     bool solve_constraints(Trip& trip, double time);
     void conclude(Trip& trip, const Point& peaks);

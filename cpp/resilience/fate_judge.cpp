@@ -4,6 +4,7 @@ namespace chemosweep {
 namespace {
 
 constexpr TrapEffort proving{4000};
+constexpr int most_retries = 4;  // of the search for cycles, where starts stay undecided
 // The relative differences within which two steady states are one, and two cycles.
 constexpr double same_state = 1e-5, same_cycle = 5e-3;
 
@@ -21,8 +22,9 @@ FateJudge::FateJudge(const Flows& flows, const Vector& parameters, std::vector<A
                      Monitor& monitor)
     : attractors(std::move(known)),
       flows_(&flows),
-      surveyor_(flows, judging, proving, monitor),
-      follower_(flows, judging, as_ranges(parameters), surveyor_, monitor),
+      surveyor_(flows, searching, proving, monitor),
+      follower_(flows, searching, as_ranges(parameters), surveyor_, monitor),
+      strict_follower_(flows, pinning, as_ranges(parameters), surveyor_, monitor),
       constraints_(flows.system(), monitor),
       site_{.parameters = parameters,
             .steady_states = {},
@@ -32,6 +34,13 @@ FateJudge::FateJudge(const Flows& flows, const Vector& parameters, std::vector<A
             .failures = {}} {
     constraints_.set_parameters(parameters);
     surveyor_.survey(site_);
+    // The site learns of the cycles now, before trajectories that linger on a boundary use up its patience.
+    std::vector<Point> moving;
+    for (const Attractor& own : attractors) {
+        if (own.extent) moving.push_back(own.point());
+    }
+    fates(moving, false);
+    site_.patience = 2;
 }
 
 int FateJudge::number_of(int at_site) {
@@ -43,7 +52,7 @@ int FateJudge::number_of(int at_site) {
     return static_cast<int>(attractors.size()) - 1;
 }
 
-std::vector<int> FateJudge::fates(std::span<Point> starts) {
+std::vector<int> FateJudge::fates(std::span<Point> starts, bool strict) {
     std::vector<Start> followed;
     for (Point& x : starts) {
         const bool inside =
@@ -51,8 +60,14 @@ std::vector<int> FateJudge::fates(std::span<Point> starts) {
         followed.push_back({inside ? &site_ : nullptr, inside ? flows_->face_of(x) : 0, x.data(),
                             code_of(Status::outside_domain), 0});
     }
-    site_.failures.clear();
-    follower_.follow(followed);
+    Follower& follower = strict ? strict_follower_ : follower_;
+    follower.follow(followed);
+    const auto is_open = [](const Start& start) { return start.fate == code_of(Status::undecided); };
+    if (std::ranges::any_of(followed, is_open) && retries_++ < most_retries) {
+        site_.failures.clear();
+        for (Start& start : followed) start.site = is_open(start) ? &site_ : nullptr;
+        follower.follow(followed);
+    }
     std::vector<int> result;
     result.reserve(followed.size());
     for (const Start& start : followed) result.push_back(start.fate < 0 ? start.fate : number_of(start.fate));

@@ -14,7 +14,7 @@ public:
     ~FateJudge() = default;
 
     // For each start an index into `attractors`, or a negative status. Fills in its algebraic unknowns.
-    std::vector<int> fates(std::span<Point> starts);
+    std::vector<int> fates(std::span<Point> starts, bool strict);
     // All that are known, stable or not.
     std::vector<Point> steady_states() const;
     // Every start this close to a stable steady state is proved to return, where each state counts in units
@@ -31,9 +31,10 @@ private:
 
     const Flows* flows_;
     Surveyor surveyor_;
-    Follower follower_;
+    Follower follower_, strict_follower_;
     AlgebraicSolver constraints_;
     Site site_;
+    int retries_ = 0;
 };
 
 // Whether a fate is known to be another than this attractor.
@@ -41,7 +42,7 @@ inline bool is_tipped(int fate, int home) {
     return fate != home && (fate >= 0 || fate == code_of(Status::diverged));
 }
 
-// Tighter than for a map, since the starts are close to a boundary by design.
-constexpr IntegrationSettings judging{1e-8, 1e-12};
+// A search is made as a map is. The `strict` settings then pin down what it has found.
+constexpr IntegrationSettings searching{1e-6, 1e-12}, pinning{1e-9, 1e-14};
 
 }  // namespace chemosweep

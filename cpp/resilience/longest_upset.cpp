@@ -26,7 +26,7 @@ public:
           home_(home),
           origin_(std::move(origin)),
           flow_(&flows.on(flows.face_of(origin_))),
-          tracer_(*flow_, judging, parameters, monitor),
+          tracer_(*flow_, pinning, parameters, monitor),
           constraints_(flows.system(), monitor) {
         constraints_.set_parameters(parameters);
     }
@@ -99,7 +99,7 @@ private:
 
     // In order, up to the first that tips. True if one does.
     bool try_ends(Vector& times, std::vector<Point>& ends) {
-        const std::vector<int> fates = judge_->fates(ends);
+        const std::vector<int> fates = judge_->fates(ends, failure_.size < infinity);
         bool tips = false;
         for (std::size_t k = 0; k < fates.size() && !tips; ++k) {
             tips = is_tipped(fates[k], home_);

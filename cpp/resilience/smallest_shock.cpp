@@ -1,5 +1,6 @@
 #include "resilience/smallest_shock.hpp"
 
+#include <numeric>
 #include <random>
 
 #include "resilience/shock_space.hpp"
@@ -20,8 +21,11 @@ constexpr int cycle_phases = 12;
 constexpr double nearest_rung = 1.0 / 32, farthest_rung = 100, least_shock = 1e-12;
 constexpr double first_angle = 0.3, distinct_cosine = 0.9;
 constexpr int probing_bisections = 7;
-// Of the length: the precision of the last, and how far beyond the boundary the start is reported.
-constexpr double final_precision = 1e-6, overshoot = 2e-5;
+// A large model stops probing a state that has less than this share in the shock and in its slope.
+constexpr double idle_share = 0.01;
+// Of the length: the bracket and the precision of the last search, and how far beyond the boundary the start
+// is reported.
+constexpr double pinned_share = 0.01, final_precision = 1e-6, overshoot = 2e-5;
 // An undecided start raises doubt only if it is this much closer, since those on a boundary always are.
 constexpr double doubtful_share = 0.98;
 
@@ -77,7 +81,7 @@ private:
     // Every start passes here, so the best of all is kept.
     std::vector<bool> tipped(std::vector<Point>& starts) {
         std::vector<bool> result;
-        for (const int fate : judge_->fates(starts)) {
+        for (const int fate : judge_->fates(starts, strict_)) {
             const Point& start = starts[result.size()];
             result.push_back(is_tipped(fate, home_));
             if (fate == home_) continue;
@@ -203,7 +207,10 @@ private:
     Ray descend(Ray ray) {
         const int n = space_.size();
         double angle = first_angle;
-        for (int round = 0; round < effort_.most_rounds && angle > effort_.least_angle; ++round) {
+        std::vector<int> active(n);
+        std::iota(active.begin(), active.end(), 0);
+        for (int round = 0; round < effort_.most_rounds && angle > effort_.least_angle && !active.empty();
+             ++round) {
             const auto turned = [&](const Vector& towards, double factor) {
                 Ray other{ray.base, ray.direction, ray.outer / (1 + (2 * angle)),
                           ray.outer * (1 + (2 * angle))};
@@ -212,16 +219,16 @@ private:
                 return other;
             };
             std::vector<Ray> probes;
-            for (int k = 0; k < 2 * n; ++k) {
+            for (const int state : active) {
                 Vector axis(n);
-                axis[k / 2] = 1;
-                probes.push_back(turned(axis, 1 - (2 * (k % 2))));
+                axis[state] = 1;
+                for (const double side : {1, -1}) probes.push_back(turned(axis, side));
             }
             const double ceiling = probes.front().outer;
             bisect(probes, probing_bisections);
             Vector downhill(n);
-            for (int i = 0; i < n; ++i)
-                downhill[i] = length_along(probes[(2 * i) + 1]) - length_along(probes[2 * i]);
+            for (std::size_t k = 0; k < active.size(); ++k)
+                downhill[active[k]] = length_along(probes[(2 * k) + 1]) - length_along(probes[2 * k]);
             std::vector<Ray> line;
             if (length_of(downhill) > 0) {
                 for (const double factor : {0.1, 0.25, 0.5, 1.0, 2.0, 4.0})
@@ -238,6 +245,12 @@ private:
                     *std::ranges::min_element(probes, {}, [&](const Ray& own) { return length_along(own); });
                 if (length_along(best) < before) ray = straightened(best);
             }
+            if (judge_->system().is_large()) {
+                std::erase_if(active, [&](int state) {
+                    return std::fabs(downhill[state]) < idle_share * angle * before &&
+                           std::fabs(ray.direction[state]) < idle_share;
+                });
+            }
             const double gain = 1 - (ray.outer / before);
             if (gain < angle * angle / 2) angle /= 3;
             // It cannot catch up with another that is far better.
@@ -250,10 +263,20 @@ private:
     void back_off() {
         if (best_.size == infinity) return;
         const Tipping found = best_;
-        Ray ray{found.origin, space_.shock_between(found.origin, found.start), 1 - first_angle, 1};
-        while (ray.outer - ray.inner > final_precision) bisect({&ray, 1}, 1);
+        Ray ray{found.origin, space_.shock_between(found.origin, found.start), 1 - pinned_share,
+                1 + pinned_share};
+        strict_ = true;
+        // Lanes make many starts as cheap as one.
+        while (ray.outer - ray.inner > final_precision) {
+            std::vector<Point> starts;
+            const double step = (ray.outer - ray.inner) / lane_count;
+            for (int k = 1; k < lane_count; ++k) starts.push_back(start_of(ray, ray.inner + (k * step)));
+            const std::vector<bool> tips = tipped(starts);
+            ray.inner += step * static_cast<double>(std::ranges::find(tips, true) - tips.begin());
+            ray.outer = ray.inner + step;
+        }
         best_ = found;
-        if (only_removes(ray)) return;
+        if (only_removes({ray.base, ray.direction, 1 - pinned_share, 1})) return;
         best_.size = infinity;
         std::vector starts{start_of(ray, ray.outer * (1 + overshoot))};
         if (!tipped(starts).front()) best_ = found;
@@ -265,6 +288,7 @@ private:
     ShockSpace space_;
     Effort effort_;
     std::mt19937 random_{1};  // NOLINT(bugprone-random-generator-seed): results must repeat
+    bool strict_ = false;
     Tipping best_;
     double nearest_doubt_ = infinity;
 };

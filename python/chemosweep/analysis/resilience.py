@@ -34,7 +34,7 @@ def resilience(
     """For each attractor, the smallest shock to the states that changes where the reactor ends up.
 
     A shock keeps the states non-negative and keeps the totals. It may add a species that is absent, or
-    remove one altogether. It is found by a search, so it is an upper bound, and comes with a proved lower one.
+    remove one altogether. A search finds it, so it is an upper bound. It comes with a proved lower one.
 
     Args:
         scale: for some states, the change that counts as a distance of 1. The default is 1.

@@ -40,7 +40,7 @@ _HINT = "Click the diagram for a point, and the basins for a trajectory. Scroll 
 
 
 class Explorer:
-    """An operating diagram, or a large or periodic model's outcomes, beside the basins of one point. `explore` opens one.
+    """An operating diagram, or the outcomes of a search, beside the basins of one point. `explore` opens one.
 
     Args:
         model, axes, threads: as in `explore`.
