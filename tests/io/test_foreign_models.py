@@ -81,7 +81,6 @@ def test_ode_values(write, text, expected):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("y'=sin(t)", "time"),
         ("y'=delay(y,1)", "delay"),
         ("wiener w", "noise"),
         ("global 1 x {x=0}", "event"),
@@ -192,7 +191,6 @@ def test_functions_and_initial_assignments(write):
 @pytest.mark.parametrize(
     ("law", "extra", "message"),
     [
-        ("time", "", "time"),
         ("delay(A, 1)", "", "delay"),
         ("factorial(A)", "", "factorial"),
         ("A", '<listOfEvents><event id="dose"/></listOfEvents>', "event.*dose"),

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soak import basins, branches, curves, diagrams, motion, oscillators, outcomes, steady
+from soak import basins, branches, curves, diagrams, forced, motion, oscillators, outcomes, shocks, steady
 from soak.generator import generate
-from soak.relations import AT_ONE_POINT, OVER_A_RANGE, fast_lag, other_range, with_own_paces
+from soak.relations import AT_ONE_POINT, OVER_A_RANGE, fast_lag, other_range, state_order, with_own_paces
 from soak.skeletons import OSCILLATORS, SKELETONS
 from soak.verdict import Verdict, Wrong
 
@@ -37,6 +37,8 @@ ANALYSES = {
     "oscillators": Analysis(
         oscillators.judge, 500, (other_range,), OSCILLATORS, 0.7, (0, 0, 1, 2, 3)
     ),
+    "forced": Analysis(forced.judge, 1000, (forced.with_forcing,), SKELETONS, 0.15, (0, 0, 1, 3)),
+    "shocks": Analysis(shocks.judge, 1000, (state_order,), SKELETONS, 0.15, (0, 0, 1, 3)),
 }
 
 

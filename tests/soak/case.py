@@ -31,6 +31,8 @@ class Case:
     units: dict[str, float] | None = None
     pace: float = 1.0
     lagged: str | None = None
+    period: float | None = None
+    pulse: dict[str, str] | None = None
 
     @property
     def states(self):
@@ -53,6 +55,10 @@ class Case:
     def texts(self):
         return {state: text_of(terms) for state, terms in self.equations.items()}
 
+    @property
+    def forcing(self):
+        return {} if self.period is None else {"period": repr(self.period), "pulse": self.pulse}
+
     def random(self, purpose):
         return random.Random(f"{self.seed} {purpose}")
 
@@ -66,6 +72,7 @@ class Case:
     def source(self):
         lines = "".join(f"        {state!r}: {text!r},\n" for state, text in self.texts.items())
         bounds = f"    bounds={self.bounds},\n" if self.bounds else ""
+        bounds += "".join(f"    {key}={value!r},\n" for key, value in self.forcing.items())
         return f"cs.Model(\n    {{\n{lines}    }},\n    parameters={self.parameters},\n{bounds})"
 
 

@@ -29,6 +29,7 @@ MAKERS = {
     ),
     "bifurcation_diagram": lambda: cs.bifurcation_diagram(PREDATION, {"K": (2.9, 3.1)}),
     "bifurcation_curves": lambda: cs.bifurcation_curves(PREDATION, {"K": (1, 4), "d": (0.4, 0.6)}),
+    "resilience": lambda: cs.resilience(HALDANE, {"S": 2}, {"Sin": 40}),
     "limit_cycles": lambda: cs.limit_cycles(PREDATION),
     "oscillations": lambda: cs.operating_diagram(PREDATION, PREY).oscillations(),
     "steady_map": lambda: cs.operating_diagram(HALDANE, FEED).map("D*x"),
