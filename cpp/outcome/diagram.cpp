@@ -145,7 +145,7 @@ std::vector<TileOutcomes> OutcomeSweep::solve(const Survey& survey, std::span<co
     std::vector<TileOutcomes> results(requests.size());
     if (space_.system().is_periodic()) {
         for_each_item(std::ssize(requests), threads, monitor, [&](std::int64_t item) {
-            results[item] = solve_periodic_tile(*this, survey, requests[item], measure, monitor);
+            results[item] = solve_periodic_tile(*this, survey, requests[item], refine, measure, monitor);
         });
         return results;
     }

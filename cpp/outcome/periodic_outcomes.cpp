@@ -1,5 +1,6 @@
 #include "outcome/periodic_outcomes.hpp"
 
+#include <bit>
 #include <deque>
 #include <numeric>
 
@@ -15,6 +16,8 @@ constexpr std::array periodic_survey_points{1, 64, 13, 6};
 constexpr int survey_trials = 1024, least_cell_trials = 6, most_cell_trials = 128;
 // Along a side of a tile, an attractor is handed over once in so many cells.
 constexpr int export_interval = 8;
+// The least of the first lattice of a refinement, along each axis.
+constexpr unsigned refined_intervals = 32;
 // Periods of irregular motion over which a condition must hold, and orbits that are sampled together.
 constexpr int named_periods = 16, sampled_at_once = lane_count;
 constexpr double sampling_tolerance = 1e-8;
@@ -136,6 +139,12 @@ Place middle_of(const std::vector<Axis>& axes) {
     return place;
 }
 
+int refining_stride(const std::vector<Axis>& axes) {
+    unsigned shortest = 16 * refined_intervals;
+    for (const Axis& axis : axes) shortest = axis.size() > 1 ? std::min<unsigned>(shortest, axis.size()) : shortest;
+    return static_cast<int>(std::bit_floor(std::max(1U, shortest / refined_intervals)));
+}
+
 void add_exports(HavenSearch& search, const HavenGrid& tile, const Block& block,
                  const std::vector<std::vector<Identity>>& identities, TileOutcomes& result) {
     const CellGrid& grid = tile.grid();
@@ -243,7 +252,7 @@ Survey survey_periodic(const OutcomeSweep& sweep, int threads, Monitor& monitor)
 }
 
 TileOutcomes solve_periodic_tile(const OutcomeSweep& sweep, const Survey& survey,
-                                 const OutcomeSweep::Request& request, const Measure& measure,
+                                 const OutcomeSweep::Request& request, bool refine, const Measure& measure,
                                  Monitor& monitor) {
     const Block& block = request.block;
     std::vector<Axis> axes;
@@ -267,6 +276,8 @@ TileOutcomes solve_periodic_tile(const OutcomeSweep& sweep, const Survey& survey
                            static_cast<int>(std::clamp(seed.period, -1.0, 1e3)));
         }
     }
+    // A name may change within a block whose orbits hardly do.
+    if (refine && sweep.conditions().size() == 0) tile.refine(refining_stride(sweep.axes()));
     tile.complete();
 
     TileOutcomes result;
@@ -277,7 +288,7 @@ TileOutcomes solve_periodic_tile(const OutcomeSweep& sweep, const Survey& survey
             result.codes.push_back(code_of(tile.cells[cell].status));
             continue;
         }
-        Outcome outcome = identities[cell];
+        Outcome outcome = identities[tile.cells[cell].like < 0 ? cell : tile.cells[cell].like];
         std::ranges::sort(outcome);
         result.codes.push_back(
             static_cast<std::int32_t>(std::ranges::find(result.outcomes, outcome) - result.outcomes.begin()));

@@ -14,7 +14,7 @@ FoundAttractors find_periodic_attractors(const ParameterSpace& space, const Form
 Survey survey_periodic(const OutcomeSweep& sweep, int threads, Monitor& monitor);
 
 TileOutcomes solve_periodic_tile(const OutcomeSweep& sweep, const Survey& survey,
-                                 const OutcomeSweep::Request& request, const Measure& measure,
+                                 const OutcomeSweep::Request& request, bool refine, const Measure& measure,
                                  Monitor& monitor);
 
 }  // namespace chemosweep

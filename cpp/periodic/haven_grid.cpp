@@ -89,8 +89,8 @@ std::pair<Orbit, int> HavenGrid::predict(int cell, const Orbit& orbit, int direc
     std::array<const Orbit*, 3> orbits{&orbit};
     std::array<double, 3> values{value_at(cell)};
     int count = 1;
-    for (int behind = grid_.neighbour(cell, direction ^ 1); behind >= 0 && count < 3;
-         behind = grid_.neighbour(behind, direction ^ 1)) {
+    for (int behind = neighbour(cell, direction ^ 1); behind >= 0 && count < 3;
+         behind = neighbour(behind, direction ^ 1)) {
         const int index = find_haven(*map_, cells[behind].havens, *orbits[count - 1], next_on_branch);
         if (index < 0) break;
         const Orbit& found = cells[behind].havens[index].orbit();
@@ -101,7 +101,7 @@ std::pair<Orbit, int> HavenGrid::predict(int cell, const Orbit& orbit, int direc
         orbits[count] = &found;
         values[count++] = value_at(behind);
     }
-    const double wanted = value_at(grid_.neighbour(cell, direction));
+    const double wanted = value_at(neighbour(cell, direction));
     const std::vector<int>& section = map_->section(orbit.face);
     Vector change(orbit.levels.size() * section.size());
     for (int k = 1; k < count; ++k) {
@@ -127,8 +127,10 @@ std::vector<HavenGrid::Move> HavenGrid::plan_moves(std::vector<Attempt>& attempt
         for (std::size_t& index = cells[cell].marched; index < cells[cell].havens.size(); ++index) {
             const Haven& haven = cells[cell].havens[index];
             for (int direction = 0; direction < grid_.directions() && !haven.is_irregular(); ++direction) {
-                const int to = grid_.neighbour(cell, direction);
+                const int to = neighbour(cell, direction);
                 if (to < 0 || find_haven(*map_, cells[to].havens, haven.orbit(), as_predicted) >= 0) continue;
+                if (is_filled_with(to, haven.orbit())) continue;
+                open(to, moves, attempts);
                 auto [guess, order] = predict(cell, haven.orbit(), direction);
                 if (find_haven(*map_, cells[to].havens, guess, as_predicted) >= 0) continue;
                 std::size_t slot = moves.size();
@@ -153,24 +155,28 @@ std::vector<HavenGrid::Move> HavenGrid::plan_moves(std::vector<Attempt>& attempt
     return moves;
 }
 
+void HavenGrid::make_moves(std::span<const Move> moves, std::span<Attempt> attempts) {
+    solve_orbits(*map_, attempts);
+    for (std::size_t k = 0; k < moves.size(); ++k) {
+        Attempt& attempt = attempts[k];
+        Cell& cell = cells[moves[k].to];
+        if (attempt.verdict == Attempt::neutral ||
+            (attempt.verdict == Attempt::stable && attempt.invaders == 0 && attempt.doubtful != 0))
+            cell.status = Status::on_bifurcation;
+        if (!attempt.attracts()) {
+            ends_.push_back(moves[k]);
+        } else if (find_haven(*map_, cell.havens, attempt.orbit, same_in_cell) < 0) {
+            cell.havens.emplace_back(std::move(attempt));
+            fresh_.push_back(moves[k].to);
+        }
+    }
+}
+
 void HavenGrid::march() {
     while (!fresh_.empty()) {
         std::vector<Attempt> attempts;
         const std::vector<Move> moves = plan_moves(attempts);
-        solve_orbits(*map_, attempts);
-        for (std::size_t k = 0; k < moves.size(); ++k) {
-            Attempt& attempt = attempts[k];
-            Cell& cell = cells[moves[k].to];
-            if (attempt.verdict == Attempt::neutral ||
-                (attempt.verdict == Attempt::stable && attempt.invaders == 0 && attempt.doubtful != 0))
-                cell.status = Status::on_bifurcation;
-            if (!attempt.attracts()) {
-                ends_.push_back(moves[k]);
-            } else if (find_haven(*map_, cell.havens, attempt.orbit, same_in_cell) < 0) {
-                cell.havens.emplace_back(std::move(attempt));
-                fresh_.push_back(moves[k].to);
-            }
-        }
+        make_moves(moves, attempts);
     }
 }
 
@@ -196,6 +202,8 @@ void HavenGrid::follow_ends() {
 }
 
 bool HavenGrid::spread_irregular() {
+    std::vector<Move> moves;
+    std::vector<Attempt> attempts;
     std::vector<Voyage> voyages;
     std::vector<int> places;
     for (int cell = 0; cell < grid_.cells(); ++cell) {
@@ -204,11 +212,13 @@ bool HavenGrid::spread_irregular() {
             grid_.for_neighbours(cell, [&](int to) {
                 Cell& other = cells[to];
                 if (has_irregular(other.havens) || std::exchange(other.tried_irregular, true)) return;
+                open(to, moves, attempts);
                 voyages.push_back({trip_beside(*map_, other.setting, haven.orbit()), &other.havens});
                 places.push_back(to);
             });
         }
     }
+    make_moves(moves, attempts);
     sail(voyages, places, wary_rules);
     return !voyages.empty();
 }
@@ -218,9 +228,9 @@ void HavenGrid::fill_empty(int stride) {
     std::vector<int> source(grid_.cells(), -1);
     std::vector<int> queue;
     for (int cell = 0; cell < grid_.cells(); ++cell) {
-        if (!cells[cell].havens.empty()) queue.push_back(source[cell] = cell);
+        source[cell] = cells[cell].havens.empty() ? cells[cell].like : cell;
+        if (source[cell] >= 0) queue.push_back(cell);
     }
-    if (std::ssize(queue) == grid_.cells()) return;
     for (std::size_t next = 0; next < queue.size(); ++next) {
         grid_.for_neighbours(queue[next], [&](int other) {
             if (source[other] >= 0) return;
@@ -232,7 +242,7 @@ void HavenGrid::fill_empty(int stride) {
     std::vector<int> places;
     for (int cell = 0; cell < grid_.cells(); ++cell) {
         Cell& own = cells[cell];
-        bool chosen = own.havens.empty() && own.status == Status::ok;
+        bool chosen = own.havens.empty() && (own.like < 0 || own.opened) && own.status == Status::ok;
         for (int axis = 0; axis < grid_.dimensions(); ++axis)
             chosen &= grid_.position(cell, axis) % stride == 0;
         if (!chosen) continue;
@@ -279,6 +289,8 @@ void HavenGrid::complete() {
     while (spread_irregular()) follow_ends();
     follow_ends();
     for (Cell& cell : cells) {
+        if (cell.opened || !cell.havens.empty()) cell.like = -1;
+        if (cell.like >= 0) continue;
         if (cell.status != Status::on_bifurcation && !cell.havens.empty()) cell.status = Status::ok;
         if (cell.status == Status::ok && cell.havens.empty()) cell.status = Status::outside_domain;
     }

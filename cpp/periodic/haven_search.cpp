@@ -25,7 +25,7 @@ Point HavenSearch::pilot_scale(const Place& place, const Monitor& monitor) {
     std::vector<Trip> trips;
     for (int number = 0; number < lane_count; ++number) {
         if (const std::optional<Point> x = inocula_.start(number, place, scale, {}))
-            trips.push_back(trip_from(first, setting, *x));
+            trips.emplace_back(trip_from(first, setting, *x)).expendable = true;
     }
     for (int period = 0; period < pilot_periods; ++period) first.advance(trips, rough_map.tolerance);
     std::erase_if(trips, [](const Trip& trip) { return trip.status != Status::ok; });
@@ -49,7 +49,7 @@ void HavenSearch::add_inoculum(std::vector<Voyage>& voyages, std::uint64_t numbe
     std::vector<Point> known;
     for (const Haven& haven : havens) known.push_back(map.forcing().states_of(haven.orbit().levels.back()));
     if (const std::optional<Point> x = inocula_.start(number, place, map.scale(), known))
-        voyages.push_back({trip_from(map, setting, *x), &havens});
+        voyages.emplace_back(trip_from(map, setting, *x), &havens).trip.expendable = number != 0;
 }
 
 // A wild start that runs away, stalls or all but wipes out a species says little while others settle.

@@ -11,17 +11,20 @@ constexpr double step_per_margin = 0.02, rounding_step = 1e-6;
 constexpr int most_iterations = 14, most_setbacks = 2;
 // In the units of the levels. A subharmonic is worth no long search.
 constexpr double longest_step = 3, longest_subharmonic_step = 0.7;
+// A guess that lifts a species so many levels above its scale has gone astray, and is dear to integrate.
+constexpr double longest_climb = 1.5;
 // Points of an orbit that are closer than this are one.
 constexpr double same_point = 1e-5;
 // A species whose own multiplier is this close to 1 is near its threshold.
 constexpr double slow_species = 0.5;
 // Attempts that are linearised together. More would only leave the cache.
-constexpr std::size_t attempts_at_once = 128;
+constexpr std::size_t attempts_at_once = 256;
 
 struct Progress {
     Attempt* attempt;
     int iterations = 0, setbacks = 0;
     double last_step = infinity;
+    double climb = 0;  // of any species above its scale
 };
 
 double shear_of(const Matrix& monodromy) {
@@ -44,6 +47,15 @@ double margin_of(std::span<const Complex> multipliers) {
 bool rotates(std::span<const Complex> multipliers) {
     return std::ranges::any_of(
         multipliers, [](Complex own) { return std::fabs(own.real()) < 0.5 && std::fabs(own.imag()) > 0.1; });
+}
+
+double excess_of(PeriodMap& map, const Orbit& orbit) {
+    double most = 0;
+    for (const int state : map.section(orbit.face)) {
+        if (contains(map.system().species(), state))
+            most = std::max(most, orbit.levels[0][state] - std::log(map.scale()[state]));
+    }
+    return most;
 }
 
 bool shorten(PeriodMap& map, Orbit& orbit) {
@@ -111,8 +123,11 @@ void iterate(PeriodMap& map, Progress& progress, const Shot& shot) {
         return;
     }
     progress.last_step = length;
+    const double before = excess_of(map, attempt.orbit);
     move(map, attempt.orbit, change, positive ? std::min(1.0, longest / length) : 1);
-    if (!converged || !clear) return;
+    progress.climb += excess_of(map, attempt.orbit) - before;
+    if (progress.climb > longest_climb) attempt.verdict = Attempt::lost;
+    if (!converged || !clear || attempt.verdict == Attempt::lost) return;
     if (shorten(map, attempt.orbit)) {
         progress = {&attempt};
         return;

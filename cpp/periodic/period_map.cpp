@@ -7,6 +7,8 @@ namespace {
 
 constexpr std::size_t most_stretches = 10000, most_kept_schedules = 4096, most_kept_convoys = 256;
 constexpr double most_stretch_steps = 100000;
+// An expendable trip gets so many steps, and so many more for each that half of the lanes needed.
+constexpr int spare_steps = 1000, straggling = 20;
 // Of its first scale, the least size of a state. One that is signed may rest at 0 among others that do not.
 constexpr double least_size = 1e-12, least_signed_size = 1e-6, largest_signed_scale = 1e3;
 // Of its size, below which a state's error is absolute; and the same for one that crosses 0.
@@ -247,8 +249,15 @@ void PeriodMap::travel(Convoy& convoy, std::span<Trip* const> trips, std::uint32
             peak = std::max(peak, std::fabs(convoy.fleet.of(lane).flight().coordinates[i].x.at[lane]));
         }
     };
-    for (int step = 1; lanes != 0; ++step) {
+    const int half = std::popcount(lanes) / 2;
+    for (int step = 1, typical = 0; lanes != 0; ++step) {
         monitor_->check();
+        if (std::popcount(lanes) > half) typical = step;
+        if (step == spare_steps + (straggling * typical)) {
+            for_lanes(lanes, [&](int lane) {
+                if (trips[lane]->expendable) convoy.fleet.set_checkpoint(lane, 0);
+            });
+        }
         const std::uint32_t due = convoy.fleet.step(lanes);
         for_lanes(lanes & sampled,
                   [&](int lane) { sample_step(convoy, lane, *trips[lane], convoy.pieces[lane].begin); });

@@ -47,9 +47,11 @@ struct Trip {
     Status status = Status::ok;
     std::vector<Sample>* samples = nullptr;  // if set, they are appended
     int leg = 0, legs = 1;
+    bool expendable = false;  // it is given up once it has taken far more steps than most beside it
 };
 
-// The map over one period, in lanes. What becomes of a trip does not depend on the others. One per thread.
+// The map over one period, in lanes. What becomes of a trip does not depend on the others, unless it is
+// expendable. One per thread.
 class PeriodMap {
 public:
     // `ranges` spans the parameters of every setting, and `scale` is a first guess at the size of each state.

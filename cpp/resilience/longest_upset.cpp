@@ -7,12 +7,13 @@ namespace chemosweep {
 namespace {
 
 constexpr int upset_phases = 16;
-// An upset is followed for so many of the judge's own horizons, and so many steps.
+// An upset is followed for so many of the judge's own horizons, and so many steps. The further phases
+// of a cycle differ from the first only at the beginning.
 constexpr double horizons = 1e3;
-constexpr std::int64_t most_upset_steps = 50000;
+constexpr std::int64_t most_upset_steps = 50000, further_phase_steps = 1500;
 // Its end is tried whenever a state has moved by this share of its size. Those ends thin out with their
 // number.
-constexpr double sample_change = 0.02, thinning_samples = 512, least_size = 1e-3;
+constexpr double sample_change = 0.02, thinning_samples = 128, least_size = 1e-3;
 // In logarithms below the scale. Species that have sunk beyond the second depth are raised, all in proportion
 // to how far they are beyond the first, at which they act on nothing. They then return in the same order.
 constexpr double idle_depth = 40, deepest = 250;
@@ -32,14 +33,14 @@ public:
     }
 
     // Of those that last no longer than the `limit`.
-    Tipping first_failure(double limit) {
+    Tipping first_failure(double limit, std::int64_t most_steps) {
         if (flow_->size == 0) return {};
         if (!begin(limit)) return {0, origin_, origin_, code_of(Status::outside_domain), true};
         Point last = origin_;
         Vector times;
         std::vector<Point> ends;
         for (int samples = 0;;) {
-            const bool goes_on = tracer_.advance() && tracer_.steps() < most_upset_steps;
+            const bool goes_on = tracer_.advance() && tracer_.steps() < most_steps;
             const double wanted = sample_change * (1 + (samples / thinning_samples));
             for (const double theta : {0.25, 0.5, 0.75, 1.0}) {
                 if (tracer_.status() != Status::ok) break;
@@ -167,10 +168,12 @@ Tipping longest_upset(FateJudge& judge, int home, const Flows& flows, const Vect
     const ShockSpace space(judge.system(), judge.site().parameters, judge.attractors[home],
                            judge.site().scale);
     Tipping worst;
+    std::int64_t steps = most_upset_steps;
     const auto try_from = [&](const Point& origin) {
         const Tipping own = Upset(judge, home, flows, upset, origin, monitor)
-                                .first_failure(std::min(worst.size, horizons * judge.site().t_max));
+                                .first_failure(std::min(worst.size, horizons * judge.site().t_max), std::exchange(steps, further_phase_steps));
         if (own.size < worst.size) worst = own;
+        if (worst.size < infinity) steps = most_upset_steps;
     };
     const std::vector<Point> phases = space.phases(upset_phases * upset_phases);
     for (const Point& origin : std::span(phases).first(std::min<std::size_t>(upset_phases, phases.size())))

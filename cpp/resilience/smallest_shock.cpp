@@ -154,7 +154,7 @@ private:
         const double farthest = best_.size < infinity ? infinity : farthest_rung * size;
         const double spare = 1.5 * std::sqrt(space_.size());
         for (double first = nearest_rung * std::min(best_.size, size);;) {
-            for (double at = first; at < std::min(farthest, spare * best_.size); at *= effort_.rung)
+            for (double at = first; at < std::min(farthest, spare * best_.size); at *= at < size ? effort_.rung : large_effort.rung)
                 try_at(rays, at);
             if (best_.size > 2 * first || first < least_shock * size) return;
             first = nearest_rung * best_.size;
