@@ -43,7 +43,9 @@ def _stretch(
         k4 = _rates(z, flow, constants)
         z = _plus(_plus(y, d * (19372 / 6561), k1), d * (-25360 / 2187), k2)
         k5 = _rates(_plus(_plus(z, d * (64448 / 6561), k3), d * (-212 / 729), k4), flow, constants)
-        z = _plus(_plus(_plus(y, d * (9017 / 3168), k1), d * (-355 / 33), k2), d * (46732 / 5247), k3)
+        z = _plus(
+            _plus(_plus(y, d * (9017 / 3168), k1), d * (-355 / 33), k2), d * (46732 / 5247), k3
+        )
         k6 = _rates(_plus(_plus(z, d * (49 / 176), k4), d * (-5103 / 18656), k5), flow, constants)
         z = _plus(_plus(_plus(y, d * (35 / 384), k1), d * (500 / 1113), k3), d * (125 / 192), k4)
         z = _plus(_plus(z, d * (-2187 / 6784), k5), d * (11 / 84), k6)

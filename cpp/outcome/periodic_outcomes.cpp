@@ -141,7 +141,8 @@ Place middle_of(const std::vector<Axis>& axes) {
 
 int refining_stride(const std::vector<Axis>& axes) {
     unsigned shortest = 16 * refined_intervals;
-    for (const Axis& axis : axes) shortest = axis.size() > 1 ? std::min<unsigned>(shortest, axis.size()) : shortest;
+    for (const Axis& axis : axes)
+        shortest = axis.size() > 1 ? std::min<unsigned>(shortest, axis.size()) : shortest;
     return static_cast<int>(std::bit_floor(std::max(1U, shortest / refined_intervals)));
 }
 

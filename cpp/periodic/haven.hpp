@@ -24,6 +24,7 @@ struct Haven {
     // species that were not seen to die out.
     Attempt found;
     double spacing = 0;  // within which nearly all irregular motion has one of its points
+    double pace = 0;     // on a grid: its distance from the neighbour that predicted it well
     int age = 0;         // of the trajectory that showed it
 };
 

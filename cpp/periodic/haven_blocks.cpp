@@ -19,10 +19,12 @@ bool stays_negative(std::span<const Haven* const> corners, const Rate& rate) {
 bool stays_stable(std::span<const Haven* const> corners) {
     const Attempt& first = corners.front()->found;
     for (std::size_t k = 0; k < first.invasions.size(); ++k) {
-        if (!stays_negative(corners, [&](const Haven* own) { return own->found.invasions[k].growth(); })) return false;
+        if (!stays_negative(corners, [&](const Haven* own) { return own->found.invasions[k].growth(); }))
+            return false;
     }
-    return first.multipliers.empty() ||
-           stays_negative(corners, [](const Haven* own) { return std::expm1(own->found.multipliers.front().real()); });
+    return first.multipliers.empty() || stays_negative(corners, [](const Haven* own) {
+               return std::expm1(own->found.multipliers.front().real());
+           });
 }
 
 }  // namespace
@@ -39,7 +41,8 @@ int HavenGrid::neighbour(int cell, int direction) const {
     if (stride_ == 1 || grid_.neighbour(cell, direction) < 0) return grid_.neighbour(cell, direction);
     const Axis& axis = grid_.axes()[direction / 2];
     const int from = grid_.position(cell, direction / 2);
-    const int to = direction % 2 == 0 ? (from - 1) / stride_ * stride_ : std::min(from + stride_, axis.size() - 1);
+    const int to =
+        direction % 2 == 0 ? (from - 1) / stride_ * stride_ : std::min(from + stride_, axis.size() - 1);
     return cell + ((to - from) * static_cast<int>(axis.stride));
 }
 
@@ -50,7 +53,8 @@ void HavenGrid::move_to_lattice() {
     for (const int cell : fresh_) {
         CellGrid::Index index{};
         for (int axis = 0; axis < grid_.dimensions(); ++axis)
-            index[axis] = std::min((grid_.position(cell, axis) + (stride_ / 2)) / stride_ * stride_, grid_.axes()[axis].size() - 1);
+            index[axis] = std::min((grid_.position(cell, axis) + (stride_ / 2)) / stride_ * stride_,
+                                   grid_.axes()[axis].size() - 1);
         const int to = grid_.cell_at(index);
         for (const Haven& haven : cells[cell].havens) {
             if (to == cell || haven.is_irregular()) continue;
@@ -66,7 +70,8 @@ void HavenGrid::fill_block(int first) {
     for (int axis = 0; axis < grid_.dimensions(); ++axis) {
         if (grid_.axes()[axis].size() == 1) continue;
         if (neighbour(first, (2 * axis) + 1) < 0) return;
-        for (std::size_t k = 0, count = corners.size(); k < count; ++k) corners.push_back(neighbour(corners[k], (2 * axis) + 1));
+        for (std::size_t k = 0, count = corners.size(); k < count; ++k)
+            corners.push_back(neighbour(corners[k], (2 * axis) + 1));
     }
     const Havens& havens = cells[first].havens;
     if (havens.empty() || std::ranges::any_of(corners, [&](int own) {
@@ -76,7 +81,9 @@ void HavenGrid::fill_block(int first) {
     std::vector<const Haven*> same(corners.size());
     for (const Haven& haven : havens) {
         for (std::size_t k = 0; k < corners.size(); ++k) {
-            const int index = haven.is_irregular() ? -1 : find_haven(*map_, cells[corners[k]].havens, haven.orbit(), widest_block);
+            const int index = haven.is_irregular()
+                                  ? -1
+                                  : find_haven(*map_, cells[corners[k]].havens, haven.orbit(), widest_block);
             if (index < 0) return;
             same[k] = &cells[corners[k]].havens[index];
         }
@@ -102,7 +109,8 @@ void HavenGrid::open(int cell, std::vector<Move>& moves, std::vector<Attempt>& a
     if (own.like < 0 || own.like == cell || std::exchange(own.opened, true)) return;
     const Havens& known = cells[own.like].havens;
     for (int k = 0; k < std::ssize(known); ++k) {
-        if (known[k].is_irregular() || (own.havens.size() >= known.size() && find_haven(*map_, own.havens, known[k].orbit(), widest_block) >= 0))
+        if (known[k].is_irregular() || (own.havens.size() >= known.size() &&
+                                        find_haven(*map_, own.havens, known[k].orbit(), widest_block) >= 0))
             continue;
         attempts.push_back({known[k].orbit(), &own.setting, precision_});
         moves.push_back({own.like, k, cell, 0});
@@ -110,7 +118,8 @@ void HavenGrid::open(int cell, std::vector<Move>& moves, std::vector<Attempt>& a
 }
 
 bool HavenGrid::is_filled_with(int cell, const Orbit& orbit) const {
-    return cells[cell].like >= 0 && !cells[cell].opened && find_haven(*map_, cells[cells[cell].like].havens, orbit, widest_block) >= 0;
+    return cells[cell].like >= 0 && !cells[cell].opened &&
+           find_haven(*map_, cells[cells[cell].like].havens, orbit, widest_block) >= 0;
 }
 
 void HavenGrid::refine(int stride) {
@@ -131,6 +140,7 @@ void HavenGrid::refine(int stride) {
             }
             if (wanted) open(cell, moves, attempts);
             own.marched = 0;
+            for (Haven& haven : own.havens) haven.pace /= 2;
             if (!own.havens.empty()) fresh_.push_back(cell);
         }
         make_moves(moves, attempts);

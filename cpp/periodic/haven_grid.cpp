@@ -126,18 +126,19 @@ std::vector<HavenGrid::Move> HavenGrid::plan_moves(std::vector<Attempt>& attempt
     for (const int cell : std::exchange(fresh_, {})) {
         for (std::size_t& index = cells[cell].marched; index < cells[cell].havens.size(); ++index) {
             const Haven& haven = cells[cell].havens[index];
+            const double within = std::max(as_predicted, 1.5 * haven.pace);
             for (int direction = 0; direction < grid_.directions() && !haven.is_irregular(); ++direction) {
                 const int to = neighbour(cell, direction);
-                if (to < 0 || find_haven(*map_, cells[to].havens, haven.orbit(), as_predicted) >= 0) continue;
+                if (to < 0 || find_haven(*map_, cells[to].havens, haven.orbit(), within) >= 0) continue;
                 if (is_filled_with(to, haven.orbit())) continue;
                 open(to, moves, attempts);
                 auto [guess, order] = predict(cell, haven.orbit(), direction);
-                if (find_haven(*map_, cells[to].havens, guess, as_predicted) >= 0) continue;
+                if (find_haven(*map_, cells[to].havens, guess, within) >= 0) continue;
                 std::size_t slot = moves.size();
                 for (auto [entry, end] = planned.equal_range(to); entry != end; ++entry) {
                     const Orbit& rival = attempts[entry->second].orbit;
                     if (rival.face == guess.face && rival.multiple() == guess.multiple() &&
-                        distance(*map_, rival, guess.levels[0]) < as_predicted)
+                        distance(*map_, rival, guess.levels[0]) < within)
                         slot = entry->second;
                 }
                 const Move move{cell, static_cast<int>(index), to, order};
@@ -156,6 +157,9 @@ std::vector<HavenGrid::Move> HavenGrid::plan_moves(std::vector<Attempt>& attempt
 }
 
 void HavenGrid::make_moves(std::span<const Move> moves, std::span<Attempt> attempts) {
+    std::vector<Point> guesses;
+    guesses.reserve(attempts.size());
+    for (const Attempt& attempt : attempts) guesses.push_back(attempt.orbit.levels[0]);
     solve_orbits(*map_, attempts);
     for (std::size_t k = 0; k < moves.size(); ++k) {
         Attempt& attempt = attempts[k];
@@ -166,7 +170,11 @@ void HavenGrid::make_moves(std::span<const Move> moves, std::span<Attempt> attem
         if (!attempt.attracts()) {
             ends_.push_back(moves[k]);
         } else if (find_haven(*map_, cell.havens, attempt.orbit, same_in_cell) < 0) {
-            cell.havens.emplace_back(std::move(attempt));
+            Haven& haven = cell.havens.emplace_back(std::move(attempt));
+            // A leap to another branch is not predicted, and so sets no pace.
+            const double pace =
+                distance(*map_, haven.orbit(), cells[moves[k].from].havens[moves[k].haven].orbit().levels[0]);
+            if (distance(*map_, haven.orbit(), guesses[k]) < pace / 3) haven.pace = pace;
             fresh_.push_back(moves[k].to);
         }
     }

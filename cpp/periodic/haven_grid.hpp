@@ -17,7 +17,8 @@ public:
         Status status = Status::ok;
         std::size_t marched = 0;  // of the havens
         bool tried_irregular = false;
-        // After refine(), one that has no havens has the outcome of this other cell. It may be `opened` to get its own.
+        // After refine(), one that has no havens has the outcome of this other cell. It may be `opened` to
+        // get its own.
         int like = -1;
         bool opened = false;
     };

@@ -9,6 +9,8 @@ constexpr std::array precisions{rough_map, fine_map, exact_map};
 constexpr std::array last_steps{4e-3, 1e-4, 1e-8};
 constexpr double step_per_margin = 0.02, rounding_step = 1e-6;
 constexpr int most_iterations = 14, most_setbacks = 2;
+// Steps that would turn a species negative. Each leaves a twentieth of it, which a true orbit soon stops.
+constexpr int most_extinctions = 2;
 // In the units of the levels. A subharmonic is worth no long search.
 constexpr double longest_step = 3, longest_subharmonic_step = 0.7;
 // A guess that lifts a species so many levels above its scale has gone astray, and is dear to integrate.
@@ -22,7 +24,7 @@ constexpr std::size_t attempts_at_once = 256;
 
 struct Progress {
     Attempt* attempt;
-    int iterations = 0, setbacks = 0;
+    int iterations = 0, setbacks = 0, extinctions = 0;
     double last_step = infinity;
     double climb = 0;  // of any species above its scale
 };
@@ -106,13 +108,17 @@ void iterate(PeriodMap& map, Progress& progress, const Shot& shot) {
     Vector change = step.empty() ? Vector() : shot.change(step);
     double length = step.empty() ? infinity : 0;
     for (const double entry : change) length = std::max(length, std::fabs(entry));
+    const bool positive = follow_amounts(map, shot, change);
+    if (!positive && ++progress.extinctions == most_extinctions) {
+        attempt.verdict = Attempt::lost;
+        return;
+    }
     if (!clear && attempt.precision < 2) {
         ++attempt.precision;
         progress.last_step = infinity;
-        if (length > 0.1) return;
+        if (length > 0.1 && positive) return;
     }
     const double longest = attempt.orbit.multiple() > 1 ? longest_subharmonic_step : longest_step;
-    const bool positive = follow_amounts(map, shot, change);
     const bool stalls = length > 0.7 * progress.last_step;
     const bool converged =
         length < std::min(last_steps[attempt.precision], step_per_margin * margin / attempt.shear) ||

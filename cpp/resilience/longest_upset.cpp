@@ -171,7 +171,8 @@ Tipping longest_upset(FateJudge& judge, int home, const Flows& flows, const Vect
     std::int64_t steps = most_upset_steps;
     const auto try_from = [&](const Point& origin) {
         const Tipping own = Upset(judge, home, flows, upset, origin, monitor)
-                                .first_failure(std::min(worst.size, horizons * judge.site().t_max), std::exchange(steps, further_phase_steps));
+                                .first_failure(std::min(worst.size, horizons * judge.site().t_max),
+                                               std::exchange(steps, further_phase_steps));
         if (own.size < worst.size) worst = own;
         if (worst.size < infinity) steps = most_upset_steps;
     };

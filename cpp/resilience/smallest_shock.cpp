@@ -25,7 +25,7 @@ constexpr int probing_bisections = 7;
 constexpr double idle_share = 0.01;
 // Of the length: the bracket and the precision of the last search, and how far beyond the boundary the start
 // is reported.
-constexpr double pinned_share = 0.01, final_precision = 1e-6, overshoot = 2e-5;
+constexpr double pinned_share = 0.01, final_precision = 1e-6, overshoot = 1e-4;
 // An undecided start raises doubt only if it is this much closer, since those on a boundary always are.
 constexpr double doubtful_share = 0.98;
 
@@ -154,7 +154,8 @@ private:
         const double farthest = best_.size < infinity ? infinity : farthest_rung * size;
         const double spare = 1.5 * std::sqrt(space_.size());
         for (double first = nearest_rung * std::min(best_.size, size);;) {
-            for (double at = first; at < std::min(farthest, spare * best_.size); at *= at < size ? effort_.rung : large_effort.rung)
+            for (double at = first; at < std::min(farthest, spare * best_.size);
+                 at *= at < size ? effort_.rung : large_effort.rung)
                 try_at(rays, at);
             if (best_.size > 2 * first || first < least_shock * size) return;
             first = nearest_rung * best_.size;

@@ -67,10 +67,11 @@ def test_the_method_reaches_the_integrator(run):
 
 def test_basins_prints_shocks_only_for_axes_of_states(run):
     out = run("basins threshold.toml --axis x=0.05:0.95:10 --method stiff --time -o t.png").out
-    assert [" ".join(line.split()) for line in out.splitlines()[-2:]] == [
+    assert [" ".join(line.split()) for line in out.splitlines()[-3:-1]] == [
         "0 0.35 x=0.35 at 1 (x)",
         "1 0.75 x=0.25 at 0 (washout)",
     ]
+    assert "only the nearest starts on this map" in out
     out = run("basins threshold.toml --axis a=0.1:0.9:4 --start x=0.5 -o b.png").out
     assert (
         out

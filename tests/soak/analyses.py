@@ -7,9 +7,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soak import basins, branches, curves, diagrams, forced, motion, oscillators, outcomes, shocks, steady
+from soak import (
+    basins,
+    branches,
+    curves,
+    diagrams,
+    forced,
+    motion,
+    oscillators,
+    outcomes,
+    shocks,
+    steady,
+)
 from soak.generator import generate
-from soak.relations import AT_ONE_POINT, OVER_A_RANGE, fast_lag, other_range, state_order, with_own_paces
+from soak.relations import (
+    AT_ONE_POINT,
+    OVER_A_RANGE,
+    fast_lag,
+    other_range,
+    state_order,
+    with_own_paces,
+)
 from soak.skeletons import OSCILLATORS, SKELETONS
 from soak.verdict import Verdict, Wrong
 

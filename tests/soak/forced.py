@@ -29,7 +29,9 @@ def with_forcing(case):
         return replace(case, period=period, pulse=pulse)
     wave = random.choice(WAVES).format(angle=f"{2 * np.pi!r}*t/{period!r}")
     swinging = {"q": f"(q*(1 + {random.choice([0.1, 0.5, 0.9, 1])}*{wave}))"}
-    return replace(case, equations=rewrite(case.equations, lambda f: substitute(f, swinging)), period=period)
+    return replace(
+        case, equations=rewrite(case.equations, lambda f: substitute(f, swinging)), period=period
+    )
 
 
 def iterate(case, start, periods):
@@ -39,7 +41,9 @@ def iterate(case, start, periods):
     inset = 1e-9 * half
 
     def slopes(state, time, begin):
-        return function(*state.tolist(), *values, min(max(time, begin + inset), begin + half - inset))
+        return function(
+            *state.tolist(), *values, min(max(time, begin + inset), begin + half - inset)
+        )
 
     try:
         with warnings.catch_warnings():
@@ -49,9 +53,13 @@ def iterate(case, start, periods):
                 for begin in (0, half):
                     atol = np.where(case.signed | (x <= 0), 1e-16, 1e-200)
                     times = [begin, begin + half]
-                    x = odeint(slopes, x, times, (begin,), rtol=1e-10, atol=atol, mxstep=flow.MOST_STEPS)[-1]
+                    x = odeint(
+                        slopes, x, times, (begin,), rtol=1e-10, atol=atol, mxstep=flow.MOST_STEPS
+                    )[-1]
                 names = case.parameters | dict(zip(case.states, x.tolist(), strict=True))
-                path.append(np.array([eval(t, names) for t in case.pulse.values()]) if case.pulse else x)
+                path.append(
+                    np.array([eval(t, names) for t in case.pulse.values()]) if case.pulse else x
+                )
     except (ODEintWarning, ArithmeticError, ValueError):
         return None
     path = np.array(path)
@@ -103,11 +111,17 @@ def _is_orbit(case, attractor, orbit):
 
 def _check_simulation(case, start, model):
     given = dict(zip(case.states, start.tolist(), strict=True))
-    answer = ask(case, f"cs.simulate(model, {given}, [0, 2*{case.period}], rtol=1e-10, atol=1e-13)", model)
+    answer = ask(
+        case, f"cs.simulate(model, {given}, [0, 2*{case.period}], rtol=1e-10, atol=1e-13)", model
+    )
     paths = [iterate(case, start * factor, 2) for factor in (1, 1 + 1e-8)]
     if not answer.trusted or paths[0] is None or paths[1] is None:
         return
-    if flow.separation(case, *paths).max() < 1e-6 < 1e-2 * flow.separation(case, answer.result.y[:, -1], paths[0][-1]):
+    if (
+        flow.separation(case, *paths).max()
+        < 1e-6
+        < 1e-2 * flow.separation(case, answer.result.y[:, -1], paths[0][-1])
+    ):
         raise Wrong(f"a trajectory differs: SciPy ends at {show(paths[0][-1])}", answer)
 
 
@@ -127,12 +141,16 @@ def _check_closes(case, attractor, answer):
 
 def _check_fate(case, start, orbit, model):
     first, *others = zip(case.states, start.tolist(), strict=True)
-    answer = ask(case, f"cs.basins(model, {{{first[0]!r}: [{first[1]}]}}, {dict(others)}, threads=1)", model)
+    answer = ask(
+        case, f"cs.basins(model, {{{first[0]!r}: [{first[1]}]}}, {dict(others)}, threads=1)", model
+    )
     if not answer.trusted or (code := answer.result.attractor[0]) < 0:
         return replace(answer, warned=True)
     if not _is_orbit(case, answer.result.attractors[code], orbit):
         beside = [reached_orbit(case, own) for own in flow.nudged(case, start, 1e-3)]
-        if all(own is not None and flow.separation(case, own[-1], orbit).min() < SAME for own in beside):
+        if all(
+            own is not None and flow.separation(case, own[-1], orbit).min() < SAME for own in beside
+        ):
             raise Wrong(f"a fate differs: SciPy reaches {show(orbit[-1])}", answer)
     return answer
 
@@ -152,7 +170,9 @@ def _check_cell(case, value, orbit, model):
 
 
 def _check_branch(case, value, orbit, model):
-    answer = ask(case, f"cs.bifurcation_diagram(model, {{'p': ({0.47 * value}, {1.6 * value})}})", model)
+    answer = ask(
+        case, f"cs.bifurcation_diagram(model, {{'p': ({0.47 * value}, {1.6 * value})}})", model
+    )
     count = 0
     for branch in answer.result.cycles if answer.trusted else ():
         offset = branch.parameters["p"] - value
@@ -166,5 +186,8 @@ def _check_branch(case, value, orbit, model):
                 and (orbit <= high[k : k + 2].max(axis=0) + slack).all()
             )
     if answer.trusted and count != 1:
-        raise Wrong(f"a stable orbit is on {'several branches' if count else 'no branch'}: {show(orbit[-1])}", answer)
+        raise Wrong(
+            f"a stable orbit is on {'several branches' if count else 'no branch'}: {show(orbit[-1])}",
+            answer,
+        )
     return answer

@@ -1,4 +1,4 @@
-"""The judge of `resilience`: just beyond a shock or a duration the fate changes, and just within it does not."""
+"""The judge of `resilience`: just beyond its figures the fate changes, and just within them it does not."""
 
 import numpy as np
 
@@ -23,7 +23,11 @@ def judge(case, related):
             _check_duration(case, upset, margin, home, answer)
     other = ask(related, "cs.resilience(model, threads=1)")
     distances = [sorted(margin.distance for margin in own.result or ()) for own in (answer, other)]
-    if other.trusted and len(distances[0]) == len(distances[1]) and not np.allclose(*distances, 1 - WITHIN, 0):
+    if (
+        other.trusted
+        and len(distances[0]) == len(distances[1])
+        and not np.allclose(*distances, 1 - WITHIN, 0)
+    ):
         raise Wrong(f"a shock depends on the order of the states: {distances}", answer, other)
     return not other.trusted
 
@@ -31,11 +35,17 @@ def judge(case, related):
 def returns(case, start, home):
     """None unless SciPy comes to rest, with no species on the way back."""
     path = flow.careful_trajectory(case, start, TIMES)
-    if path is None or flow.separation(case, path[-2], path[-1]) > 1e-7 or (path[-1] < case.box[0] - 1e-9).any():
+    if (
+        path is None
+        or flow.separation(case, path[-2], path[-1]) > 1e-7
+        or (path[-1] < case.box[0] - 1e-9).any()
+    ):
         return None
     if flow.separation(case, path[-1], home) < 1e-5:
         return True
-    sunk = ~case.signed & (start > 0) & ((path.min(axis=0) < 1e-200) | (path[-1] > path[-2] * 1.001))
+    sunk = (
+        ~case.signed & (start > 0) & ((path.min(axis=0) < 1e-200) | (path[-1] > path[-2] * 1.001))
+    )
     return None if (sunk & (home > 0)).any() else False
 
 
@@ -43,7 +53,10 @@ def _check_shock(case, margin, home, answer):
     if margin.start is None:
         return
     start = case.array(margin.start)
-    if not np.isclose(np.linalg.norm(start - home), margin.distance) or (start[~case.signed] < 0).any():
+    if (
+        not np.isclose(np.linalg.norm(start - home), margin.distance)
+        or (start[~case.signed] < 0).any()
+    ):
         raise Wrong(f"a shock is not as long as it says, or not allowed: {show(start)}", answer)
     if returns(case, start, home):
         raise Wrong(f"a shock does not tip: {show(start)}", answer)
@@ -58,6 +71,10 @@ def _check_duration(case, upset, margin, home, answer):
     finite = margin.duration < np.inf
     for share in (0.3, WITHIN, BEYOND) if finite else (1, 10, 50):
         duration = share * (margin.duration if finite else 1)
-        path = flow.careful_trajectory(case.at(upset), home, np.linspace(0, duration, 20)) if duration else None
+        path = (
+            flow.careful_trajectory(case.at(upset), home, np.linspace(0, duration, 20))
+            if duration
+            else None
+        )
         if path is not None and returns(case, path[-1], home) is (share == BEYOND):
             raise Wrong(f"an upset has another fate: after {duration:.6g}", answer)

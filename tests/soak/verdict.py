@@ -58,7 +58,9 @@ def ask(case, call, model=None):
         warnings.simplefilter("always")
         try:
             if model is None:
-                answer.model = cs.Model(case.texts, parameters=case.parameters, bounds=case.bounds, **case.forcing)
+                answer.model = cs.Model(
+                    case.texts, parameters=case.parameters, bounds=case.bounds, **case.forcing
+                )
             else:
                 answer.model = model.with_parameters(case.parameters)
             answer.result = eval(

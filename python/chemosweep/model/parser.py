@@ -32,6 +32,11 @@ TYPOGRAPHY = str.maketrans(
 )
 
 
+_REFUSED_CALLS = dict.fromkeys(("delay", "lag"), "a delay") | dict.fromkeys(
+    ("wiener", "noise", "ran", "rand", "randn", "random", "normal"), "noise"
+)
+
+
 class Token(NamedTuple):
     kind: str
     text: str
@@ -219,8 +224,15 @@ class _Parser:
         try:
             self.resolve(name)
         except ModelError:
+            if feature := _REFUSED_CALLS.get(name.lower()):
+                raise ModelError(f"{name}() is {feature}, which is not supported") from None
             hint = suggest(name, [*FUNCTIONS, *VARIADIC, "if"])
             raise ModelError(f"unknown function '{name}'. {hint}") from None
+        following = [token.text for token in self.tokens[self.position : self.position + 2]]
+        if following in (["t", "-"], ["time", "-"]):
+            raise ModelError(
+                f"{name}(t - ...) is a delay, which is not supported. For a product, write {name}*(...)"
+            )
         raise ModelError(f"'{name}' is not a function. Is a '*' missing? Write {name}*(...)")
 
     def reject_after_value(self) -> NoReturn:

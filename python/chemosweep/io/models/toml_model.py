@@ -31,6 +31,10 @@ _QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u202f", '"""\'\'  
 def parse_toml(text: str, default_name: str) -> ModelFile:
     document = _document(text)
     for key in document:
+        if key in ("event", "events"):
+            raise ModelError(
+                "events are not supported. For one at regular times, give a period and [pulse]"
+            )
         if key not in _KEYS:
             raise ModelError(f"unknown table or key '{key}'. {suggest(key, _KEYS)}")
     if "equations" not in document:
