@@ -20,6 +20,7 @@ from chemosweep.results.bifurcation_diagram import BifurcationDiagram
 from chemosweep.results.equilibria import Equilibria
 from chemosweep.results.limit_cycles import LimitCycles
 from chemosweep.results.outcome_diagram import OutcomeDiagram
+from chemosweep.results.resilience import Resilience
 from chemosweep.results.trajectory import Trajectory
 
 Result = (
@@ -27,6 +28,7 @@ Result = (
     | MapReport
     | OutcomeDiagram
     | Attractors
+    | Resilience
     | BifurcationDiagram
     | BifurcationCurves
     | Basins

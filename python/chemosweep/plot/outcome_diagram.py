@@ -31,7 +31,7 @@ def plot_outcome_diagram(
     places = {number: shown[number] for number in sorted(shown) if number >= 0}
     names = [[name for name, _ in region.attractors] for region in regions]
 
-    patterns = [_pattern(region) for region in regions]
+    patterns = [_pattern(region, diagram.model.period is not None) for region in regions]
 
     numbered = _FEW < len(places) <= MOST_OUTCOMES
     if len(places) > MOST_OUTCOMES:
@@ -67,6 +67,7 @@ def plot_outcome_diagram(
     return ax
 
 
-def _pattern(region: OutcomeRegion) -> str | None:
-    kinds = {kind for _, kind in region.attractors}
+def _pattern(region: OutcomeRegion, forced: bool) -> str | None:
+    """Under forcing everything that repeats is a cycle, which is then no news."""
+    kinds = {kind for _, kind in region.attractors if not (forced and kind == "cycle")}
     return next((pattern for kind, (pattern, _) in _HATCHES.items() if kind in kinds), None)
