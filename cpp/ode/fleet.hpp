@@ -35,6 +35,11 @@ public:
         steppers_[contains(on_second_, lane) ? 1 : 0].set_checkpoint(lane, steps);
     }
 
+    void limit_stiff_step(int lane, double length) {
+        Stepper& own = steppers_[contains(on_second_, lane) ? 1 : 0];
+        if (own.is_stiff()) own.limit_step(lane, length);
+    }
+
     // Attempts one step in each wanted lane. Returns those that have reached their checkpoint, their end or a
     // fault.
     std::uint32_t step(std::uint32_t wanted);

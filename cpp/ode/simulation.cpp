@@ -8,6 +8,7 @@ namespace {
 
 // About half a minute of work, in which the search for a switch counts as so many steps.
 constexpr std::int64_t most_simulation_steps = 20'000'000, steps_per_stretch = 16;
+constexpr std::int64_t most_steps_aside = 100;
 
 class Simulation {
 public:
@@ -35,6 +36,9 @@ public:
         if (next_ == times_.size()) return {};
         double limit = take_inputs();
         Tracer tracer(*flow_, settings, timetable_.parameters(), *monitor_);
+        IntegrationSettings stiff = settings;
+        stiff.integrator = settings.integrators(*flow_)[1];
+        aside_.emplace(*flow_, stiff, timetable_.parameters(), *monitor_);
         double pulses = count_pulses();
         while (next_ < times_.size() && report_.status == Status::ok) {
             const double pulse = next_pulse(pulses);
@@ -96,6 +100,18 @@ private:
         return report_.status == Status::ok;
     }
 
+    // The interpolant of a stiff step can be far off in a fast state that follows slow ones. A time within such a
+    // step is reached by steps of its own, which leave the trajectory as it is.
+    Point within_step(const Tracer& tracer, Motion before, double time) {
+        if (tracer.is_stiff() && time > before.t && time < tracer.time()) {
+            before.h = time - before.t;
+            aside_->resume(before, before.h);
+            while (aside_->steps() < most_steps_aside && aside_->advance()) {}
+            if (aside_->time() == before.h) return aside_->motion().u;
+        }
+        return tracer.within_step(std::max(0.0, 1 - ((tracer.time() - time) / tracer.last_step())));
+    }
+
     void follow(Tracer& tracer, double end) {
         monitor_->check();
         const std::int64_t room = most_simulation_steps - report_.steps - (steps_per_stretch * ++stretches_);
@@ -108,12 +124,11 @@ private:
         forcing_->set_logarithms(*flow_, levels_, motion);
         if (report_.steps > 0) motion.h = std::min(tracer.motion().h, end - time_);
         tracer.resume(motion, end - time_);
-        while (tracer.steps() < room && tracer.advance()) {
+        aside_->set_parameters(timetable_.parameters());
+        for (motion = tracer.motion(); tracer.steps() < room && tracer.advance(); motion = tracer.motion()) {
             while (next_ < times_.size() && times_[next_] - time_ <= tracer.time() &&
                    !is_same_time(times_[next_], end)) {
-                const double behind = tracer.time() - (times_[next_] - time_);
-                forcing_->read_levels(
-                    *flow_, tracer.within_step(std::max(0.0, 1 - (behind / tracer.last_step()))), levels_);
+                forcing_->read_levels(*flow_, within_step(tracer, motion, times_[next_] - time_), levels_);
                 if (!solve_constraints(levels_, times_[next_])) return;
                 write(forcing_->states_of(levels_));
             }
@@ -134,6 +149,7 @@ private:
     Timetable timetable_;
     Pulser pulser_;
     AlgebraicSolver constraints_;
+    std::optional<Tracer> aside_;
     Point levels_;
     double time_;
     std::size_t next_ = 0;  // of the times

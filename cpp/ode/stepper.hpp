@@ -69,6 +69,9 @@ public:
     // nothing of use afterwards.
     std::uint32_t step(std::uint32_t wanted = ~0U);
 
+    bool is_stiff() const { return integrator_->needs_jacobian; }
+    void limit_step(int lane, double length) { flight_.h.at[lane] = std::min(flight_.h.at[lane], length); }
+
     Status fault(int lane) const;
     bool wants_other_method(int lane) const { return flight_.unsuited.at[lane] >= flight_.switch_after; }
     // The coordinates at share `theta` of the step that the lane has just made from `before`.

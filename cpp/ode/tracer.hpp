@@ -24,6 +24,7 @@ public:
     bool advance();
 
     Status status() const { return status_; }
+    bool is_stiff() const { return active().is_stiff(); }  // the method of the last step
     double time() const { return now_.t; }
     double last_step() const { return last_step_; }
     const Motion& motion() const { return now_; }

@@ -21,6 +21,8 @@ constexpr unsigned refined_intervals = 32;
 // Periods of irregular motion over which a condition must hold, and orbits that are sampled together.
 constexpr int named_periods = 16, sampled_at_once = lane_count;
 constexpr double sampling_tolerance = 1e-8;
+// A logarithm. A smaller multiplier is lost in the differences that give it.
+constexpr double faintest_multiplier = -12;
 
 using Visit = std::pair<const Orbit*, const Setting*>;
 
@@ -166,6 +168,12 @@ void add_exports(HavenSearch& search, const HavenGrid& tile, const Block& block,
     }
 }
 
+double recovery_time_of(const Haven& haven, const Setting& setting) {
+    const double decay = haven.found.slowest_decay();
+    const bool is_lost = !haven.found.multipliers.empty() && decay < faintest_multiplier;
+    return is_lost ? std::numeric_limits<double>::quiet_NaN() : -haven.orbit().multiple() * setting.period() / decay;
+}
+
 void add_means(PeriodMap& map, const HavenGrid& tile, const std::vector<std::vector<Identity>>& identities,
                const Formulas& quantity, TileOutcomes& result) {
     result.width = 1;
@@ -193,9 +201,7 @@ void add_means(PeriodMap& map, const HavenGrid& tile, const std::vector<std::vec
             const Haven& haven = own.havens[order[slot]];
             if (haven.is_irregular()) continue;
             visits.emplace_back(&haven.orbit(), &own.setting);
-            targets.emplace_back(
-                &result.values[(cell * result.slots) + slot],
-                -haven.orbit().multiple() * own.setting.period() / haven.found.slowest_decay());
+            targets.emplace_back(&result.values[(cell * result.slots) + slot], recovery_time_of(haven, own.setting));
             if (visits.size() == sampled_at_once) flush();
         }
     }

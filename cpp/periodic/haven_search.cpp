@@ -8,6 +8,7 @@ namespace {
 constexpr int pilot_periods = 12, most_trials = 2048;
 // Of the pilots, the share that ends below the scale of a state.
 constexpr double scale_quantile = 0.6;
+constexpr double off_round = 1e-12;
 
 }  // namespace
 
@@ -48,8 +49,12 @@ void HavenSearch::add_inoculum(std::vector<Voyage>& voyages, std::uint64_t numbe
                                const Setting& setting, Havens& havens) {
     std::vector<Point> known;
     for (const Haven& haven : havens) known.push_back(map.forcing().states_of(haven.orbit().levels.back()));
-    if (const std::optional<Point> x = inocula_.start(number, place, map.scale(), known))
-        voyages.emplace_back(trip_from(map, setting, *x), &havens).trip.expendable = number != 0;
+    const std::optional<Point> x = inocula_.start(number, place, map.scale(), known);
+    if (!x) return;
+    Trip& trip = voyages.emplace_back(trip_from(map, setting, *x), &havens).trip;
+    trip.expendable = number != 0;
+    // A round number may be an unstable orbit, exactly.
+    for (const int state : map.section(trip.face)) trip.levels[state] += off_round * map.unit(state, trip.size) / (1 + state);
 }
 
 // A wild start that runs away, stalls or all but wipes out a species says little while others settle.

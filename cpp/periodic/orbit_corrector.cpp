@@ -50,6 +50,9 @@ bool OrbitCorrector::measure(OrbitStation& at, const Precision& precision) const
 bool OrbitCorrector::judge(OrbitStation& at, const Precision& precision) const {
     if (at.orbit.face == map->system().whole_face()) return true;
     const Setting own = setting(at.values);
+    for (int j = 0; j < at.orbit.points(); ++j) {
+        if (Trip trip = at.orbit.trip(own, j); map->meet_totals(trip)) at.orbit.levels[j] = trip.levels;
+    }
     InvasionQuery query{&at.orbit, &own};
     judge_invasions(*map, {&query, 1}, precision.tolerance);
     at.invasions = std::move(query.invasions);

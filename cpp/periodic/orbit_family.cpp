@@ -294,6 +294,7 @@ CycleBranch OrbitFamily::describe(const OrbitPath& branch) const {
 
 std::vector<CycleBranch> OrbitFamily::describe() const {
     std::vector<CycleBranch> result;
+    result.reserve(branches_.size());
     for (const OrbitPath& branch : branches_) result.push_back(describe(branch));
     std::erase_if(result, [](const CycleBranch& branch) { return branch.cycles.empty(); });
     return result;

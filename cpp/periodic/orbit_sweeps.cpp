@@ -43,7 +43,7 @@ struct Seeding {
         std::vector<Interval> spans;
         for (const ParameterRange& range : ranges) {
             swept.push_back(range.parameter);
-            spans.push_back({range.low, range.high});
+            spans.emplace_back(range.low, range.high);
         }
         return {flows, parameters, swept, spans, start};
     }

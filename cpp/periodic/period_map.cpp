@@ -18,6 +18,8 @@ constexpr double rounded_below = 1e-5;
 constexpr int steps_between_peaks = 4;
 // Each step is sampled at the nodes of Gauss's rule, in at least so many pieces for each period.
 constexpr double sampled_pieces = 48;
+// The interpolant of a long stiff step is poor in the fast states.
+constexpr double sampled_stiff_steps = 192;
 constexpr std::array gauss_nodes{0.1127016653792583, 0.5, 0.8872983346207417};
 constexpr std::array gauss_weights{5.0 / 18, 8.0 / 18, 5.0 / 18};
 
@@ -258,6 +260,9 @@ void PeriodMap::travel(Convoy& convoy, std::span<Trip* const> trips, std::uint32
                 if (trips[lane]->expendable) convoy.fleet.set_checkpoint(lane, 0);
             });
         }
+        for_lanes(lanes & sampled, [&](int lane) {
+            convoy.fleet.limit_stiff_step(lane, trips[lane]->setting->period() / sampled_stiff_steps);
+        });
         const std::uint32_t due = convoy.fleet.step(lanes);
         for_lanes(lanes & sampled,
                   [&](int lane) { sample_step(convoy, lane, *trips[lane], convoy.pieces[lane].begin); });

@@ -19,6 +19,11 @@ bool reads_any(Expr expression, const Exprs& variables) {
     });
 }
 
+std::optional<bool> all_positive(std::span<const Interval> tests) {
+    if (std::ranges::any_of(tests, [](Interval test) { return test.hi < 0; })) return false;
+    return std::ranges::all_of(tests, [](Interval test) { return test.lo > 0; }) ? std::optional(true) : std::nullopt;
+}
+
 }  // namespace
 
 SweptEquations::SweptEquations(const System& system, int face, std::array<int, 2> swept) {
@@ -32,7 +37,9 @@ SweptEquations::SweptEquations(const System& system, int face, std::array<int, 2
 
     Exprs values;
     for (const FaceAlgebra::Block& block : algebra.blocks()) {
+        const int first = static_cast<int>(values.size());
         values = joined(values, hurwitz_tests(characteristic_polynomial(block.matrix, algebra.graph)));
+        if (block.invaders != 0) invasions.push_back({block.invaders, first, static_cast<int>(values.size()) - first});
     }
     stability_tests = static_cast<int>(values.size());
     const Exprs limits = algebra.limits();
@@ -164,7 +171,7 @@ BoxProver::Outcome BoxProver::resolve_regular(Box& box, Knowledge& result) {
     // One branch runs through both enclosures and the box, if together they hold at most one root.
     const Box both = hull(n_, *enclosure, *at_centre);
     if (!over_box_.at_most_one_root(hull(n_, box, both))) return Outcome::divisible;
-    if (!overlap(n_, box, *enclosure) || is_trivial(*enclosure)) return Outcome::done;
+    if (!overlap(n_, box, *enclosure) || is_of_smaller_face(*system_, face_, *enclosure)) return Outcome::done;
     for (const Knowledge::Branch& known : result.roots) {
         if (!overlap(n_, known.enclosure, *enclosure)) continue;
         return over_box_.at_most_one_root(hull(n_, known.enclosure, *enclosure)) ? Outcome::done
@@ -172,22 +179,12 @@ BoxProver::Outcome BoxProver::resolve_regular(Box& box, Knowledge& result) {
     }
     const std::optional<bool> stable = judge(*at_centre, *enclosure);
     if (stable) {
-        result.roots.push_back({*enclosure, *stable});
+        result.roots.push_back({*enclosure, *stable, invaders_});
         return Outcome::done;
     }
     if (!overlap(n_, box, *enclosure)) return Outcome::done;
     for (int i = 0; i < n_; ++i) box[i] = intersect(box[i], (*enclosure)[i]);
     return Outcome::stuck;
-}
-
-// The equations of an invariant set of species read M x = 0 for some M among their slopes. In a regular
-// enclosure that reaches x = 0, every such M is regular, so the root is that of a smaller face.
-bool BoxProver::is_trivial(const Box& enclosure) const {
-    const Face& face = system_->face(face_);
-    StateSet vanishing = 0;
-    for (int i = 0; i < n_; ++i) vanishing |= enclosure[i].contains(0.0) ? only(equations_->states[i]) : 0;
-    vanishing &= system_->species() & ~face.factored & ~face.eliminated;
-    return system_->face_around(face.present & ~vanishing) != face_;
 }
 
 // Nothing unless the root is inside the search box and has one stability throughout. Tightens the enclosure.
@@ -232,7 +229,7 @@ std::optional<bool> BoxProver::judge(const Box& at_centre, Box& enclosure) {
     return verdict(tests, zeros);
 }
 
-std::optional<bool> BoxProver::verdict(const std::vector<Interval>& tests, StateSet zeros) const {
+std::optional<bool> BoxProver::verdict(const std::vector<Interval>& tests, StateSet zeros) {
     for (int i = 0; i < n_; ++i) {
         const Interval* depth = &tests[swept_->stability_tests + (2 * i)];
         const bool above = depth[0].lo > 0 || (contains(zeros, i) && depth[0].lo >= 0);
@@ -240,9 +237,13 @@ std::optional<bool> BoxProver::verdict(const std::vector<Interval>& tests, State
     }
     const auto stability = std::span(tests).first(swept_->stability_tests);
     if (!std::ranges::all_of(stability, &Interval::finite)) return std::nullopt;
-    if (std::ranges::any_of(stability, [](Interval test) { return test.hi < 0; })) return false;
-    return std::ranges::all_of(stability, [](Interval test) { return test.lo > 0; }) ? std::optional(true)
-                                                                                     : std::nullopt;
+    invaders_ = 0;
+    for (const auto& [states, first, count] : swept_->invasions) {
+        const std::optional<bool> resists = all_positive(stability.subspan(first, count));
+        if (!resists && names_invaders) return std::nullopt;
+        if (resists == false) invaders_ |= states;
+    }
+    return all_positive(stability);
 }
 
 }  // namespace chemosweep

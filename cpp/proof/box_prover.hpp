@@ -11,6 +11,12 @@ struct SweptEquations {
     // A parameter of -1 stands for none.
     SweptEquations(const System& system, int face, std::array<int, 2> swept);
 
+    struct Invasion {
+        StateSet states;
+        int first, count;  // of its tests
+    };
+
+    std::vector<Invasion> invasions;
     int stability_tests;  // come first; the rest are the distances to the bounds, two per unknown
     StateSet pinned = 0;  // unknowns that equal their upper bound identically, as S = Sin at washout
     Tape drift;           // the equations' derivative along each parameter
@@ -24,6 +30,7 @@ struct Knowledge {
     struct Branch {
         Box enclosure;
         bool stable;
+        StateSet invaders;  // all of them only if the prover `names_invaders`
     };
 
     std::vector<Branch> roots;
@@ -46,14 +53,15 @@ public:
     // Extends what is known for an enclosing box of parameters. The proof is complete if no box stays open.
     Knowledge refine(const Knowledge& known, std::span<const Interval> parameters);
 
+    bool names_invaders = false;  // a root is proved only once it is known which species invade it
+
 private:
     enum class Outcome : std::uint8_t { done, stuck, divisible };
 
     Outcome examine(Box& box, Knowledge& result);
     Outcome resolve_regular(Box& box, Knowledge& result);
-    bool is_trivial(const Box& enclosure) const;
     std::optional<bool> judge(const Box& at_centre, Box& enclosure);
-    std::optional<bool> verdict(const std::vector<Interval>& tests, StateSet zeros) const;
+    std::optional<bool> verdict(const std::vector<Interval>& tests, StateSet zeros);
     bool parameters_dominate(const Box& box);
 
     const System* system_;
@@ -63,12 +71,21 @@ private:
     std::array<int, 2> parameters_;
     int n_;
     std::array<Interval, 2> offsets_;  // of the two parameters from the centre
+    StateSet invaders_;                // at the latest verdict
     int side_ = 0;                     // to cut, after a box turns out divisible
     Narrower narrower_;
     Smoothness smoothness_;
     bool all_smooth_ = false;  // over the whole search box
     IntervalNewton over_box_, at_centre_;
     Evaluator<Interval> limits_, drift_, tests_, tests_at_centre_, test_slopes_;
+};
+
+struct FaceProver {
+    FaceProver(const System& system, int face, std::array<int, 2> swept)
+        : equations(system, face, swept), prover(system, face, equations, swept) {}
+
+    SweptEquations equations;
+    BoxProver prover;
 };
 
 }  // namespace chemosweep

@@ -76,6 +76,7 @@ std::vector<int> FateJudge::fates(std::span<Point> starts, bool strict) {
 
 std::vector<Point> FateJudge::steady_states() const {
     std::vector<Point> states;
+    states.reserve(site_.steady_states.size());
     for (const SteadyState& steady : site_.steady_states)
         states.push_back(system().equations(steady.face).to_states(steady.root.x));
     return states;

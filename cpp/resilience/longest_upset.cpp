@@ -147,7 +147,8 @@ private:
         if (status == Status::ok ||
             (status == Status::diverged && tracer_.last_step() > collapsed_step * tracer_.time()))
             return {};
-        return {returned_, origin_, origin_, code_of(status), status != Status::diverged};
+        // Rates that are infinite from the start are undefined.
+        return {returned_, origin_, origin_, code_of(status), status != Status::diverged || tracer_.time() == 0};
     }
 
     FateJudge* judge_;

@@ -13,6 +13,19 @@ inline double relative_width(Interval side) {
     return side.magnitude() <= negligible ? 0 : side.width() / side.magnitude();
 }
 
+// Below this relative width a box is given up, as it then holds a pole or a jump.
+constexpr double least_width = 1e-13;
+// Most faces are done within this many boxes, and a further contraction would only slow them.
+constexpr int easy_boxes = 200;
+
+inline bool shrank(int n, const Box& before, const Box& after) {
+    for (int i = 0; i < n; ++i) {
+        if (after[i].width() < 0.5 * before[i].width() && relative_width(before[i]) > least_width)
+            return true;
+    }
+    return false;
+}
+
 // How many orders of magnitude a side spans, roughly; a side that reaches zero counts down to 1e-3.
 inline double decades(Interval side) {
     const double least = side.mignitude() > negligible ? side.mignitude() : std::min(1e-3, side.magnitude());

@@ -8,24 +8,12 @@
 namespace chemosweep {
 namespace {
 
-// Relative widths: below the first, a box that is still singular is examined as such; below the
-// second it is given up, as it then holds a pole or a jump.
+// Below this relative width, a box that is still singular is examined as such.
 constexpr double singular_width = 1e-5;
-constexpr double least_width = 1e-13;
-// Most faces are done within this many boxes, and a further contraction would only slow them.
-constexpr int easy_boxes = 200;
 // A smaller face that Krawczyk's test fails on is at a bifurcation, and a second try would be wasted.
 constexpr int least_lifted = 5;
 // A line of roots is sought only along a side that is wider than the zone of any one root.
 constexpr double line_share = 0.1, shortest_line = 1e-6;
-
-bool shrank(int n, const Box& before, const Box& after) {
-    for (int i = 0; i < n; ++i) {
-        if (after[i].width() < 0.5 * before[i].width() && relative_width(before[i]) > least_width)
-            return true;
-    }
-    return false;
-}
 
 }  // namespace
 

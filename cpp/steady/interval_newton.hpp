@@ -65,4 +65,7 @@ private:
     IntervalMatrix product_;  // inverse_ times the Jacobian
 };
 
+// Of a box over which the Jacobian is regular: whether any root in it is that of a smaller face.
+bool is_of_smaller_face(const System& system, int face, const Box& box);
+
 }  // namespace chemosweep

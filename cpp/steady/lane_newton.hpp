@@ -17,6 +17,11 @@ constexpr Trait without_jacobian = 2U << most_swept_species;
 // The bits of those `species` that are among the `states`.
 Trait trait_bits(const StateSet& states, const StateSet& species);
 
+inline Trait trait_of(const StateSet& invaders, bool stable, const StateSet& species) {
+    if (invaders != 0) return trait_bits(invaders, species);
+    return stable ? 0 : unstable_within_face;
+}
+
 // The equations of one face, compiled for the lanes.
 class FacePrograms {
 public:

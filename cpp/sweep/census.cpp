@@ -76,6 +76,12 @@ void Census::correct(int cell, const Signature& signature) {
     if (classes_[cell] == class_count()) members_.push_back(members);
 }
 
+void Census::add_face(StateSet present, std::span<const Trait> traits) {
+    for (Members& members : members_) {
+        for (const Trait trait : traits) members.emplace_back(present, trait);
+    }
+}
+
 void Census::add_face(StateSet present, const RootTable& table) {
     std::map<std::pair<std::int32_t, std::uint64_t>, std::int32_t> successors;
     adjacent_.reset();

@@ -35,6 +35,8 @@ public:
     void correct(int cell, const Signature& signature);
 
     void add_face(StateSet present, const RootTable& table);
+    // One that has roots with these traits in every cell.
+    void add_face(StateSet present, std::span<const Trait> traits);
 
 private:
     using Members = std::vector<std::pair<StateSet, Trait>>;

@@ -16,6 +16,7 @@ namespace {
 // keeps the result repeatable.
 constexpr std::int64_t skeleton_boxes = 200000;
 constexpr std::int64_t least_skeleton_cells = 49;
+constexpr std::int64_t least_proved_cells = 8 * Tile::side * Tile::side;
 
 // 0 if the searches run out of work, in the middle of the grid and at a second point.
 std::int64_t affordable_skeleton(const System& system, std::vector<double> parameters,
@@ -64,6 +65,9 @@ public:
 private:
     static constexpr std::int64_t proof_weight = 10;  // on the progress bar
 
+    // Smaller grids have few tiles without a boundary. The whole grid decides, so that its blocks agree with it.
+    bool has_many_tiles() const { return tiling_->whole_plane() >= least_proved_cells; }
+
     struct TileRecord {
         std::vector<int> extra_searches;
         std::vector<std::pair<int, std::int16_t>> shared_cells;  // what it found in those it does not own
@@ -81,10 +85,10 @@ private:
                 TileRecord& record = records_[tiles[item]];
                 const Tiling::Place place = tiling_->place(tiles[item]);
                 Tile tile = tiling_->tile(place);
-                tile.skeleton.insert(tile.skeleton.end(), record.extra_searches.begin(),
-                                     record.extra_searches.end());
+                tile.searches = record.extra_searches;
                 sweep.begin(tile, census);
                 for (const int face : faces_) {
+                    if (!observe && has_many_tiles() && sweep.prove_uniform(face)) continue;
                     const RootTable* roots = sweep.run(face);
                     if (observe && roots != nullptr) observe(*tiling_, place, tile, face, *roots);
                 }

@@ -1,6 +1,7 @@
 #include "sweep/face_sweep.hpp"
 
 #include <bit>
+#include <numbers>
 
 namespace chemosweep {
 namespace {
@@ -9,11 +10,14 @@ namespace {
 constexpr double fold_pair_distance = 0.3;
 // Curvature below this share of the value cannot bring it to 0 between two cells.
 constexpr double flat_curvature = 1e-3;
+// Cells of the skeleton that are searched before any is sifted, and the boxes that the sieve may spend on one
+// beyond twice those of a search.
+constexpr std::size_t probed_cells = 6;
+constexpr int spare_boxes = 20;
 
 Trait trait_of(const Verdict& verdict, const StateSet& species) {
     if (!verdict.has_jacobian) return without_jacobian;
-    if (verdict.invaders != 0) return trait_bits(verdict.invaders, species);
-    return verdict.stable == true ? 0 : unstable_within_face;
+    return chemosweep::trait_of(verdict.invaders, verdict.stable == true, species);
 }
 
 // Positive where the curvature rivals the slope, as it does beside a cusp's narrow wedge.
@@ -39,36 +43,85 @@ void FaceSweep::begin(const Tile& tile, Census& census) {
     fail_where_premises_do();
 }
 
+bool FaceSweep::prove_uniform(int face) {
+    if (system_->equations(face).size == 0) return false;
+    std::unique_ptr<FaceProver>& tools = provers_[face];
+    if (!tools) tools = std::make_unique<FaceProver>(*system_, face, std::array{tile_->row_parameter, tile_->column_parameter});
+    const std::optional<std::vector<Trait>> traits = uniform_traits(*tools, *tile_, system_->species());
+    if (traits) census_->add_face(system_->present_on(face), *traits);
+    return traits.has_value();
+}
+
+// Spread over them, at a stride that falls into no column of the lattice.
+std::vector<int> FaceSweep::take_unsifted(std::size_t count) {
+    if (count >= unsifted_.size()) return std::exchange(unsifted_, {});
+    std::vector<int> taken;
+    for (double share = 0.5; taken.size() < count; share = std::fmod(share + std::numbers::phi, 1.0)) {
+        const auto place = unsifted_.begin() + static_cast<int>(share * static_cast<double>(unsifted_.size()));
+        taken.push_back(*place);
+        unsifted_.erase(place);
+    }
+    return taken;
+}
+
+void FaceSweep::sift() {
+    if (unsifted_.empty()) return;
+    if (!sieves_[face_]) sieves_[face_] = std::make_unique<RootSieve>(*system_, face_, *monitor_);
+    std::erase_if(unsifted_, [&](int cell) { return census_->failed(cell); });
+    unsifted_ = sieves_[face_]->doubtful(*tile_, table_, std::move(unsifted_), (2 * boxes_) + spare_boxes);
+}
+
+// The first searches. Returns the size of each unknown, or nothing if the face need not be swept.
+std::optional<Point> FaceSweep::probe(std::vector<int>& cells, std::vector<SteadyStates>& found) {
+    const std::size_t failures = census_->failures().size();
+    std::size_t attempts = 0;
+    const auto search_also = [&](std::vector<int> more) {
+        attempts += more.size();
+        std::ranges::move(search(more), std::back_inserter(found));
+        cells.insert(cells.end(), more.begin(), more.end());
+    };
+    const auto has_roots = [&] { return std::ranges::any_of(found, [](const SteadyStates& own) { return !own.states.empty(); }); };
+    boxes_ = 0;
+    unsifted_ = skeleton_cells();
+    std::vector<int> wanted = tile_->searches;
+    std::erase_if(wanted, [&](int cell) { return census_->failed(cell); });
+    std::erase_if(unsifted_, [&](int cell) { return std::ranges::count(wanted, cell) > 0; });
+    search_also(std::move(wanted));
+    search_also(take_unsifted(probed_cells));
+    if (count_unfinished(failures) > 0) search_also(take_unsifted(unsifted_.size()));
+    if (give_up(failures, attempts)) return std::nullopt;
+    table_.reset(system_->equations(face_), tile_->cell_count());
+    if (!has_roots()) sift();
+    while (!has_roots() && !unsifted_.empty()) search_also(take_unsifted(probed_cells));
+    if (!has_roots() && census_->failures().size() == failures && census_->explains_absence(system_->present_on(face_)))
+        return std::nullopt;
+    Point scale(n_);
+    for (const SteadyStates& at_cell : found) {
+        for (const SteadyState& state : at_cell.states) {
+            for (int i = 0; i < n_; ++i) scale[i] = std::max(scale[i], std::fabs(state.root.x[i]));
+        }
+    }
+    return scale;
+}
+
 const RootTable* FaceSweep::run(int face) {
     const Tile& tile = *tile_;
     Census& census = *census_;
     face_ = face;
     n_ = system_->equations(face).size;
-    std::vector<int> cells = skeleton_cells();
-    const std::size_t attempts = cells.size();
     std::size_t failures = census.failures().size();
-    std::vector<SteadyStates> found = search(cells);
-    if (give_up(failures, attempts)) return nullptr;
+    std::vector<int> cells;
+    std::vector<SteadyStates> found;
+    const std::optional<Point> scale = probe(cells, found);
+    if (!scale) return nullptr;
 
-    Point scale(n_);
-    bool any_root = false;
-    for (const SteadyStates& at_cell : found) {
-        for (const SteadyState& state : at_cell.states) {
-            any_root = true;
-            for (int i = 0; i < n_; ++i) scale[i] = std::max(scale[i], std::fabs(state.root.x[i]));
-        }
-    }
-    if (!any_root && census.failures().size() == failures &&
-        census.explains_absence(system_->present_on(face)))
-        return nullptr;
-
-    table_.reset(system_->equations(face), tile.cell_count());
-    table_.set_scale(scale);
+    table_.set_scale(*scale);
     marks_.assign(tile.cell_count(), 0);
     sent_.assign(tile.cell_count(), 0);
     answers_.clear();
     newton().set_parameters(tile.parameters);
     newton().set_floor(table_.floor());
+    std::size_t sifted = probed_cells;  // how many of those that the sieve leaves are searched next
     // One search often explains a whole boundary, so the first rounds make few.
     for (std::size_t limit = 2;; limit = std::min<std::size_t>(8 * limit, tile.cell_count())) {
         suspect_around_failures(failures);
@@ -77,7 +130,12 @@ const RootTable* FaceSweep::run(int face) {
             if (!exchange(senders)) break;
         }
         cells = unexplained_cells(limit);
-        if (cells.empty()) break;
+        if (cells.empty()) {
+            sift();
+            cells = take_unsifted(std::exchange(sifted, tile.cell_count()));
+            std::erase_if(cells, [&](int cell) { return !is_open(cell); });
+        }
+        if (cells.empty() && unsifted_.empty()) break;
         failures = census.failures().size();
         found = search(cells);
     }
@@ -94,12 +152,14 @@ void FaceSweep::fail_where_premises_do() {
     });
 }
 
+std::size_t FaceSweep::count_unfinished(std::size_t first_failure) const {
+    return std::ranges::count_if(std::span(census_->failures()).subspan(first_failure),
+                                 [&](int cell) { return census_->classes()[cell] == code_of(Status::unfinished); });
+}
+
 // Where most searches of the skeleton ran out of work, nothing vouches for the cells between.
 bool FaceSweep::give_up(std::size_t first_failure, std::size_t attempts) {
-    const auto unfinished = [&](int cell) { return census_->classes()[cell] == code_of(Status::unfinished); };
-    const std::size_t count =
-        std::ranges::count_if(std::span(census_->failures()).subspan(first_failure), unfinished);
-    if (2 * count <= attempts) return false;
+    if (2 * count_unfinished(first_failure) <= attempts) return false;
     for (int cell = 0; cell < tile_->cell_count(); ++cell) {
         if (Tile::column_of(cell) < tile_->columns() && !census_->failed(cell))
             census_->fail(cell, Status::unfinished);
@@ -135,6 +195,7 @@ std::vector<SteadyStates> FaceSweep::search(std::vector<int>& cells) {
     std::vector<SteadyStates> found;
     std::erase_if(cells, [&](int cell) {
         SteadyStates at_cell = solver_.solve_face(face_, tile_->parameters_at(cell));
+        boxes_ = std::max<int>(boxes_, at_cell.status == Status::ok ? at_cell.boxes : 0);
         if (at_cell.status != Status::ok) {
             census_->fail(cell, at_cell.status);
             return true;

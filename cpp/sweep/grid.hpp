@@ -60,7 +60,8 @@ struct Tile {
     int row_parameter = -1;
     int column_parameter = -1;
     std::span<const double> row_values, column_values;
-    std::vector<int> skeleton;  // the cells that get a global search
+    std::vector<int> skeleton;    // the cells at which every root must be known
+    std::vector<int> searches{};  // those that get a global search in any case
 
     int rows() const { return static_cast<int>(row_values.size()); }
     int columns() const { return static_cast<int>(column_values.size()); }
@@ -87,6 +88,15 @@ struct Tile {
             ranges[column_parameter] =
                 hull(column_values[area.column], column_values[area.column + area.columns - 1]);
         return ranges;
+    }
+
+    // Whether an area is longer in rows than in columns, unless those change their parameter by a far larger share.
+    bool is_longer_down(Rectangle area) const {
+        const auto length = [](std::span<const double> values, int first, int count) {
+            const Interval range = hull(values[first], values[first + count - 1]);
+            return (count - 1) * (1 + (10 * range.width() / (range.magnitude() + underflow)));
+        };
+        return length(row_values, area.row, area.rows) > length(column_values, area.column, area.columns);
     }
 
     // Calls visit(neighbour, is_diagonal) for up to eight cells.

@@ -152,21 +152,22 @@ private:
     std::vector<std::int16_t> solve_area(Rectangle area, FaceSweep& sweep, Census& census) {
         const Tiling::Place where = place(area);
         Tile tile = tiling_->tile(where);
-        tile.skeleton = {0};
+        tile.skeleton.clear();
+        tile.searches = {0};
         while (true) {
             sweep.begin(tile, census);
             for (const int face : faces_) sweep.run(face);
             std::vector<std::int16_t> numbers = map_->numbers(tile, census);
-            const std::size_t before = tile.skeleton.size();
+            const std::size_t before = tile.searches.size();
             for (int row = area.first.row; row <= area.first.row + area.down; ++row) {
                 for (int column = area.first.column; column <= area.first.column + area.across; ++column) {
                     const int cell = Tile::cell(rows_[row] - where.row, columns_[column] - where.column);
                     const bool differs = numbers[cell] != coarse_[index({where.plane, row, column})];
-                    if (differs && std::ranges::count(tile.skeleton, cell) == 0)
-                        tile.skeleton.push_back(cell);
+                    if (differs && std::ranges::count(tile.searches, cell) == 0)
+                        tile.searches.push_back(cell);
                 }
             }
-            if (tile.skeleton.size() == before) return numbers;
+            if (tile.searches.size() == before) return numbers;
         }
     }
 

@@ -14,7 +14,7 @@ void TileProof::run(const Tile& tile, std::span<const int> faces, Census& census
     for (const int face : faces) {
         face_ = face;
         if (!tools_[face_])
-            tools_[face_] = std::make_unique<Tools>(*system_, face_,
+            tools_[face_] = std::make_unique<FaceProver>(*system_, face_,
                                                     std::array{tile.row_parameter, tile.column_parameter});
         tallies_.clear();
         kinds_.clear();
@@ -71,14 +71,7 @@ void TileProof::prove(Rectangle area, const Knowledge& known) {
     }
     if (area.cells() == 1) return prove_by_search(corner);
 
-    // The side that is longer in cells, unless the other changes its parameter by a far larger share.
-    const auto length = [](std::span<const double> values, int first, int count) {
-        const Interval range = hull(values[first], values[first + count - 1]);
-        return (count - 1) * (1 + (10 * range.width() / (range.magnitude() + underflow)));
-    };
-    const bool between_rows = length(tile_->row_values, area.row, area.rows) >
-                              length(tile_->column_values, area.column, area.columns);
-    for (const Rectangle half : area.halves(between_rows)) prove(half, refined ? *refined : known);
+    for (const Rectangle half : area.halves(tile_->is_longer_down(area))) prove(half, refined ? *refined : known);
 }
 
 void TileProof::prove_by_search(int cell) {

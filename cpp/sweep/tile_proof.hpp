@@ -22,14 +22,6 @@ public:
 private:
     using Tally = std::array<int, 3>;  // by Stability
 
-    struct Tools {
-        Tools(const System& system, int face, std::array<int, 2> swept)
-            : equations(system, face, swept), prover(system, face, equations, swept) {}
-
-        SweptEquations equations;
-        BoxProver prover;
-    };
-
     void prove(Rectangle area, const Knowledge& known);
     void prove_by_search(int cell);
     void accept(Rectangle area, Tally found);
@@ -39,7 +31,7 @@ private:
     const System* system_;
     const Monitor* monitor_;
     SteadySolver solver_;
-    std::map<int, std::unique_ptr<Tools>> tools_;
+    std::map<int, std::unique_ptr<FaceProver>> tools_;
 
     const Tile* tile_ = nullptr;
     Census* census_ = nullptr;

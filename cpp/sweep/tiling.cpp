@@ -48,6 +48,7 @@ Tiling::Tiling(std::vector<Axis> axes, std::vector<double> parameters, std::int6
     axes.insert(axes.begin(), 3 - axes.size(), Axis{});
     const std::vector<int> role = axis_roles({axes[0].size(), axes[1].size(), axes[2].size()});
 
+    whole_plane_ = static_cast<std::int64_t>(axes[role[1]].size()) * axes[role[2]].size();
     // However many planes there are, each keeps a lattice of its own.
     const auto cells = static_cast<double>(skeleton_cells);
     const double per_plane = std::max(cells / axes[role[0]].size(), std::min(cells, 81.0));

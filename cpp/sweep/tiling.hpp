@@ -30,6 +30,7 @@ public:
 
     std::int64_t count() const { return planes_.size() * per_plane(); }
     std::int64_t per_plane() const { return static_cast<std::int64_t>(down_) * across_; }
+    std::int64_t whole_plane() const { return whole_plane_; }  // its cells, whatever the block
     int across() const { return across_; }
     const Axis& planes() const { return planes_; }
     const Axis& rows() const { return rows_; }
@@ -50,6 +51,7 @@ private:
     std::vector<double> parameters_;
     Axis planes_, rows_, columns_;
     int down_, across_;
+    std::int64_t whole_plane_;
     std::vector<int> skeleton_rows_, skeleton_columns_;
 };
 

@@ -76,3 +76,18 @@ def test_curves_pass_the_reference(name, window, kind, point):
     ]
     heights = [np.interp(point[0], np.sort(x), y[np.argsort(x)]) for x, y in curves]
     assert pytest.approx(point[1], rel=1e-4) in heights
+
+
+def test_pulse_vaccination_with_a_total():
+    model = cs.Model(
+        {"S": "0.1*(I + R) - 10*S*I", "I": "10*S*I - 1.1*I", "R": "I - 0.1*R"},
+        parameters={"N": 1, "p": 0.9, "T": 1},
+        totals={"N": "S + I + R"},
+        period="T",
+        pulse={"S": "(1 - p)*S", "R": "R + p*S"},
+    )
+    (curve,) = cs.bifurcation_curves(model, {"p": (0.5, 0.95), "T": (0.8, 2)}).curves
+    p, period = curve.parameters.values()
+    kept = np.exp(-0.1 * period)
+    mean = 1 - p / (1 - (1 - p) * kept) * (1 - kept) / (0.1 * period)
+    np.testing.assert_allclose(mean, 0.11, rtol=1e-5)

@@ -98,3 +98,19 @@ def test_inputs_from_a_spreadsheet(run, text):
 )
 def test_a_faulty_spreadsheet(run, text, message):
     assert message in simulate_with(run, text, 2).err
+
+
+def test_a_fast_state_is_right_between_stiff_steps():
+    times = np.linspace(0, 10, 101)
+    run = cs.simulate(cs.Model({"x": "1e9*(2 + sin(t) - x)"}), {"x": 2}, times)
+    np.testing.assert_allclose(run["x"], 2 + np.sin(times), rtol=1e-6)
+
+
+def test_an_input_can_end_a_species():
+    run = cs.simulate(cs.Model({"x": "x^n"}, parameters={"n": 1}), {"x": 0}, [0, 5], inputs={"n": ([1], [0])})
+    assert run["x"][-1] == pytest.approx(4)
+
+
+def test_a_pulse_cannot_read_time():
+    with pytest.raises(cs.ModelError, match=r"pulse of x.*time"):
+        cs.Model({"x": "0"}, period="1", pulse={"x": "x + t"})

@@ -62,7 +62,8 @@ class Defaults:
     def duration(self) -> float:
         """Long enough to settle at the slowest stable steady state, or to go round a few cycles."""
         if self._model.period is not None:
-            return _SHOWN_PERIODS * structure_of(self._model).period_at(values_of(self._model))
+            period = structure_of(self._model).period_at(values_of(self._model))
+            return _SHOWN_PERIODS * period if 0 < period < math.inf else _FALLBACK_DURATION
         rates = [abs(value) for found in self._steady for value in found.eigenvalues]
         rates = [rate for rate in rates if 0 < rate < math.inf]
         if not rates:

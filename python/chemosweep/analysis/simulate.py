@@ -57,7 +57,9 @@ def simulate(
         raise ValueError("t must increase")
     require_memory((len(unknowns_of(model)), len(times)), 8)
     schedules = checked_inputs(model, inputs)
-    structure = structure_of(model, schedules)
+    # An exponent that falls to 0 ends a species, so the structure is that at the least values.
+    least = {k: min(model.parameters[k], *own.values) for k, own in schedules.items()}
+    structure = structure_of(model.with_parameters(least) if least else model, schedules)
     if model.period is not None and not 0 < structure.period_at(values_of(model)) < np.inf:
         raise ModelError(f"The period, {model.period}, must be positive")
     at_first = model.with_parameters(values_at(schedules, times[0])) if schedules else model

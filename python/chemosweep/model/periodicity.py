@@ -8,8 +8,8 @@ from chemosweep import _core
 from chemosweep.errors import ModelError
 from chemosweep.model.structure import Structure
 
-_SHIFTS = (1, 2, 5, 37)  # periods between the times that are compared
-_STATES, _TIMES = 8, 48
+_SHIFTS = 367  # periods that are compared: a daily model must also hold for a week and a year
+_STATES, _TIMES, _MOST_EDGES = 6, 8, 512
 # Of a rate's swing over a period, and of its size, for each period of a shift.
 _MISMATCH, _ROUNDING = 1e-7, 1e-12
 _SLIVER = 1e-9  # of the period: switches that only rounding has parted
@@ -33,26 +33,25 @@ def require_period(
     states = 10 ** (
         random.uniform(-1, 1, (_STATES, count)) * np.arange(1, _STATES + 1)[:, None] / 2
     )
-    for shift in _SHIFTS:
-        # One time within each stretch between switches, so that no short pulse is missed.
-        ends = [
-            np.array(_core.switch_times(structure.flows, list(values), k * period, period))
-            - k * period
-            for k in (0, shift)
-        ]
-        edges = np.unique(np.concatenate([[0], *ends, random.uniform(0, period, _TIMES)]))
-        times = ((edges[1:] + edges[:-1]) / 2)[np.diff(edges) > _SLIVER * period]
-        now, later = (_rates(structure, states, values, times + k * period) for k in (0, shift))
-        with np.errstate(invalid="ignore"):
-            swing = np.fmax.reduce(now, 1, keepdims=True) - np.fmin.reduce(now, 1, keepdims=True)
-            differs = np.abs(later - now) > shift * (_MISMATCH * swing + _ROUNDING * np.abs(now))
-        if differs.any():
-            _, time, state = np.argwhere(differs)[0]
-            raise ModelError(
-                f"{fault}: that of {structure.states[state]} differs between t={times[time]:.6g} and "
-                f"t={times[time] + shift * period:.6g}. Write the period with the parameters that "
-                "set it, and pi as pi"
-            )
+    # One time within each stretch between switches, so that no short pulse is missed.
+    ends = np.array(_core.switch_times(structure.flows, list(values), 0, _SHIFTS * period))
+    phases = np.unique(np.round(ends % period / (_SLIVER * period))) * (_SLIVER * period)
+    edges = np.unique(np.concatenate([[0, period], phases[:: 1 + len(phases) // _MOST_EDGES]]))
+    times = ((edges[1:] + edges[:-1]) / 2)[np.diff(edges) > 2 * _SLIVER * period]
+    times = np.concatenate([times, random.uniform(0, period, _TIMES)])
+    now = _rates(structure, states, values, times)
+    with np.errstate(invalid="ignore"):
+        swing = np.fmax.reduce(now, 1, keepdims=True) - np.fmin.reduce(now, 1, keepdims=True)
+        allowed = _MISMATCH * swing + _ROUNDING * np.abs(now)
+        for shift in range(1, _SHIFTS):
+            differs = np.abs(_rates(structure, states, values, times + shift * period) - now) > shift * allowed
+            if differs.any():
+                _, time, state = np.argwhere(differs)[0]
+                raise ModelError(
+                    f"{fault}: that of {structure.states[state]} differs between t={times[time]:.6g} and "
+                    f"t={times[time] + shift * period:.6g}. Write the period with the parameters that "
+                    "set it, and pi as pi"
+                )
 
 
 def _rates(

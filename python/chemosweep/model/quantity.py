@@ -1,6 +1,7 @@
 """A user's expression of a steady state, as a formula for the core."""
 
 from chemosweep import _core
+from chemosweep.errors import ModelError
 from chemosweep.model.graph import Node, Op
 from chemosweep.model.internal import structure_of, unknowns_of
 from chemosweep.model.model import Model
@@ -36,7 +37,30 @@ def quantity_formula(model: Model, expression: str) -> _core.Formulas:
                     scope, [_time_first(scope, root) if extended.timed else root]
                 )
         scope = structure_of(model).scope()
-        return structure_of(model).formulas(scope, [scope.parse(expression)])
+        root = scope.parse(expression)
+        _require_known_switches(model, scope, root)
+        return structure_of(model).formulas(scope, [root])
+
+
+def _require_known_switches(model: Model, scope: Scope, root: int) -> None:
+    """A mean is taken piece by piece between the switches of the equations, and would blur any other jump."""
+    if model.period is None:
+        return
+    graph = scope.graph
+
+    def jumps(roots: list[int]) -> set[int]:
+        tests = {
+            node.operands[0] if node.op is Op.SELECT else index
+            for index in graph.reachable(roots)
+            if (node := graph.nodes[index]).op in (Op.SELECT, Op.FLOOR, Op.CEIL, Op.MOD)
+        }
+        return {test for test in tests if graph.variables[test] >> scope.time_index & 1}
+
+    if jumps([root]) - jumps([scope.parse(text) for text in model.equations.values()]):
+        raise ModelError(
+            "it jumps at a time at which the equations do not. Give the model a state that "
+            "accumulates it instead, and a pulse that resets that state"
+        )
 
 
 def _time_first(scope: Scope, root: int) -> int:

@@ -77,6 +77,8 @@ class Structure:
                 self._pulse.append(
                     scope.graph.variable(index) if given is None else scope.parse(given)
                 )
+                if scope.reads_time(self._pulse[-1]):
+                    raise ModelError("it cannot read time, since it must be the same in every period")
         # Conserved sums are sought in the rates as written, where their terms still cancel.
         self._written_rates = self._with_pulse(self._rates)
         self._timed_rates = self._rates
@@ -185,7 +187,7 @@ class Structure:
             raise ModelError(
                 "This needs an autonomous model, but the equations depend on time. Use simulate. If "
                 'they repeat, give the model its period, as in period = "T", and use attractors or '
-                "outcome_diagram"
+                "outcome_diagram. Model.save turns a file of another format into TOML for that"
             )
 
     def require_isolated(self) -> None:

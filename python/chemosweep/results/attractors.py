@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # With more states than this, and more than attractors, each state gets a row and not a column.
 _MOST_COLUMNS = 8
 _DOUBTS = {
-    Status.ON_BIFURCATION: "a steady state is on a bifurcation, where its stability is undecided",
+    Status.ON_BIFURCATION: "an attractor is on a bifurcation, where its stability is undecided",
     Status.NOT_ISOLATED: "some steady states are not isolated, and they may attract",
     Status.UNDECIDED: "some trajectories keep moving, and reach no attractor that is recognised",
     Status.UNFINISHED: "the trajectories stall, or reach more than 256 stable states",
