@@ -40,3 +40,7 @@ class Table:
         for row in self.rows:
             lines.append([figure(c) if isinstance(c, float) else str(c) for c in row.values()])
         return "\n".join([self.caption, "", *(f"| {' | '.join(line)} |" for line in lines)])
+
+
+def spread(values: Sequence[float], factor: float = 1) -> str:
+    return f"{figure(factor * min(values))} to {figure(factor * max(values))}"

@@ -22,3 +22,11 @@ def best_cpu_time(work: Callable[[], Result], repeats: int = REPEATS) -> tuple[f
 
 def wall_time(work: Callable[[], Result]) -> tuple[float, Result]:
     return timed(work, time.perf_counter)
+
+
+def in_turns(
+    ours: Callable[[], object], theirs: Callable[[], object], rounds: int
+) -> tuple[list[float], list[float]]:
+    """The CPU times of each. Taking turns exposes both to the same changes in the machine's pace."""
+    times = [[timed(work, time.process_time)[0] for work in (ours, theirs)] for _ in range(rounds)]
+    return [own for own, _ in times], [own for _, own in times]

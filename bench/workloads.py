@@ -72,11 +72,13 @@ class Workload:
             "D": np.linspace(0.01, self.largest_dilution, cells),
         }
 
-    def diagram(self, cells: int, threads: int | None, refine: bool = False) -> cs.OperatingDiagram:
+    def diagram(
+        self, cells: int, threads: int | None, refine: bool = False, prove: bool = False
+    ) -> cs.OperatingDiagram:
         """From the model file on, so that a timing includes the model's preparation."""
         model = cs.load(self.model)
         return cs.operating_diagram(
-            model, self.axes(cells), refine=refine, threads=threads, progress=False
+            model, self.axes(cells), refine=refine, prove=prove, threads=threads, progress=False
         )
 
 

@@ -100,13 +100,14 @@ private:
         return report_.status == Status::ok;
     }
 
-    // The interpolant of a stiff step can be far off in a fast state that follows slow ones. A time within such a
-    // step is reached by steps of its own, which leave the trajectory as it is.
+    // The interpolant of a stiff step can be far off in a fast state that follows slow ones. A time within
+    // such a step is reached by steps of its own, which leave the trajectory as it is.
     Point within_step(const Tracer& tracer, Motion before, double time) {
         if (tracer.is_stiff() && time > before.t && time < tracer.time()) {
             before.h = time - before.t;
             aside_->resume(before, before.h);
-            while (aside_->steps() < most_steps_aside && aside_->advance()) {}
+            while (aside_->steps() < most_steps_aside && aside_->advance()) {
+            }
             if (aside_->time() == before.h) return aside_->motion().u;
         }
         return tracer.within_step(std::max(0.0, 1 - ((tracer.time() - time) / tracer.last_step())));

@@ -171,7 +171,8 @@ void add_exports(HavenSearch& search, const HavenGrid& tile, const Block& block,
 double recovery_time_of(const Haven& haven, const Setting& setting) {
     const double decay = haven.found.slowest_decay();
     const bool is_lost = !haven.found.multipliers.empty() && decay < faintest_multiplier;
-    return is_lost ? std::numeric_limits<double>::quiet_NaN() : -haven.orbit().multiple() * setting.period() / decay;
+    return is_lost ? std::numeric_limits<double>::quiet_NaN()
+                   : -haven.orbit().multiple() * setting.period() / decay;
 }
 
 void add_means(PeriodMap& map, const HavenGrid& tile, const std::vector<std::vector<Identity>>& identities,
@@ -201,7 +202,8 @@ void add_means(PeriodMap& map, const HavenGrid& tile, const std::vector<std::vec
             const Haven& haven = own.havens[order[slot]];
             if (haven.is_irregular()) continue;
             visits.emplace_back(&haven.orbit(), &own.setting);
-            targets.emplace_back(&result.values[(cell * result.slots) + slot], recovery_time_of(haven, own.setting));
+            targets.emplace_back(&result.values[(cell * result.slots) + slot],
+                                 recovery_time_of(haven, own.setting));
             if (visits.size() == sampled_at_once) flush();
         }
     }

@@ -54,7 +54,8 @@ void HavenSearch::add_inoculum(std::vector<Voyage>& voyages, std::uint64_t numbe
     Trip& trip = voyages.emplace_back(trip_from(map, setting, *x), &havens).trip;
     trip.expendable = number != 0;
     // A round number may be an unstable orbit, exactly.
-    for (const int state : map.section(trip.face)) trip.levels[state] += off_round * map.unit(state, trip.size) / (1 + state);
+    for (const int state : map.section(trip.face))
+        trip.levels[state] += off_round * map.unit(state, trip.size) / (1 + state);
 }
 
 // A wild start that runs away, stalls or all but wipes out a species says little while others settle.

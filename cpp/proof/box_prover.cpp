@@ -21,7 +21,8 @@ bool reads_any(Expr expression, const Exprs& variables) {
 
 std::optional<bool> all_positive(std::span<const Interval> tests) {
     if (std::ranges::any_of(tests, [](Interval test) { return test.hi < 0; })) return false;
-    return std::ranges::all_of(tests, [](Interval test) { return test.lo > 0; }) ? std::optional(true) : std::nullopt;
+    return std::ranges::all_of(tests, [](Interval test) { return test.lo > 0; }) ? std::optional(true)
+                                                                                 : std::nullopt;
 }
 
 }  // namespace
@@ -39,7 +40,8 @@ SweptEquations::SweptEquations(const System& system, int face, std::array<int, 2
     for (const FaceAlgebra::Block& block : algebra.blocks()) {
         const int first = static_cast<int>(values.size());
         values = joined(values, hurwitz_tests(characteristic_polynomial(block.matrix, algebra.graph)));
-        if (block.invaders != 0) invasions.push_back({block.invaders, first, static_cast<int>(values.size()) - first});
+        if (block.invaders != 0)
+            invasions.push_back({block.invaders, first, static_cast<int>(values.size()) - first});
     }
     stability_tests = static_cast<int>(values.size());
     const Exprs limits = algebra.limits();
@@ -171,7 +173,8 @@ BoxProver::Outcome BoxProver::resolve_regular(Box& box, Knowledge& result) {
     // One branch runs through both enclosures and the box, if together they hold at most one root.
     const Box both = hull(n_, *enclosure, *at_centre);
     if (!over_box_.at_most_one_root(hull(n_, box, both))) return Outcome::divisible;
-    if (!overlap(n_, box, *enclosure) || is_of_smaller_face(*system_, face_, *enclosure)) return Outcome::done;
+    if (!overlap(n_, box, *enclosure) || is_of_smaller_face(*system_, face_, *enclosure))
+        return Outcome::done;
     for (const Knowledge::Branch& known : result.roots) {
         if (!overlap(n_, known.enclosure, *enclosure)) continue;
         return over_box_.at_most_one_root(hull(n_, known.enclosure, *enclosure)) ? Outcome::done

@@ -148,7 +148,8 @@ private:
             (status == Status::diverged && tracer_.last_step() > collapsed_step * tracer_.time()))
             return {};
         // Rates that are infinite from the start are undefined.
-        return {returned_, origin_, origin_, code_of(status), status != Status::diverged || tracer_.time() == 0};
+        return {returned_, origin_, origin_, code_of(status),
+                status != Status::diverged || tracer_.time() == 0};
     }
 
     FateJudge* judge_;

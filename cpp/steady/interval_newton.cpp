@@ -237,12 +237,13 @@ bool IntervalNewton::solves_exactly(const Box& x) {
     return !residual_at_point_.hazards().discontinuous;
 }
 
-// The equations of an invariant set of species read M x = 0 for some M among their slopes. In a regular box that
-// reaches x = 0, every such M is regular.
+// The equations of an invariant set of species read M x = 0 for some M among their slopes. In a regular box
+// that reaches x = 0, every such M is regular.
 bool is_of_smaller_face(const System& system, int face, const Box& box) {
     const Face& own = system.face(face);
     StateSet vanishing = 0;
-    for (int i = 0; i < box.size(); ++i) vanishing |= box[i].contains(0.0) ? only(system.equations(face).states[i]) : 0;
+    for (int i = 0; i < box.size(); ++i)
+        vanishing |= box[i].contains(0.0) ? only(system.equations(face).states[i]) : 0;
     vanishing &= system.species() & ~own.factored & ~own.eliminated;
     return vanishing != 0 && system.face_around(own.present & ~vanishing) != face;
 }

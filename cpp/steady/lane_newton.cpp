@@ -1,5 +1,6 @@
 #include "steady/lane_newton.hpp"
 
+#include "base/vectorised.hpp"
 #include "linalg/hurwitz.hpp"
 #include "tape/calculus.hpp"
 
@@ -142,7 +143,7 @@ std::uint32_t LaneNewton::lanes_within(double tolerance) const {
     return kernels_->above(length_, -1) & ~kernels_->above(length_, tolerance);
 }
 
-const LaneNewton::Result& LaneNewton::quick(std::uint32_t wanted_lanes) {
+CHEMOSWEEP_VECTORISED const LaneNewton::Result& LaneNewton::quick(std::uint32_t wanted_lanes) {
     classify_.prepare();
     for (int iteration = 0; iteration < quick_iterations; ++iteration) {
         kernels_->newton_step(classify_.body(), scale(), length_, norm_);

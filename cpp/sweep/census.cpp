@@ -1,5 +1,7 @@
 #include "sweep/census.hpp"
 
+#include "base/vectorised.hpp"
+
 namespace chemosweep {
 
 void Census::reset(const Tile& tile, const StateSet& species) {
@@ -82,7 +84,7 @@ void Census::add_face(StateSet present, std::span<const Trait> traits) {
     }
 }
 
-void Census::add_face(StateSet present, const RootTable& table) {
+CHEMOSWEEP_VECTORISED void Census::add_face(StateSet present, const RootTable& table) {
     std::map<std::pair<std::int32_t, std::uint64_t>, std::int32_t> successors;
     adjacent_.reset();
     const auto successor = [&](std::int32_t before, int cell) {

@@ -65,7 +65,8 @@ public:
 private:
     static constexpr std::int64_t proof_weight = 10;  // on the progress bar
 
-    // Smaller grids have few tiles without a boundary. The whole grid decides, so that its blocks agree with it.
+    // Smaller grids have few tiles without a boundary. The whole grid decides, so that its blocks agree with
+    // it.
     bool has_many_tiles() const { return tiling_->whole_plane() >= least_proved_cells; }
 
     struct TileRecord {

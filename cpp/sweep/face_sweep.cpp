@@ -1,7 +1,10 @@
 #include "sweep/face_sweep.hpp"
 
 #include <bit>
+#include <functional>
 #include <numbers>
+
+#include "base/vectorised.hpp"
 
 namespace chemosweep {
 namespace {
@@ -21,9 +24,38 @@ Trait trait_of(const Verdict& verdict, const StateSet& species) {
 }
 
 // Positive where the curvature rivals the slope, as it does beside a cusp's narrow wedge.
-double roughness(double before, double here, double after) {
+[[gnu::always_inline]] inline double roughness(double before, double here, double after) {
     return std::fabs(before - (2 * here) + after) - (0.25 * std::fabs(after - before)) -
            (flat_curvature * std::fabs(here));
+}
+
+[[gnu::always_inline]] inline std::uint64_t unevenness(const std::uint64_t* pattern, const double* print,
+                                                       int left, int right, int up, int down) {
+    const int level = std::min(left, right);
+    const int vertical = std::min(up, down);
+    const std::uint64_t own = *pattern;
+    const std::uint64_t differs =
+        (own ^ pattern[-up]) | (own ^ pattern[down]) | (own ^ pattern[-left]) | (own ^ pattern[right]);
+    const std::uint64_t smooth =
+        std::bit_cast<std::uint64_t>(roughness(print[-vertical], *print, print[vertical])) &
+        std::bit_cast<std::uint64_t>(roughness(print[-level], *print, print[level]));
+    return own != 0 ? differs | (~smooth >> 63U) : 0;
+}
+
+// For each cell of a row that holds roots, whether it differs from a neighbour or its roots bend sharply.
+// `up` and `down` lead to the rows beside it, and are 0 where there is none. False if no cell does.
+CHEMOSWEEP_VECTORISED bool mark_uneven(const std::uint64_t* __restrict pattern,
+                                       const double* __restrict print, int columns, int up, int down,
+                                       std::uint64_t* __restrict uneven) {
+    std::uint64_t any = 0;
+    for (int cell = 1; cell < columns - 1; ++cell) {
+        uneven[cell] = unevenness(pattern + cell, print + cell, 1, 1, up, down);
+        any |= uneven[cell];
+    }
+    const int last = columns - 1;
+    uneven[0] = unevenness(pattern, print, 0, std::min(last, 1), up, down);
+    uneven[last] = unevenness(pattern + last, print + last, std::min(last, 1), 0, up, down);
+    return (any | uneven[0] | uneven[last]) != 0;
 }
 
 }  // namespace
@@ -46,7 +78,9 @@ void FaceSweep::begin(const Tile& tile, Census& census) {
 bool FaceSweep::prove_uniform(int face) {
     if (system_->equations(face).size == 0) return false;
     std::unique_ptr<FaceProver>& tools = provers_[face];
-    if (!tools) tools = std::make_unique<FaceProver>(*system_, face, std::array{tile_->row_parameter, tile_->column_parameter});
+    if (!tools)
+        tools = std::make_unique<FaceProver>(*system_, face,
+                                             std::array{tile_->row_parameter, tile_->column_parameter});
     const std::optional<std::vector<Trait>> traits = uniform_traits(*tools, *tile_, system_->species());
     if (traits) census_->add_face(system_->present_on(face), *traits);
     return traits.has_value();
@@ -57,18 +91,19 @@ std::vector<int> FaceSweep::take_unsifted(std::size_t count) {
     if (count >= unsifted_.size()) return std::exchange(unsifted_, {});
     std::vector<int> taken;
     for (double share = 0.5; taken.size() < count; share = std::fmod(share + std::numbers::phi, 1.0)) {
-        const auto place = unsifted_.begin() + static_cast<int>(share * static_cast<double>(unsifted_.size()));
+        const auto place =
+            unsifted_.begin() + static_cast<int>(share * static_cast<double>(unsifted_.size()));
         taken.push_back(*place);
         unsifted_.erase(place);
     }
     return taken;
 }
 
-void FaceSweep::sift() {
-    if (unsifted_.empty()) return;
+std::vector<int> FaceSweep::doubtful(std::vector<int> cells) {
+    std::erase_if(cells, [&](int cell) { return census_->failed(cell); });
+    if (cells.empty()) return cells;
     if (!sieves_[face_]) sieves_[face_] = std::make_unique<RootSieve>(*system_, face_, *monitor_);
-    std::erase_if(unsifted_, [&](int cell) { return census_->failed(cell); });
-    unsifted_ = sieves_[face_]->doubtful(*tile_, table_, std::move(unsifted_), (2 * boxes_) + spare_boxes);
+    return sieves_[face_]->doubtful(*tile_, table_, std::move(cells), (2 * boxes_) + spare_boxes);
 }
 
 // The first searches. Returns the size of each unknown, or nothing if the face need not be swept.
@@ -80,20 +115,23 @@ std::optional<Point> FaceSweep::probe(std::vector<int>& cells, std::vector<Stead
         std::ranges::move(search(more), std::back_inserter(found));
         cells.insert(cells.end(), more.begin(), more.end());
     };
-    const auto has_roots = [&] { return std::ranges::any_of(found, [](const SteadyStates& own) { return !own.states.empty(); }); };
+    const auto has_roots = [&] {
+        return std::ranges::any_of(found, [](const SteadyStates& own) { return !own.states.empty(); });
+    };
     boxes_ = 0;
     unsifted_ = skeleton_cells();
     std::vector<int> wanted = tile_->searches;
     std::erase_if(wanted, [&](int cell) { return census_->failed(cell); });
     std::erase_if(unsifted_, [&](int cell) { return std::ranges::count(wanted, cell) > 0; });
     search_also(std::move(wanted));
-    search_also(take_unsifted(probed_cells));
+    search_also(take_unsifted(std::min(1 + (unsifted_.size() / 16), probed_cells)));
     if (count_unfinished(failures) > 0) search_also(take_unsifted(unsifted_.size()));
     if (give_up(failures, attempts)) return std::nullopt;
     table_.reset(system_->equations(face_), tile_->cell_count());
-    if (!has_roots()) sift();
+    if (!has_roots()) unsifted_ = doubtful(std::move(unsifted_));
     while (!has_roots() && !unsifted_.empty()) search_also(take_unsifted(probed_cells));
-    if (!has_roots() && census_->failures().size() == failures && census_->explains_absence(system_->present_on(face_)))
+    if (!has_roots() && census_->failures().size() == failures &&
+        census_->explains_absence(system_->present_on(face_)))
         return std::nullopt;
     Point scale(n_);
     for (const SteadyStates& at_cell : found) {
@@ -121,7 +159,7 @@ const RootTable* FaceSweep::run(int face) {
     answers_.clear();
     newton().set_parameters(tile.parameters);
     newton().set_floor(table_.floor());
-    std::size_t sifted = probed_cells;  // how many of those that the sieve leaves are searched next
+    std::size_t taken = probed_cells;  // how many of those that the sieve leaves are searched next
     // One search often explains a whole boundary, so the first rounds make few.
     for (std::size_t limit = 2;; limit = std::min<std::size_t>(8 * limit, tile.cell_count())) {
         suspect_around_failures(failures);
@@ -129,10 +167,12 @@ const RootTable* FaceSweep::run(int face) {
         for (auto senders = unsettled_cells(); !senders.empty(); senders = unsettled_cells()) {
             if (!exchange(senders)) break;
         }
-        cells = unexplained_cells(limit);
+        // Conflicts that the sieve clears change nothing, so the next ones can follow at once.
+        for (cells = unexplained_cells(limit); cells.empty() && more_conflicts_;)
+            cells = unexplained_cells(tile.cell_count());
         if (cells.empty()) {
-            sift();
-            cells = take_unsifted(std::exchange(sifted, tile.cell_count()));
+            unsifted_ = doubtful(std::move(unsifted_));
+            cells = take_unsifted(std::exchange(taken, tile.cell_count()));
             std::erase_if(cells, [&](int cell) { return !is_open(cell); });
         }
         if (cells.empty() && unsifted_.empty()) break;
@@ -153,8 +193,9 @@ void FaceSweep::fail_where_premises_do() {
 }
 
 std::size_t FaceSweep::count_unfinished(std::size_t first_failure) const {
-    return std::ranges::count_if(std::span(census_->failures()).subspan(first_failure),
-                                 [&](int cell) { return census_->classes()[cell] == code_of(Status::unfinished); });
+    return std::ranges::count_if(std::span(census_->failures()).subspan(first_failure), [&](int cell) {
+        return census_->classes()[cell] == code_of(Status::unfinished);
+    });
 }
 
 // Where most searches of the skeleton ran out of work, nothing vouches for the cells between.
@@ -274,25 +315,10 @@ std::vector<int> FaceSweep::unsettled_cells() {
         const int up = row > 0 ? Tile::side : 0;
         const int down = row + 1 < tile_->rows() ? Tile::side : 0;
         const int vertical = std::min(up, down);
-        // Most rows are uniform and smooth, which these loops establish without a branch.
-        std::uint64_t differences = 0;
+        std::array<std::uint64_t, Tile::side> uneven;
+        if (!mark_uneven(pattern + first, print + first, columns, up, down, uneven.data())) continue;
         for (int cell = first; cell < end; ++cell) {
-            differences |= (pattern[cell] ^ pattern[first]) | (pattern[cell - up] ^ pattern[first]) |
-                           (pattern[cell + down] ^ pattern[first]);
-        }
-        if (differences == 0 && pattern[first] == 0) continue;
-        std::uint64_t all_negative = ~0ULL;
-        for (int cell = first; cell < end; ++cell) {
-            all_negative &= std::bit_cast<std::uint64_t>(
-                roughness(print[cell - vertical], print[cell], print[cell + vertical]));
-        }
-        for (int cell = first + 1; cell < end - 1; ++cell) {
-            all_negative &=
-                std::bit_cast<std::uint64_t>(roughness(print[cell - 1], print[cell], print[cell + 1]));
-        }
-        if (differences == 0 && all_negative >> 63U != 0) continue;
-        for (int cell = first; cell < end; ++cell) {
-            if (pattern[cell] == 0) continue;
+            if (uneven[cell - first] == 0) continue;
             const int left = cell > first ? 1 : 0;
             const int right = cell + 1 < end ? 1 : 0;
             const int horizontal = std::min(left, right);
@@ -412,17 +438,25 @@ std::vector<int> FaceSweep::unexplained_cells(std::size_t limit) {
         // Beside a fold a root moves fast, and may leave the face for a negative species.
         if (table_.count(jump.to) + 1 < table_.count(jump.from)) suspect_cell(jump.to);
     }
+    const auto may_lack = [&](int cell) { return is_open(cell) && (marks_[cell] & (suspect | sifted)) == 0; };
     const std::int32_t* classes = census_->classes().data();
-    std::size_t conflicts = 0;
+    std::vector<int> conflicts;
     for_each_boundary(*tile_, classes, table_.patterns().data(), [&](int a, int b) {
-        if (classes[a] < 0 || classes[b] < 0 || conflicts >= limit || (!is_open(a) && !is_open(b))) return;
+        if (classes[a] < 0 || classes[b] < 0 || conflicts.size() >= 2 * limit ||
+            (!may_lack(a) && !may_lack(b)))
+            return;
         if (census_->explains(system_->present_on(face_), classes[a], classes[b],
                               table_.count(b) - table_.count(a)))
             return;
-        suspect_cell(a);
-        suspect_cell(b);
-        ++conflicts;
+        conflicts.insert(conflicts.end(), {a, b});
     });
+    // Every root at a boundary has been checked, so only a missing one could resolve a conflict.
+    std::ranges::sort(conflicts);
+    conflicts.erase(std::ranges::unique(conflicts).begin(), conflicts.end());
+    std::erase_if(conflicts, std::not_fn(may_lack));
+    for (const int cell : conflicts) marks_[cell] |= sifted;
+    for (const int cell : doubtful(conflicts)) suspect_cell(cell);
+    more_conflicts_ = !conflicts.empty();
     std::vector<int> cells = std::exchange(suspects_, {});
     std::erase_if(cells, [&](int cell) { return !is_open(cell); });
     return cells;

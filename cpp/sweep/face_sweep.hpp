@@ -27,7 +27,7 @@ public:
     bool prove_uniform(int face);
 
 private:
-    enum Mark : std::uint8_t { searched = 1, suspect = 2, rough = 4 };
+    enum Mark : std::uint8_t { searched = 1, suspect = 2, rough = 4, sifted = 8 };
 
     struct Carry {
         int from, slot, to;
@@ -36,7 +36,7 @@ private:
     void fail_where_premises_do();
     std::vector<int> skeleton_cells() const;
     std::vector<int> take_unsifted(std::size_t count);
-    void sift();
+    std::vector<int> doubtful(std::vector<int> cells);
     std::optional<Point> probe(std::vector<int>& cells, std::vector<SteadyStates>& found);
     std::vector<SteadyStates> search(std::vector<int>& cells);
     void adopt(const std::vector<int>& cells, const std::vector<SteadyStates>& found);
@@ -72,9 +72,10 @@ private:
     std::vector<std::uint64_t> sent_;  // the pattern that each cell had when it last sent its roots
     std::vector<std::pair<int, SteadyStates>> answers_;  // of the global search, by cell
     std::vector<int> suspects_;
-    std::vector<int> unsifted_;  // of the skeleton, where the table may still lack a root
-    int boxes_ = 0;              // the most that a search has needed
-    std::vector<Carry> jumps_;  // carries that landed far from where they started
+    std::vector<int> unsifted_;    // of the skeleton, where the table may still lack a root
+    bool more_conflicts_ = false;  // the latest look may not have reached them all
+    int boxes_ = 0;                // the most that a search has needed
+    std::vector<Carry> jumps_;     // carries that landed far from where they started
 };
 
 }  // namespace chemosweep

@@ -90,7 +90,8 @@ struct Tile {
         return ranges;
     }
 
-    // Whether an area is longer in rows than in columns, unless those change their parameter by a far larger share.
+    // Whether an area is longer in rows than in columns, unless those change their parameter by a far larger
+    // share.
     bool is_longer_down(Rectangle area) const {
         const auto length = [](std::span<const double> values, int first, int count) {
             const Interval range = hull(values[first], values[first + count - 1]);

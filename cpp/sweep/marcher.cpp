@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "base/vectorised.hpp"
+
 namespace chemosweep {
 namespace {
 
@@ -103,7 +105,7 @@ std::uint32_t Marcher::revive() {
 }
 
 // False when the row gave nothing new.
-bool Marcher::solve_row(int row, std::uint32_t wanted) {
+CHEMOSWEEP_VECTORISED bool Marcher::solve_row(int row, std::uint32_t wanted) {
     if (tile_->row_parameter >= 0)
         fill(newton_->quick_parameter(tile_->row_parameter), tile_->row_values[row]);
     const LaneNewton::Result& found = newton_->quick(wanted);
@@ -112,7 +114,10 @@ bool Marcher::solve_row(int row, std::uint32_t wanted) {
     if (fresh == 0) return false;
     note_edges(row, fresh, found.x);
     newest_ = (newest_ + 1) % depth;
-    std::copy_n(found.x, n_, history(0));
+    Lanes* __restrict newest = history(0);
+    for (int i = 0; i < n_; ++i) {
+        for (int lane = 0; lane < lane_count; ++lane) newest[i].at[lane] = found.x[i].at[lane];
+    }
     for (int age = depth - 1; age > 0; --age) alive_[age] = alive_[age - 1] & found.settled;
     alive_[0] = found.settled;
     known_rows_ = std::min(known_rows_ + 1, depth);

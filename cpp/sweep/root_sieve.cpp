@@ -12,8 +12,8 @@ constexpr double tabled_error = 1e-9;
 constexpr double hopeless_width = 1e-7;
 // For several cells at once: the cuts at each level, the boxes that are handed down, and the fewest cells for
 // which that pays.
-const int shared_cuts = getenv("SC") ? atoi(getenv("SC")) : 2;
-const std::size_t most_remnants = getenv("MR") ? atoi(getenv("MR")) : 12, least_shared_cells = getenv("LS") ? atoi(getenv("LS")) : 4;
+constexpr int shared_cuts = 2;
+constexpr std::size_t most_remnants = 12, least_shared_cells = 4;
 
 Rectangle bounds_of(std::span<const int> cells) {
     const auto [top, bottom] = std::ranges::minmax(cells, {}, Tile::row_of);
@@ -33,7 +33,8 @@ RootSieve::RootSieve(const System& system, int face, const Monitor& monitor)
       narrower_(system.equations(face).residual),
       newton_(system.equations(face)) {}
 
-std::vector<int> RootSieve::doubtful(const Tile& tile, const RootTable& table, std::vector<int> cells, int most_boxes) {
+std::vector<int> RootSieve::doubtful(const Tile& tile, const RootTable& table, std::vector<int> cells,
+                                     int most_boxes) {
     if (n_ == 0 || cells.empty()) return cells;
     tile_ = &tile;
     table_ = &table;
@@ -76,7 +77,8 @@ bool RootSieve::set_area(Rectangle area, std::vector<Remnant>& open) {
     return true;
 }
 
-std::vector<RootSieve::Remnant> RootSieve::narrowed(std::vector<Remnant> pending, std::span<const int> cells) {
+std::vector<RootSieve::Remnant> RootSieve::narrowed(std::vector<Remnant> pending,
+                                                    std::span<const int> cells) {
     const bool alone = cells.size() == 1;
     std::vector<Remnant> left;
     for (int boxes = 0, cuts = 0; !pending.empty(); ++boxes) {
@@ -87,7 +89,9 @@ std::vector<RootSieve::Remnant> RootSieve::narrowed(std::vector<Remnant> pending
         if (!narrower_.narrow(box.data())) continue;
         const bool linear = newton_.linearise(box);
         own.single |= linear && newton_.regular();
-        if (is_explained(own, cells) || (linear && newton_.regular() && is_of_smaller_face(*system_, face_, box))) continue;
+        if (is_explained(own, cells) ||
+            (linear && newton_.regular() && is_of_smaller_face(*system_, face_, box)))
+            continue;
         const int side = side_to_cut(n_, box, [&](int i, int j) { return newton_.slope(i, j); });
         const Box before = box;
         if (linear && !newton_.contract(box)) continue;
@@ -95,7 +99,8 @@ std::vector<RootSieve::Remnant> RootSieve::narrowed(std::vector<Remnant> pending
         if (alone && (boxes > most_boxes_ || relative_width(before[side]) < hopeless_width)) return {own};
         if (alone && shrank(n_, before, box)) {
             pending.push_back(std::move(own));
-        } else if (alone || (!own.single && cuts++ < shared_cuts && pending.size() + left.size() < most_remnants)) {
+        } else if (alone ||
+                   (!own.single && cuts++ < shared_cuts && pending.size() + left.size() < most_remnants)) {
             pending.push_back(own);
             pending.back().box[side].lo = box[side].hi = cut_point(box[side]);
             pending.push_back(std::move(own));
@@ -110,15 +115,18 @@ void RootSieve::sift(std::span<int> cells, std::vector<Remnant> open) {
     std::erase_if(open, [&](const Remnant& own) { return is_explained(own, cells); });
     if (open.empty() || cells.empty()) return;
     const Rectangle area = bounds_of(cells);
-    if ((cells.size() == 1 || cells.size() >= least_shared_cells) && set_area(area, open)) open = narrowed(std::move(open), cells);
+    if ((cells.size() == 1 || cells.size() >= least_shared_cells) && set_area(area, open))
+        open = narrowed(std::move(open), cells);
     if (open.empty()) return;
     if (cells.size() == 1) return doubtful_.push_back(cells.front());
     const auto halves = [](std::span<int> own, const auto& is_first) {
         const std::size_t later = std::ranges::partition(own, is_first).size();
         return std::array{own.first(own.size() - later), own.last(later)};
     };
-    for (const std::span half : halves(cells, [&](int cell) { return Tile::row_of(cell) < area.row + (area.rows / 2); })) {
-        for (const std::span quarter : halves(half, [&](int cell) { return Tile::column_of(cell) < area.column + (area.columns / 2); }))
+    for (const std::span half :
+         halves(cells, [&](int cell) { return Tile::row_of(cell) < area.row + (area.rows / 2); })) {
+        for (const std::span quarter :
+             halves(half, [&](int cell) { return Tile::column_of(cell) < area.column + (area.columns / 2); }))
             sift(quarter, open);
     }
 }

@@ -16,7 +16,8 @@ public:
     RootSieve(const System& system, int face, const Monitor& monitor);
 
     // Those of the cells where that could not be shown within so many boxes.
-    std::vector<int> doubtful(const Tile& tile, const RootTable& table, std::vector<int> cells, int most_boxes);
+    std::vector<int> doubtful(const Tile& tile, const RootTable& table, std::vector<int> cells,
+                              int most_boxes);
 
 private:
     struct Remnant {

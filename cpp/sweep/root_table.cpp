@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "base/vectorised.hpp"
+
 namespace chemosweep {
 namespace {
 
@@ -80,40 +82,53 @@ void RootTable::add(int cell, const Point& x, Trait trait) {
     patterns_[cell] += scramble(trait);
 }
 
-std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& found, std::uint32_t mask) {
-    std::uint8_t* counts = &counts_[first_cell];
+// The usual case: the first lanes hold like cells, whose roots so far differ clearly from these.
+template <class Width>
+[[gnu::always_inline]] inline bool RootTable::add_alike(int first_cell, const LaneNewton::Result& found,
+                                                        Width width) {
+    std::uint8_t* __restrict counts = &counts_[first_cell];
     const int slot = counts[0];
-    const int width = std::countr_one(mask);
+    const Trait trait = found.trait[0];
     int differences = 0;
     for (int lane = 0; lane < width; ++lane)
-        differences |= (counts[lane] ^ slot) | static_cast<int>(found.trait[lane] ^ found.trait[0]);
-    // The usual case: the first lanes hold like cells, whose roots so far differ clearly from these.
-    bool plain = (mask & (mask + 1)) == 0 && width > 0 && differences == 0 && slot < max_slots && n_ > 0;
-    for (int other = 0; other < slot && plain; ++other) {
+        differences |= (counts[lane] ^ slot) | static_cast<int>(found.trait[lane] ^ trait);
+    if (differences != 0 || slot >= max_slots || n_ == 0) return false;
+    for (int other = 0; other < slot; ++other) {
         const double* stored = &layers_[other].x[((n_ - 1) * plane) + first_cell];
         const Lanes& last = found.x[n_ - 1];
         const double floor = floor_[n_ - 1];
+        std::int64_t close = 0;
         for (int lane = 0; lane < width; ++lane) {
-            plain &= std::fabs(stored[lane] - last.at[lane]) >
-                     2 * same_root * (std::fabs(last.at[lane]) + (floor * found.norm->at[lane]));
+            const double size = std::fabs(last.at[lane]) + (floor * found.norm->at[lane]);
+            close |= std::fabs(stored[lane] - last.at[lane]) > 2 * same_root * size ? 0 : 1;
         }
+        if (close != 0) return false;
     }
-    if (plain) {
-        Layer& into = layer(slot);
-        double* fingerprints = &fingerprints_[first_cell];
-        for (int i = 0; i < n_; ++i) {
-            const Lanes& x = found.x[i];
-            const double weight = weights_[i];
-            std::copy_n(x.at, width, &into.x[(i * plane) + first_cell]);
-            for (int lane = 0; lane < width; ++lane) fingerprints[lane] += weight * x.at[lane];
-        }
-        std::fill_n(&into.traits[first_cell], width, found.trait[0]);
-        std::fill_n(counts, width, slot + 1);
-        const std::uint64_t pattern = scramble(found.trait[0]);
-        std::uint64_t* patterns = &patterns_[first_cell];
-        for (int lane = 0; lane < width; ++lane) patterns[lane] += pattern;
+    Layer& into = layer(slot);
+    double* __restrict fingerprints = &fingerprints_[first_cell];
+    for (int i = 0; i < n_; ++i) {
+        const double* __restrict x = found.x[i].at;
+        double* __restrict kept = &into.x[(i * plane) + first_cell];
+        const double weight = weights_[i];
+        for (int lane = 0; lane < width; ++lane) fingerprints[lane] += weight * (kept[lane] = x[lane]);
+    }
+    const std::uint64_t pattern = scramble(trait);
+    std::uint64_t* __restrict patterns = &patterns_[first_cell];
+    Trait* __restrict traits = &into.traits[first_cell];
+    for (int lane = 0; lane < width; ++lane) {
+        patterns[lane] += pattern;
+        traits[lane] = trait;
+    }
+    std::fill_n(counts, static_cast<int>(width), slot + 1);
+    return true;
+}
+
+CHEMOSWEEP_VECTORISED std::uint32_t RootTable::add_lanes(int first_cell, const LaneNewton::Result& found,
+                                                         std::uint32_t mask) {
+    if (mask == ~0U
+            ? add_alike(first_cell, found, std::integral_constant<int, lane_count>())
+            : (mask & (mask + 1)) == 0 && mask != 0 && add_alike(first_cell, found, std::countr_one(mask)))
         return mask;
-    }
     Point x(n_);
     for (std::uint32_t rest = mask; rest != 0; rest &= rest - 1) {
         const int lane = std::countr_zero(rest);

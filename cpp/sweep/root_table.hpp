@@ -48,6 +48,8 @@ private:
     };
 
     Layer& layer(int slot);
+    template <class Width>
+    bool add_alike(int first_cell, const LaneNewton::Result& found, Width width);
 
     const FaceEquations* equations_ = nullptr;
     int n_ = 0;

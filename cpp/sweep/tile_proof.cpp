@@ -14,8 +14,8 @@ void TileProof::run(const Tile& tile, std::span<const int> faces, Census& census
     for (const int face : faces) {
         face_ = face;
         if (!tools_[face_])
-            tools_[face_] = std::make_unique<FaceProver>(*system_, face_,
-                                                    std::array{tile.row_parameter, tile.column_parameter});
+            tools_[face_] = std::make_unique<FaceProver>(
+                *system_, face_, std::array{tile.row_parameter, tile.column_parameter});
         tallies_.clear();
         kinds_.clear();
         for (int of_class = 0; of_class < census.class_count(); ++of_class) {
@@ -71,7 +71,8 @@ void TileProof::prove(Rectangle area, const Knowledge& known) {
     }
     if (area.cells() == 1) return prove_by_search(corner);
 
-    for (const Rectangle half : area.halves(tile_->is_longer_down(area))) prove(half, refined ? *refined : known);
+    for (const Rectangle half : area.halves(tile_->is_longer_down(area)))
+        prove(half, refined ? *refined : known);
 }
 
 void TileProof::prove_by_search(int cell) {

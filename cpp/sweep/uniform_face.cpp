@@ -4,7 +4,7 @@ namespace chemosweep {
 namespace {
 
 // A proof that needs more rectangles than this costs as much as solving the cells.
-const int most_halvings = getenv("MH") ? atoi(getenv("MH")) : 3;
+constexpr int most_halvings = 2;
 
 struct UniformProof {
     bool holds(Rectangle area, const Knowledge& known, int halvings) {
@@ -15,7 +15,8 @@ struct UniformProof {
                                        [&](Rectangle half) { return holds(half, refined, halvings + 1); });
         }
         std::vector<Trait> own;
-        for (const Knowledge::Branch& root : refined.roots) own.push_back(trait_of(root.invaders, root.stable, species));
+        for (const Knowledge::Branch& root : refined.roots)
+            own.push_back(trait_of(root.invaders, root.stable, species));
         std::ranges::sort(own);
         if (!traits) traits = own;
         return own == *traits;
@@ -29,10 +30,13 @@ struct UniformProof {
 
 }  // namespace
 
-std::optional<std::vector<Trait>> uniform_traits(FaceProver& tools, const Tile& tile, const StateSet& species) {
+std::optional<std::vector<Trait>> uniform_traits(FaceProver& tools, const Tile& tile,
+                                                 const StateSet& species) {
     tools.prover.names_invaders = true;
     UniformProof proof{&tools.prover, &tile, species};
-    return proof.holds(tile.whole(), tools.prover.begin(tile.parameters_over(tile.whole())), 0) ? proof.traits : std::nullopt;
+    return proof.holds(tile.whole(), tools.prover.begin(tile.parameters_over(tile.whole())), 0)
+               ? proof.traits
+               : std::nullopt;
 }
 
 }  // namespace chemosweep

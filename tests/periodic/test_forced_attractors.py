@@ -76,7 +76,9 @@ def test_a_map_is_the_mean_over_a_period():
 
 
 def test_a_map_refuses_a_jump_that_it_would_blur():
-    diagram = cs.outcome_diagram(cs.Model({"x": "a*heav(sin(2*pi*t)) - x"}, parameters={"a": 1}, period="1"), {"a": [1, 2]})
+    diagram = cs.outcome_diagram(
+        cs.Model({"x": "a*heav(sin(2*pi*t)) - x"}, parameters={"a": 1}, period="1"), {"a": [1, 2]}
+    )
     np.testing.assert_allclose(diagram.map("a*heav(sin(2*pi*t))").values[0], [0.5, 1])
     with pytest.raises(cs.ModelError, match="jumps at a time"):
         diagram.map("if(mod(t, 1) < 0.01, x, 0)")
@@ -134,7 +136,13 @@ def test_totals_and_algebra_hold_under_forcing():
 
 
 @pytest.mark.parametrize(
-    ("rate", "period"), [("1 + sin(t) - x", "3"), ("exp(-t) - x", "1"), ("heav(5 - t) - x", "2"), ("if(mod(t, 168) < 144, 1, 0) - x", "24")]
+    ("rate", "period"),
+    [
+        ("1 + sin(t) - x", "3"),
+        ("exp(-t) - x", "1"),
+        ("heav(5 - t) - x", "2"),
+        ("if(mod(t, 168) < 144, 1, 0) - x", "24"),
+    ],
 )
 def test_a_period_that_the_equations_lack_is_refused(rate, period):
     with pytest.raises(cs.ModelError, match="period"):

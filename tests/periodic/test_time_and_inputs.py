@@ -107,7 +107,9 @@ def test_a_fast_state_is_right_between_stiff_steps():
 
 
 def test_an_input_can_end_a_species():
-    run = cs.simulate(cs.Model({"x": "x^n"}, parameters={"n": 1}), {"x": 0}, [0, 5], inputs={"n": ([1], [0])})
+    run = cs.simulate(
+        cs.Model({"x": "x^n"}, parameters={"n": 1}), {"x": 0}, [0, 5], inputs={"n": ([1], [0])}
+    )
     assert run["x"][-1] == pytest.approx(4)
 
 

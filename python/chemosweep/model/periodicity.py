@@ -44,7 +44,10 @@ def require_period(
         swing = np.fmax.reduce(now, 1, keepdims=True) - np.fmin.reduce(now, 1, keepdims=True)
         allowed = _MISMATCH * swing + _ROUNDING * np.abs(now)
         for shift in range(1, _SHIFTS):
-            differs = np.abs(_rates(structure, states, values, times + shift * period) - now) > shift * allowed
+            differs = (
+                np.abs(_rates(structure, states, values, times + shift * period) - now)
+                > shift * allowed
+            )
             if differs.any():
                 _, time, state = np.argwhere(differs)[0]
                 raise ModelError(

@@ -78,7 +78,9 @@ class Structure:
                     scope.graph.variable(index) if given is None else scope.parse(given)
                 )
                 if scope.reads_time(self._pulse[-1]):
-                    raise ModelError("it cannot read time, since it must be the same in every period")
+                    raise ModelError(
+                        "it cannot read time, since it must be the same in every period"
+                    )
         # Conserved sums are sought in the rates as written, where their terms still cancel.
         self._written_rates = self._with_pulse(self._rates)
         self._timed_rates = self._rates
