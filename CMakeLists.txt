@@ -75,7 +75,7 @@ if(target_is_x86 AND NOT CHEMOSWEEP_BASELINE_ONLY)
 endif()
 
 if(NOT SKBUILD)
-  add_executable(exercise tests/native/exercise.cpp tests/native/translation.cpp)
+  add_executable(exercise tests/native/exercise.cpp)
   target_link_libraries(exercise PRIVATE chemosweep_core)
 endif()
 

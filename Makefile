@@ -39,10 +39,10 @@ sanitize-tests: $(VENV)/installed $(VENV)/group-test
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		$(BIN)/pytest -q -n auto --maxprocesses 8 --capture=sys
 
-# Only the sweep's indexing and the making of machine code are instrumented.
+# Only the sweep's indexing is instrumented.
 sanitize-quick: $(VENV)/installed
 	$(CXX) -std=c++20 -Icpp -ffp-contract=off -fsanitize=address,undefined -fno-sanitize-recover=all -pthread \
-		tests/native/*.cpp $$(find build/cmake -name unity_sweep_cxx.cxx -o -name unity_lanes_cxx.cxx) \
+		tests/native/*.cpp $$(find build/cmake -name unity_sweep_cxx.cxx) \
 		build/cmake/libchemosweep_core.a -o build/exercise
 	build/exercise
 

@@ -19,7 +19,7 @@ PEER_MISS_RATE = 0.01
 def run() -> Table:
     peers = {workload: warm_diagram(workload) for workload in DIAGRAMS}
     return Table(
-        "Milliseconds of CPU time on one thread, as the range over runs taken in turns. chemosweep's time starts "
+        "Milliseconds of CPU time on one thread, as the range over runs taken in turns. Our time starts "
         "at the model file, and the peer's compilation is not counted. The ratio is that of the best runs: "
         "below 1 the peer wins. It proves nothing. The stable states of each cell are counted and compared.",
         [_measure(workload, peer, *size) for size in SIZES for workload, peer in peers.items()],

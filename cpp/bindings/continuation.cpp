@@ -156,7 +156,8 @@ ContinuationReport branches(const Flows& flows, const Vector& parameters, const 
 }
 
 ContinuationReport curves(const Flows& flows, const Vector& parameters,
-                          const std::array<RangeTuple, 2>& ranges, const Point& start, bool with_cycles) {
+                          const std::array<RangeTuple, 2>& ranges, const Point& start, bool with_cycles,
+                          int threads) {
     const System& system = flows.system();
     check_states(system, start);
     check_parameters(system, parameters);
@@ -164,10 +165,12 @@ ContinuationReport curves(const Flows& flows, const Vector& parameters,
     ContinuationReport report;
     run_interruptibly([&](Monitor& monitor) {
         if (system.is_periodic()) {
-            report = orbit_report(system, orbit_curves(flows, parameters, window, start, monitor), monitor);
+            report = orbit_report(system, orbit_curves(flows, parameters, window, start, threads, monitor),
+                                  monitor);
             return;
         }
         PlaneSweep sweep(system, parameters, window, monitor);
+        sweep.threads = threads;
         sweep.run(flows, start);
         report.stable_only = !sweep.within_reach();
         for (const BifurcationCurve& found : sweep.curves) {
@@ -280,7 +283,8 @@ void register_continuation(py::module_& module) {
         .def_readonly("stable_only", &ContinuationReport::stable_only)
         .def_readonly("remarks", &ContinuationReport::remarks);
     module.def("branches", &branches, "flows"_a, "parameters"_a, "range"_a, "start"_a, "cycles"_a);
-    module.def("curves", &curves, "flows"_a, "parameters"_a, "ranges"_a, "start"_a, "cycles"_a);
+    module.def("curves", &curves, "flows"_a, "parameters"_a, "ranges"_a, "start"_a, "cycles"_a,
+               "threads"_a = 1);
     module.def("spectra", &spectra, "system"_a, "parameters"_a, "free"_a, "present"_a, "values"_a);
     module.def("regions_beside", &beside, "system"_a, "parameters"_a, "ranges"_a, "curves"_a);
     module.def("limit_cycles", &cycles_at, "flows"_a, "parameters"_a);

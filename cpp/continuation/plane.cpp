@@ -4,6 +4,7 @@
 #include <ranges>
 #include <set>
 
+#include "base/parallel.hpp"
 #include "sweep/diagram.hpp"
 
 namespace chemosweep {
@@ -82,12 +83,24 @@ void PlaneSweep::prepare_ranges() {
 }
 
 void PlaneSweep::sweep_lines() {
+    std::vector<std::pair<int, double>> lines;
     for (int along = 0; along < 2 && within_reach(); ++along) {
         // The edges come last, as curves are degenerate there more often.
-        std::vector<double> lines = ranges_[1 - along].lattice(2, 1);
-        std::ranges::rotate(lines, lines.begin() + 1);
-        for (const double across : lines) sweep_line(along, across, ranges_[along], {6, 2});
+        std::vector<double> places = ranges_[1 - along].lattice(2, 1);
+        std::ranges::rotate(places, places.begin() + 1);
+        for (const double across : places) lines.emplace_back(along, across);
     }
+    std::vector<Branches> found(lines.size());
+    std::atomic_flag own_finder_taken;
+    run_workers(std::ssize(lines), threads, *monitor_, [&](WorkQueue& queue) {
+        std::optional<BranchFinder> other;
+        BranchFinder& finder = own_finder_taken.test_and_set() ? other.emplace(*system_, *monitor_) : finder_;
+        for (std::int64_t k = 0; queue.take(k);) {
+            const auto [along, across] = lines[k];
+            found[k] = find_on_line(finder, along, across, ranges_[along], {6, 2}, false);
+        }
+    });
+    for (const Branches& own : found) start_curves(own);
 }
 
 void PlaneSweep::find_hopf_curves() {
@@ -117,17 +130,26 @@ void PlaneSweep::run(const Flows& flows, const Point& start) {
         points, {}, [&](const SpecialPoint& point) { return point.parameters[ranges_[0].parameter]; });
 }
 
-Branches PlaneSweep::sweep_line(int along, double across, const ParameterRange& range,
-                                BranchFinder::Lattice lattice, bool checked) {
+Branches PlaneSweep::find_on_line(BranchFinder& finder, int along, double across, const ParameterRange& range,
+                                  BranchFinder::Lattice lattice, bool checked) const {
     std::vector<double> parameters = parameters_;
     parameters[ranges_[1 - along].parameter] = across;
     ParameterRange coarse = range;
     coarse.cap *= 5;
-    Branches found = finder_.find(parameters, coarse, lattice, checked);
+    return finder.find(parameters, coarse, lattice, checked);
+}
+
+void PlaneSweep::start_curves(const Branches& found) {
     for (const SpecialPoint& seed : found.points) {
         // Among absent states, any other crossing leads to negative values only.
         if (seed.invaders == 0 || seed.kind == PointKind::transcritical) start_curve(seed);
     }
+}
+
+Branches PlaneSweep::sweep_line(int along, double across, const ParameterRange& range,
+                                BranchFinder::Lattice lattice, bool checked) {
+    Branches found = find_on_line(finder_, along, across, range, lattice, checked);
+    start_curves(found);
     return found;
 }
 

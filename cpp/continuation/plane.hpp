@@ -32,6 +32,7 @@ public:
     BranchFinder& finder() { return finder_; }
     SpecialPoint vertex(const BifurcationCurve& curve, std::size_t index) const;
 
+    int threads = 1;  // the result does not depend on them
     std::vector<BifurcationCurve> curves;
     std::vector<SpecialPoint> points;
     std::vector<SpecialPoint> unfollowed;  // where a curve could not be started or continued
@@ -48,6 +49,9 @@ private:
 
     Branches sweep_line(int along, double across, const ParameterRange& range, BranchFinder::Lattice lattice,
                         bool checked = false);
+    Branches find_on_line(BranchFinder& finder, int along, double across, const ParameterRange& range,
+                          BranchFinder::Lattice lattice, bool checked) const;
+    void start_curves(const Branches& found);
     void prepare_ranges();
     void sweep_lines();
     void sweep_gap(int along, double across, const ParameterRange& gap);

@@ -14,7 +14,6 @@ constexpr Integrator integrators[] = {tsitouras, rodas};
 
 extern const Kernels kernels;
 const Kernels kernels{CHEMOSWEEP_ISA_NAME,
-                      width > 2 ? CHEMOSWEEP_VECTOR_BYTES : 0,
                       run,
                       above,
                       logarithm,

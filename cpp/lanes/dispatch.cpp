@@ -23,24 +23,13 @@ namespace {
 
 std::atomic<const Kernels*> active{nullptr};
 
-#ifdef CHEMOSWEEP_X86
-Kernels interpreting(Kernels table, const char* name) noexcept {
-    table.name = name;
-    table.machine_code_bytes = 0;
-    return table;
-}
-
-const Kernels avx2_interpreted = interpreting(avx2::kernels, "avx2-interpreted");
-const Kernels avx512_interpreted = interpreting(avx512::kernels, "avx512-interpreted");
-#endif
-
 std::vector<const Kernels*> supported() {
     std::vector<const Kernels*> tables;
 #ifdef CHEMOSWEEP_X86
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
         if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
-            tables = {&avx512::kernels, &avx512_interpreted};
-        tables.insert(tables.end(), {&avx2::kernels, &avx2_interpreted});
+            tables = {&avx512::kernels};
+        tables.push_back(&avx2::kernels);
     }
 #endif
     tables.push_back(&baseline::kernels);
@@ -68,7 +57,7 @@ std::vector<std::string> instruction_sets() {
 void use_instruction_set(const std::string& name) {
     std::string known;
     for (const Kernels* table : supported()) {
-        if (name == table->name) {
+        if (name == table->name || name == std::string(table->name) + "-interpreted") {
             active = table;
             return;
         }

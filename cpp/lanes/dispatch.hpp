@@ -13,10 +13,10 @@ const Kernels& active_kernels();
 // Kernels that compute the first lane and skip most others, for a single trajectory.
 const Kernels& single_lane_kernels();
 
-// The instruction sets that this build has and this CPU runs, fastest first. A name that ends in
-// "-interpreted" generates no machine code.
+// The instruction sets that this build has and this CPU runs, fastest first.
 std::vector<std::string> instruction_sets();
 
+// A name may end in "-interpreted", which changes nothing.
 void use_instruction_set(const std::string& name);
 
 }  // namespace chemosweep

@@ -25,22 +25,16 @@ enum class Chained : std::uint8_t { none, a, b, c };
 struct LaneInstruction {
     LaneOp op;
     std::int32_t result, a, b, c;  // byte offsets into the registers
-    std::int32_t selector = 0;     // for the interpreter: 4 * op + Chained; -1 ends a passage
+    std::int32_t selector = 0;     // for the interpreter: 4 * op + Chained; -1 ends the steps
     std::uint8_t operation = 0;    // for LaneOp::scalar: its place in the table of operations
 };
 
 using ScalarFunction = double (*)(double, double, double);
 ScalarFunction scalar_function(std::uint8_t operation);
 
-// Consecutive steps: either as machine code or for the interpreter.
-struct Passage {
-    void (*machine_code)(Lanes* registers);
-    const LaneInstruction* steps;
-};
-
 // A compiled tape with its registers: first the inputs, then the parameters.
 struct LaneCode {
-    const Passage *begin, *end;
+    const LaneInstruction* steps;
     Lanes* registers;
     const Lanes* const* outputs;
 };
@@ -137,7 +131,6 @@ struct Integrator {
 
 struct Kernels {
     const char* name;
-    int machine_code_bytes;  // the vectors for which arithmetic is translated; 0 to interpret it
 
     void (*run)(const LaneCode& code);
 

@@ -146,10 +146,17 @@ std::vector<LaneInstruction> chained(const std::vector<LaneInstruction>& steps, 
     return ordered;
 }
 
-std::vector<bool> marked(const std::vector<int>& members, int size) {
-    std::vector<bool> marks(size);
-    for (const int member : members) marks[member] = true;
-    return marks;
+// Picks the handler of each step. Unused operands repeat `a`, so they are never marked.
+void thread(std::vector<LaneInstruction>& steps) {
+    int last = -1;
+    for (LaneInstruction& step : steps) {
+        const Chained from =
+            step.a == last ? Chained::a
+                           : (step.b == last ? Chained::b : (step.c == last ? Chained::c : Chained::none));
+        step.selector = (4 * static_cast<int>(step.op)) + static_cast<int>(from);
+        last = step.result;
+    }
+    steps.insert(steps.end(), 2, end_marker);
 }
 
 }  // namespace
@@ -173,6 +180,7 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
         constant.slot = register_of[constant.slot] = registers++;
         constants.push_back(constant);
     }
+    prologue.clear();
     for (const Instruction& step : tape.prologue) {
         register_of[step.result] = registers++;
         prologue.push_back(placed(translate(step)));
@@ -206,21 +214,12 @@ LaneProgram::LaneProgram(const Exprs& results, const Exprs& input_variables,
         outputs.back() = registers++;
         body.back().result = outputs.back() * static_cast<int>(sizeof(Lanes));
     }
-}
-
-LaneProgram::Routines::Routines(const LaneProgram& program, int vector_bytes)
-    : prologue(program.prologue, std::vector(program.registers, true), vector_bytes),
-      body(program.body, marked(program.outputs, program.registers), vector_bytes) {}
-
-const LaneProgram::Routines& LaneProgram::routines(const Kernels& kernels) const {
-    return (*routines_)[kernels.machine_code_bytes / 32].get(*this, kernels.machine_code_bytes);
+    thread(prologue);
+    thread(body);
 }
 
 LaneMachine::LaneMachine(const LaneProgram& program, const Kernels& kernels)
-    : program_(&program),
-      kernels_(&kernels),
-      routines_(&program.routines(kernels)),
-      registers_(program.registers) {
+    : program_(&program), kernels_(&kernels), registers_(program.registers) {
     for (const Tape::Constant& constant : program.constants) fill(registers_[constant.slot], constant.value);
     for (const int output : program.outputs) outputs_.push_back(&registers_[output]);
 }

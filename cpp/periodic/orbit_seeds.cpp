@@ -62,9 +62,9 @@ void search_faces(HavenSearch& search, HavenGrid& lattice) {
 }  // namespace
 
 std::vector<std::vector<Orbit>> seed_orbits(HavenSearch& search, const ParameterSpace& space,
-                                            const CellGrid& grid, Monitor& monitor) {
+                                            const CellGrid& grid, int threads, Monitor& monitor) {
     HavenGrid lattice(search, grid, 0);
-    lattice.scatter(std::max(seeding_trials / grid.cells(), least_seeding_trials), space, 1, monitor);
+    lattice.scatter(std::max(seeding_trials / grid.cells(), least_seeding_trials), space, threads, monitor);
     search_faces(search, lattice);
     std::vector<std::vector<Orbit>> seeds(grid.cells());
     std::vector<Attempt> within;

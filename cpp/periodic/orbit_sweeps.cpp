@@ -23,11 +23,11 @@ Axis lattice_of(const ParameterRange& range, int count, double own) {
 // The search at a lattice of values of the free parameters.
 struct Seeding {
     Seeding(const Flows& flows, const Vector& parameters, std::span<const ParameterRange> ranges,
-            const Point& start, Monitor& monitor)
+            const Point& start, int threads, Monitor& monitor)
         : grid(axes_of(parameters, ranges)),
           space(space_of(flows, parameters, ranges, start)),
           search(space, grid.place(grid.cells() / 2), {}, monitor),
-          orbits(seed_orbits(search, space, grid, monitor)) {}
+          orbits(seed_orbits(search, space, grid, threads, monitor)) {}
 
     static std::vector<Axis> axes_of(const Vector& parameters, std::span<const ParameterRange> ranges) {
         std::vector<Axis> axes;
@@ -122,7 +122,7 @@ void remark_if_empty(const Seeding& seeding, OrbitSweep& result) {
 
 OrbitSweep orbit_branches(const Flows& flows, const Vector& parameters, const ParameterRange& range,
                           const Point& start, Monitor& monitor) {
-    Seeding seeding(flows, parameters, {&range, 1}, start, monitor);
+    Seeding seeding(flows, parameters, {&range, 1}, start, 1, monitor);
     const OrbitFamily family = seeding.family(range, 0, 0, most_branch_periods);
     OrbitSweep result{family.describe(), family.points(), {}, {}, family.remarks};
     remark_if_empty(seeding, result);
@@ -130,8 +130,9 @@ OrbitSweep orbit_branches(const Flows& flows, const Vector& parameters, const Pa
 }
 
 OrbitSweep orbit_curves(const Flows& flows, const Vector& parameters,
-                        const std::array<ParameterRange, 2>& window, const Point& start, Monitor& monitor) {
-    Seeding seeding(flows, parameters, window, start, monitor);
+                        const std::array<ParameterRange, 2>& window, const Point& start, int threads,
+                        Monitor& monitor) {
+    Seeding seeding(flows, parameters, window, start, threads, monitor);
     OrbitSweep result;
     CurveSet curves({seeding.search.map, parameters, {window[0], window[1]}}, result);
     for (const int axis : {0, 1}) {

@@ -17,6 +17,7 @@ OrbitSweep orbit_branches(const Flows& flows, const Vector& parameters, const Pa
                           const Point& start, Monitor& monitor);
 // Curves start from the bifurcations on lines across the window, two of them through the model's own values.
 OrbitSweep orbit_curves(const Flows& flows, const Vector& parameters,
-                        const std::array<ParameterRange, 2>& window, const Point& start, Monitor& monitor);
+                        const std::array<ParameterRange, 2>& window, const Point& start, int threads,
+                        Monitor& monitor);
 
 }  // namespace chemosweep

@@ -54,17 +54,14 @@ public:
         std::vector<std::int64_t> all(tiling_->count());
         std::iota(all.begin(), all.end(), 0);
         const bool proving = !options_->proved.empty();
-        monitor_->expect(proving ? proof_weight * tiling_->count() : 0);
         for (std::vector<std::int64_t> pending = all; !pending.empty(); pending = disputed_tiles())
-            solve(pending, false);
-        // A tile's classes are not kept, and sweeping it again is a small part of proving it.
-        if (proving) solve(all, true);
-        return corrected_;
+            solve(pending, proving);
+        std::int64_t corrected = 0;
+        for (const TileRecord& record : records_) corrected += record.corrected;
+        return corrected;
     }
 
 private:
-    static constexpr std::int64_t proof_weight = 10;  // on the progress bar
-
     // Smaller grids have few tiles without a boundary. The whole grid decides, so that its blocks agree with
     // it.
     bool has_many_tiles() const { return tiling_->whole_plane() >= least_proved_cells; }
@@ -73,41 +70,44 @@ private:
         std::vector<int> extra_searches;
         std::vector<std::pair<int, std::int16_t>> shared_cells;  // what it found in those it does not own
         RegionMap::Shares shares;
+        int corrected = 0;
     };
 
     void solve(const std::vector<std::int64_t>& tiles, bool proving) {
-        monitor_->expect(proving ? 0 : std::ssize(tiles));
+        monitor_->expect(std::ssize(tiles));
         run_workers(std::ssize(tiles), options_->threads, *monitor_, [&](WorkQueue& queue) {
             FaceSweep sweep(*system_, *monitor_);
             TileProof proof(*system_, *monitor_);
             const FaceObserver observe = options_->make_observer ? options_->make_observer() : nullptr;
             Census census;
-            for (std::int64_t item = 0; queue.take(item); monitor_->advance(proving ? proof_weight : 1)) {
+            for (std::int64_t item = 0; queue.take(item); monitor_->advance()) {
                 TileRecord& record = records_[tiles[item]];
                 const Tiling::Place place = tiling_->place(tiles[item]);
                 Tile tile = tiling_->tile(place);
                 tile.searches = record.extra_searches;
                 sweep.begin(tile, census);
                 for (const int face : faces_) {
-                    if (!observe && has_many_tiles() && sweep.prove_uniform(face)) continue;
+                    if (!observe && !proving && has_many_tiles() && sweep.prove_uniform(face)) continue;
                     const RootTable* roots = sweep.run(face);
                     if (observe && roots != nullptr) observe(*tiling_, place, tile, face, *roots);
                 }
-                if (proving) prove(place, tile, census, proof);
+                if (proving) record.corrected = prove(place, tile, census, proof);
                 store(record, place, map_->numbers(tile, census));
             }
         });
     }
 
-    void prove(Tiling::Place place, const Tile& tile, Census& census, TileProof& proof) {
+    int prove(Tiling::Place place, const Tile& tile, Census& census, TileProof& proof) {
+        int corrected = 0;
         proof.run(tile, faces_, census);
         for (int row = 0; row < tiling_->owned_rows(place); ++row) {
             for (int cell = Tile::cell(row, 0); cell < Tile::cell(row, tiling_->owned_columns(place));
                  ++cell) {
                 options_->proved[tiling_->offset(place, cell)] = proof.proved(cell);
-                if (proof.corrected(cell)) ++corrected_;
+                if (proof.corrected(cell)) ++corrected;
             }
         }
+        return corrected;
     }
 
     void store(TileRecord& record, Tiling::Place place, const std::vector<std::int16_t>& numbers) {
@@ -158,7 +158,6 @@ private:
     const DiagramOptions* options_;
     Monitor* monitor_;
     std::vector<TileRecord> records_;
-    std::atomic<std::int64_t> corrected_{0};
 };
 
 }  // namespace

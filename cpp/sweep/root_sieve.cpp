@@ -8,11 +8,14 @@ namespace {
 
 // A root from the lanes is taken to lie in a box that it misses by less than this share.
 constexpr double tabled_error = 1e-9;
+// One that widens a box by less than this factor may share it.
+constexpr double adjoining = 4;
 // A box that is this narrow and still unexplained holds a root, or something that only a search can name.
 constexpr double hopeless_width = 1e-7;
 // For several cells at once: the cuts at each level, the boxes that are handed down, and the fewest cells for
 // which that pays.
 constexpr int shared_cuts = 2;
+constexpr int boxes_per_cut = 16;  // a face whose searches are long gets more of both
 constexpr std::size_t most_remnants = 12, least_shared_cells = 4;
 
 Rectangle bounds_of(std::span<const int> cells) {
@@ -61,6 +64,20 @@ bool RootSieve::is_explained(const Remnant& remnant, std::span<const int> cells)
     return remnant.single && std::ranges::all_of(cells, has_root);
 }
 
+// Whether the box shares a regular one with a root of the table. It keeps the linearisation of the box.
+bool RootSieve::adjoins_root(const Box& box, int cell) {
+    for (int slot = 0; slot < table_->count(cell); ++slot) {
+        const Box both = hull(n_, box, box_at(table_->root(cell, slot)));
+        bool close = true;
+        for (int i = 0; i < n_; ++i)
+            close &= both[i].width() <= (adjoining * box[i].width()) + (tabled_error * both[i].magnitude());
+        if (!close) continue;
+        if (newton_.at_most_one_root(both)) return true;
+        newton_.linearise(box);
+    }
+    return false;
+}
+
 // False if the model may have no meaning somewhere in the area.
 bool RootSieve::set_area(Rectangle area, std::vector<Remnant>& open) {
     const std::vector<Interval> ranges = tile_->parameters_over(area);
@@ -92,6 +109,7 @@ std::vector<RootSieve::Remnant> RootSieve::narrowed(std::vector<Remnant> pending
         if (is_explained(own, cells) ||
             (linear && newton_.regular() && is_of_smaller_face(*system_, face_, box)))
             continue;
+        if (alone && own.single && linear && adjoins_root(box, cells.front())) continue;
         const int side = side_to_cut(n_, box, [&](int i, int j) { return newton_.slope(i, j); });
         const Box before = box;
         if (linear && !newton_.contract(box)) continue;
@@ -100,7 +118,8 @@ std::vector<RootSieve::Remnant> RootSieve::narrowed(std::vector<Remnant> pending
         if (alone && shrank(n_, before, box)) {
             pending.push_back(std::move(own));
         } else if (alone ||
-                   (!own.single && cuts++ < shared_cuts && pending.size() + left.size() < most_remnants)) {
+                   (!own.single && cuts++ < shared_cuts + (most_boxes_ / boxes_per_cut) &&
+                    pending.size() + left.size() < most_remnants + (2 * most_boxes_ / boxes_per_cut))) {
             pending.push_back(own);
             pending.back().box[side].lo = box[side].hi = cut_point(box[side]);
             pending.push_back(std::move(own));

@@ -28,6 +28,7 @@ private:
     void sift(std::span<int> cells, std::vector<Remnant> open);
     bool set_area(Rectangle area, std::vector<Remnant>& open);
     std::vector<Remnant> narrowed(std::vector<Remnant> pending, std::span<const int> cells);
+    bool adjoins_root(const Box& box, int cell);
     bool is_explained(const Remnant& remnant, std::span<const int> cells) const;
 
     const System* system_;

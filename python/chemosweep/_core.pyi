@@ -283,7 +283,12 @@ def branches(
     flows: Flows, parameters: list[float], range: _Range, start: list[float], cycles: bool
 ) -> Continuation: ...
 def curves(
-    flows: Flows, parameters: list[float], ranges: list[_Range], start: list[float], cycles: bool
+    flows: Flows,
+    parameters: list[float],
+    ranges: list[_Range],
+    start: list[float],
+    cycles: bool,
+    threads: int = ...,
 ) -> Continuation: ...
 def spectra(
     system: System, parameters: list[float], free: int, present: int, values: list[list[float]]

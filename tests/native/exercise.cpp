@@ -3,12 +3,12 @@
 
 #include <cstdio>
 #include <memory>
+#include <stdexcept>
 
 #include "basin/exploration.hpp"
 #include "basin/fates.hpp"
 #include "basin/identity.hpp"
 #include "basin/limit_cycles.hpp"
-#include "checks.hpp"
 #include "continuation/plane.hpp"
 #include "motion/cycle_line.hpp"
 #include "ode/simulation.hpp"
@@ -17,6 +17,10 @@
 #include "sweep/diagram.hpp"
 
 namespace {
+
+void expect(bool holds, const char* what) {
+    if (!holds) throw std::runtime_error(what);
+}
 
 using namespace chemosweep;
 
@@ -140,7 +144,6 @@ int main(int argc, char** /*argv*/) try {
     Monitor monitor;
     for (const std::string& name : instruction_sets()) {
         use_instruction_set(name);
-        check_translation();
         if (argc == 1 && name != instruction_sets().front()) continue;
         diagrams(*problem.system, monitor);
         basins(problem, flows, monitor);

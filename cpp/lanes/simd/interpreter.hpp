@@ -113,14 +113,6 @@ end:
 }
 // clang-format on
 
-[[gnu::always_inline]] inline void run(const LaneCode& code) {
-    for (const Passage* passage = code.begin; passage != code.end; ++passage) {
-        if (passage->machine_code != nullptr) {
-            passage->machine_code(code.registers);
-        } else {
-            interpret(passage->steps, code.registers);
-        }
-    }
-}
+[[gnu::always_inline]] inline void run(const LaneCode& code) { interpret(code.steps, code.registers); }
 
 }  // namespace chemosweep::CHEMOSWEEP_ISA

@@ -41,7 +41,7 @@ inline Vec min(Vec a, Vec b) { return a < b ? a : b; }
 inline Vec max(Vec a, Vec b) { return a > b ? a : b; }
 #endif
 
-// a*b + c. With one rounding where the processor can, at any optimisation, as in our machine code.
+// a*b + c. With one rounding where the processor can, at any optimisation.
 inline Vec mul_add(Vec a, Vec b, Vec c) {
 #if CHEMOSWEEP_VECTOR_BYTES == 64
     return _mm512_fmadd_pd(a, b, c);

@@ -8,7 +8,7 @@ from chemosweep.analysis.checks import require_well_posed, solved
 from chemosweep.model.internal import unfed_structure_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.search_inputs import condition_formulas, initial_point
-from chemosweep.options.execution import thread_count
+from chemosweep.options.execution import thread_count, waiting
 from chemosweep.results.attractor import attractor_of
 from chemosweep.results.attractors import Attractors
 from chemosweep.results.naming import Identity, Namer
@@ -57,15 +57,16 @@ def warn_of_doubts(model: Model, search: Search) -> None:
 
 def search_attractors(model: Model, threads: int, *, exhaustive: bool = True) -> Search:
     structure = unfed_structure_of(model)
-    found = _core.attractors(
-        structure.flows,
-        values_of(model),
-        initial_point(model),
-        condition_formulas(model),
-        exhaustive=exhaustive,
-        trials=True,
-        threads=threads,
-    )
+    with waiting("attractors"):
+        found = _core.attractors(
+            structure.flows,
+            values_of(model),
+            initial_point(model),
+            condition_formulas(model),
+            exhaustive=exhaustive,
+            trials=True,
+            threads=threads,
+        )
     identities = [Identity(*entry) for entry in found.identities]
     namer = Namer(model, structure, identities)
     order = sorted(range(len(identities)), key=lambda k: namer.order(identities[k]))

@@ -12,6 +12,7 @@ from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.search_inputs import initial_point
 from chemosweep.options.axes import window_of
+from chemosweep.options.execution import thread_count, waiting
 from chemosweep.options.ranges import checked_ranges, indexed_ranges
 from chemosweep.results.bifurcation_curves import BifurcationCurves, Curve
 from chemosweep.results.bifurcation_point import label_between, point_of
@@ -19,7 +20,11 @@ from chemosweep.results.text import assignments
 
 
 def bifurcation_curves(
-    model: Model, ranges: Mapping[str, Sequence[float]] | None = None, *, cycles: bool = False
+    model: Model,
+    ranges: Mapping[str, Sequence[float]] | None = None,
+    *,
+    cycles: bool = False,
+    threads: int | None = None,
 ) -> BifurcationCurves:
     """Find each transcritical, branch, fold and Hopf curve in a window, with no starting point.
 
@@ -33,19 +38,22 @@ def bifurcation_curves(
         ranges: two parameters, each with `(low, high)`. Default: the model's window.
         cycles: also the curves at which cycles fold, double, give rise to a torus, are invaded, cross
             or end with an unbounded period.
+        threads: as in `operating_diagram`.
     """
     require_model(model)
     if ranges is None:
         ranges = {name: (span.low, span.high) for name, span in window_of(model).items()}
     checked = checked_ranges(model, ranges, 2)
     require_well_posed(model, checked, periodic=True)
-    found = _core.curves(
-        structure_of(model, checked).flows,
-        values_of(model),
-        indexed_ranges(model, checked),
-        initial_point(model),
-        bool(cycles),
-    )
+    with waiting("curves"):
+        found = _core.curves(
+            structure_of(model, checked).flows,
+            values_of(model),
+            indexed_ranges(model, checked),
+            initial_point(model),
+            bool(cycles),
+            thread_count(threads),
+        )
     curves = []
     for path in found.paths:
         columns, kind = path.values.T.copy(), path.kind

@@ -11,6 +11,7 @@ from chemosweep.analysis.remarks import stable_only, warn_of_remarks
 from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.search_inputs import initial_point
+from chemosweep.options.execution import waiting
 from chemosweep.options.ranges import checked_ranges, indexed_ranges
 from chemosweep.results.bifurcation_diagram import BifurcationDiagram, Branch
 from chemosweep.results.bifurcation_point import point_of
@@ -38,7 +39,10 @@ def bifurcation_diagram(
     structure = structure_of(model, checked)
     require_well_posed(model, checked, periodic=True)
     (swept,) = indexed_ranges(model, checked)
-    found = _core.branches(structure.flows, values_of(model), swept, initial_point(model), cycles)
+    with waiting("branches"):
+        found = _core.branches(
+            structure.flows, values_of(model), swept, initial_point(model), cycles
+        )
     branches = []
     for path in found.paths:
         values, *states = path.values.T.copy()

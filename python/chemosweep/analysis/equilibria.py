@@ -10,6 +10,7 @@ from chemosweep.analysis.reach import REMEDY, naming_the_remedy
 from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.search_inputs import initial_point
+from chemosweep.options.execution import waiting
 from chemosweep.results.equilibria import Equilibria, Equilibrium
 from chemosweep.results.text import assignments
 from chemosweep.status import Status
@@ -43,7 +44,7 @@ def search_steady_states(model: Model) -> Equilibria:
 
 def _search(model: Model, *, exhaustive: bool = True) -> tuple[Equilibria, list[str]]:
     require_well_posed(model)
-    with naming_the_remedy():
+    with naming_the_remedy(), waiting("equilibria"):
         found = _core.equilibria(
             structure_of(model).flows, values_of(model), initial_point(model), exhaustive
         )

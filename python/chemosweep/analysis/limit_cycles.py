@@ -8,6 +8,7 @@ from chemosweep import _core
 from chemosweep.analysis.checks import require_well_posed
 from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
+from chemosweep.options.execution import waiting
 from chemosweep.results.limit_cycles import LimitCycle, LimitCycles
 
 
@@ -20,7 +21,9 @@ def limit_cycles(model: Model) -> LimitCycles:
     require_model(model)
     require_well_posed(model)
     cycles = []
-    for found in _core.limit_cycles(structure_of(model).flows, values_of(model)):
+    with waiting("cycles"):
+        listed = _core.limit_cycles(structure_of(model).flows, values_of(model))
+    for found in listed:
         summary = found.summary
         cycles.append(
             LimitCycle(

@@ -14,6 +14,7 @@ from chemosweep.model.internal import structure_of, unknowns_of, values_of
 from chemosweep.model.model import Model, require_model
 from chemosweep.model.starts import checked_start, start_formulas
 from chemosweep.options.axes import monotone, require_memory
+from chemosweep.options.execution import waiting
 from chemosweep.options.inputs import checked_inputs, values_at
 from chemosweep.options.integration import Integration, Method
 from chemosweep.results.trajectory import Trajectory
@@ -76,7 +77,10 @@ def simulate(
     y = np.empty((len(unknowns_of(model)), len(times)))
     names = list(model.parameters)
     changes = [(names.index(name), *schedule) for name, schedule in schedules.items()]
-    report = _core.simulate(structure.flows, values_of(model), first, times, settings, y, changes)
+    with waiting("simulate"):
+        report = _core.simulate(
+            structure.flows, values_of(model), first, times, settings, y, changes
+        )
     status = Status(report.status)
     if status is not Status.OK:
         message = f"The integration stopped early: {status.description}"

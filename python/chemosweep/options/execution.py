@@ -3,10 +3,12 @@
 import operator
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 MAX_THREADS = 1024
+_PATIENCE = 1.0  # seconds
 
 
 def thread_count(threads: int | None) -> int:
@@ -22,8 +24,7 @@ def thread_count(threads: int | None) -> int:
 @contextmanager
 def progress_bar(progress: bool | None, title: str) -> Iterator[Callable[[float], None] | None]:
     """A function for the core to call with the share that is done, or None for no bar."""
-    on_terminal = sys.stderr is not None and sys.stderr.isatty()
-    if not (on_terminal or "ipykernel" in sys.modules if progress is None else progress):
+    if not (_is_watched() if progress is None else progress):
         yield None
         return
     from tqdm import tqdm
@@ -42,3 +43,36 @@ def progress_bar(progress: bool | None, title: str) -> Iterator[Callable[[float]
             bar.update(int(share * steps) - bar.n)
 
         yield advance
+
+
+@contextmanager
+def waiting(title: str) -> Iterator[None]:
+    """For a search that cannot know how far it is: once it takes long, show the time that it has taken."""
+    if not _is_watched():
+        yield
+        return
+    done = threading.Event()
+    clock = threading.Thread(target=_tick, args=(title, done))
+    clock.start()
+    try:
+        yield
+    finally:
+        done.set()
+        clock.join()
+
+
+def _tick(title: str, done: threading.Event) -> None:
+    if done.wait(_PATIENCE):
+        return
+    from tqdm import tqdm
+
+    seconds = _PATIENCE
+    with tqdm(desc=title, leave=False, bar_format="{desc}: working{postfix}") as bar:
+        while not done.is_set():
+            bar.set_postfix_str(f"{seconds:.0f} s")
+            done.wait(1)
+            seconds += 1
+
+
+def _is_watched() -> bool:
+    return (sys.stderr is not None and sys.stderr.isatty()) or "ipykernel" in sys.modules
