@@ -59,7 +59,11 @@ format: $(VENV)/group-lint
 	$(BIN)/ruff format
 	$(BIN)/clang-format -i $(CPP)
 
+# These peers do not install everywhere: heyoka's source release does not build, and numbalsoda needs Fortran.
 bench: $(VENV)/installed $(VENV)/group-bench
+	for peer in heyoka numbalsoda xpplab; do \
+		$(BIN)/pip install -q --only-binary heyoka $$peer 2>/dev/null || echo "$$peer does not install here, and is left out."; \
+	done
 	$(BIN)/python -m bench
 
 clean:

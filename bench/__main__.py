@@ -1,7 +1,6 @@
 """Run benchmarks and print their Markdown tables.
 
-The exit status is 1 if an answer is wrong. A missed target is only reported, since timings depend
-on the machine.
+The exit status is 1 if an answer is wrong. A benchmark whose peer is not installed is skipped.
 """
 
 import argparse
@@ -37,6 +36,9 @@ def main() -> int:
         print(f"\n## `python -m bench {name}`\n", flush=True)
         try:
             text = str(importlib.import_module(f"{benchmarks.__name__}.{name}").run())
+        except ModuleNotFoundError as error:
+            print(f"Skipped, since {error.name} is not installed.", flush=True)
+            continue
         except DisagreementError as error:
             text, status = f"**The answers disagree:** {error}", 1
         print(text, flush=True)

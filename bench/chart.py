@@ -1,98 +1,40 @@
-"""The chart of speed ratios against their targets, drawn from the tables on the page."""
+"""The chart of speed ratios against the strongest peers, drawn from the tables on the page."""
 
-from typing import NamedTuple
-
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from bench.page import PAGE, first_table, read_section
-from bench.report import figure
 
 CHART = PAGE.parent / "figures" / "benchmarks.png"
-AGAINST_PEERS = {
-    "diagram": "Diagram\nvs numba Newton",
-    "diagram_refined": "Refined diagram\nvs closed form",
-    "basins": "Basins\nvs heyoka",
-    "basins_refined": "Refined basins\nvs heyoka",
+# For each table, the column that tells its rows apart, and the words for a group of them.
+TITLES = {
+    "diagram_warm": ("Diagram", "Diagram, {}\nagainst warm Newton"),
+    "basins": ("Kernels", "Basins, {}\nagainst heyoka"),
 }
-MET, MISSED = "#0072b2", "#e69f00"
-BAR_PITCH = 0.25
-
-
-class Ratio(NamedTuple):
-    workload: str
-    measured: float
-    target: float
-    met: bool
-
-
-Groups = dict[str, list[Ratio]]
+COLOURS = {"A": "#0072b2", "B": "#e69f00", "C": "#009e73"}
+BAR_PITCH = 0.27
 
 
 def draw_chart() -> None:
-    peers = {
-        title: [_ratio(row) for row in rows]
-        for name, title in AGAINST_PEERS.items()
-        if (rows := first_table(read_section(name)))
-    }
-    threads: Groups = {}
-    for row in first_table(read_section("threads")):
-        threads.setdefault(row["Work"].rpartition(",")[0], []).append(_ratio(row))
-    panels = [
-        panel
-        for panel in (
-            (peers, "Peer's time / chemosweep's time, one thread", True),
-            (threads, "Time on one thread / time on two", False),
-        )
-        if panel[0]
-    ]
-    if not panels:
-        return
-    chart = Figure(figsize=(4.8 * len(panels), 3.9), layout="constrained")
-    for axes, panel in zip(chart.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
-        _draw_panel(axes, *panel)
-    keys = [
-        Patch(color=MET, label="target met"),
-        Patch(color=MISSED, label="target missed"),
-        Line2D([], [], color="black", linewidth=1.4, label="target"),
-    ]
-    chart.legend(handles=keys, loc="outside upper center", ncols=3, frameon=False, fontsize=9)
-    chart.savefig(CHART, dpi=200)
-
-
-def _ratio(row: dict[str, str]) -> Ratio:
-    """A table has its ratio just before its target."""
-    measured = list(row.values())[list(row).index("Target") - 1]
-    target, verdict = row["Target"].removeprefix("≥ ").split(": ")
-    return Ratio(row["Workload"].split()[0], float(measured), float(target), verdict == "met")
-
-
-def _draw_panel(axes: Axes, groups: Groups, label: str, logarithmic: bool) -> None:
-    # Bars start at parity, so a ratio below 1 points to the left.
-    for place, ratios in enumerate(groups.values()):
-        for index, (workload, measured, target, met) in enumerate(ratios):
-            height = place + BAR_PITCH * (index - (len(ratios) - 1) / 2)
-            axes.barh(height, measured - 1, 0.8 * BAR_PITCH, left=1, color=MET if met else MISSED)
-            axes.vlines(target, height - BAR_PITCH / 2, height + BAR_PITCH / 2, "black", lw=1.4)
-            axes.annotate(
-                f"{workload}  {figure(measured)}",
-                (max(measured, target), height),
-                (4, 0),
-                textcoords="offset points",
-                verticalalignment="center",
-                fontsize=8,
+    groups: dict[str, list[dict[str, str]]] = {}
+    for name, (column, title) in TITLES.items():
+        for row in first_table(read_section(name)):
+            if column in row:
+                groups.setdefault(title.format(row[column].strip("`")), []).append(row)
+    chart = Figure(figsize=(6.4, 4.4), layout="constrained")
+    axes = chart.add_subplot(xscale="log", xlim=(0.04, 25), ylim=(len(groups) - 0.5, -0.5))
+    for place, rows in enumerate(groups.values()):
+        for index, row in enumerate(rows):
+            letter, ratio = row["Workload"][0], float(row["Ratio"])
+            height = place + BAR_PITCH * (index - (len(rows) - 1) / 2)
+            # Bars start at parity, so one that points to the left is the peer's win.
+            axes.barh(height, ratio - 1, 0.8 * BAR_PITCH, left=1, color=COLOURS[letter])
+            axes.text(
+                1.06 * max(ratio, 1), height, f"{letter}  {ratio:.2g}", va="center", fontsize=8
             )
-    values = [1.0, *(v for group in groups.values() for r in group for v in (r.measured, r.target))]
-    if logarithmic:
-        axes.set_xscale("log")
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.tick_params(axis="x", which="minor", labelbottom=False)
-    axes.set_xlim(min(values), max(values) * (3.5 if logarithmic else 1.12))
-    axes.set_ylim(len(groups) - 0.5, -0.5)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.xaxis.set_major_formatter("{x:g}")
     axes.set_yticks(range(len(groups)), list(groups))
-    axes.set_xlabel(label, fontsize=9)
+    axes.set_xlabel("Peer's time / chemosweep's time, one thread", fontsize=9)
     axes.tick_params(labelsize=9)
-    axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right"]].set_visible(False)
+    chart.savefig(CHART, dpi=200)

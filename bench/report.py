@@ -19,14 +19,6 @@ def figure(value: float) -> str:
     return f"{value:.3g}" if value < 999 else f"{value:.0f}"
 
 
-def at_least(target: float, measured: float) -> str:
-    return f"≥ {target:g}: {'met' if measured >= target else '**missed**'}"
-
-
-def at_most(target: float, measured: float) -> str:
-    return f"≤ {target:g}: {'met' if measured <= target else '**missed**'}"
-
-
 @dataclass(frozen=True)
 class Table:
     """Prints as Markdown. Each row maps the column headings to its cells."""

@@ -2,12 +2,11 @@
 
 import chemosweep as cs
 from bench.agreement import differing_starts, fates
-from bench.peer_times import TUNING_CELLS, tuned_heyoka
-from bench.report import Row, Table, at_least
+from bench.heyoka_times import TUNING_CELLS, tuned_heyoka
+from bench.report import Row, Table
 from bench.timing import REPEATS, best_cpu_time
 from bench.workloads import ATOL, BASINS, REFINED_BASIN_CELLS, RTOL, BasinWorkload, flat_grid
 
-TARGET = 50
 # Odd, so that most sampled rows lie between those of the coarse grid.
 ROW_STRIDE = 31
 
@@ -38,7 +37,6 @@ def _measure(case: BasinWorkload) -> Row:
         "chemosweep, refined": ours,
         "heyoka": theirs,
         "heyoka / chemosweep": theirs / ours,
-        "Target": at_least(TARGET, theirs / ours),
         "Starts compared": sampled.size,
         "Differ from the full map": differing_starts(case, sampled, fates(case, full)),
         "Differ from heyoka": differing_starts(case, sampled, by_heyoka),

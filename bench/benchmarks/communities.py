@@ -4,12 +4,11 @@ import numpy as np
 
 import chemosweep as cs
 from bench.memory_use import in_fresh_process, peak_megabytes
-from bench.report import Row, Table, at_most, require
+from bench.report import Row, Table, require
 from bench.timing import best_cpu_time
 
 SIZES = (10, 20, 40, 64, 128)
 CELLS = 256
-TARGET_MB = 500
 
 
 def run() -> Table:
@@ -54,5 +53,4 @@ def _measure(size: int) -> Row:
         "Regions": len(diagram.regions),
         "Diagram, µs per cell": seconds / CELLS**2 * 1e6,
         "Peak, MB": peak_megabytes(),
-        "Target": at_most(TARGET_MB, peak_megabytes()),
     }

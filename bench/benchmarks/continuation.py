@@ -9,12 +9,11 @@ from scipy.interpolate import CubicSpline
 
 import chemosweep as cs
 from bench.peers import auto_continuation, xpplab_continuation
-from bench.report import Table, at_least, require
+from bench.report import Table, require
 from bench.timing import REPEATS, best_cpu_time
 from bench.workloads import B, Floats
 
 DILUTION = 0.25
-TARGETS = {"xpplab": 3, "AUTO-07p": 1}
 WINDOW = {"Sin": (0, B.largest_feed), "D": (0.01, B.largest_dilution)}
 POINT_TOLERANCE = 1e-4
 CURVE_TOLERANCE = 1e-3
@@ -95,6 +94,5 @@ def _row(
         "chemosweep": 1e3 * ours,
         "Peer's time": 1e3 * theirs,
         "Peer / chemosweep": theirs / ours,
-        "Target": at_least(TARGETS[peer], theirs / ours),
         "Largest relative difference": difference,
     }

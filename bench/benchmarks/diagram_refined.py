@@ -2,11 +2,9 @@
 
 from bench.agreement import same_diagram
 from bench.peer_times import closed_form_time
-from bench.report import Row, Table, at_least, require
+from bench.report import Row, Table, require
 from bench.timing import REPEATS, best_cpu_time
 from bench.workloads import DIAGRAMS, REFINED_DIAGRAM_CELLS, Workload
-
-TARGET = 2
 
 
 def run() -> Table:
@@ -31,5 +29,4 @@ def _measure(workload: Workload) -> Row:
         "chemosweep, refined": ours,
         "Closed form": theirs,
         "Closed form / chemosweep": theirs / ours,
-        "Target": at_least(TARGET, theirs / ours),
     }

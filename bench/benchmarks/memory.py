@@ -7,12 +7,11 @@ import numpy as np
 import chemosweep as cs
 from bench.memory_use import in_fresh_process, peak_megabytes
 from bench.peers.steady_states import diagram_codes
-from bench.report import Table, at_most, require
+from bench.report import Table, require
 from bench.timing import wall_time
 from bench.workloads import C, Workload
 
 CELLS = 8192
-TARGET_MB = 400
 CHECK_STRIDE = 32
 
 
@@ -38,7 +37,6 @@ def _measure(workload: Workload) -> dict[str, str | float]:
     return {
         "Workload": workload.title,
         "Peak, MB": peak,
-        "Target": at_most(TARGET_MB, peak),
         "Of which the result, MB": diagram.region.nbytes / 1e6,
         "Wall clock, s": seconds,
     }

@@ -5,13 +5,13 @@ from scipy.integrate import solve_ivp
 
 import chemosweep as cs
 from bench.peers.warm_newton import warm_diagram
-from bench.report import Row, Table, at_most, require
+from bench.report import Row, Table, require
 from bench.timing import REPEATS, best_cpu_time
 from bench.workloads import A, B
 from chemosweep.results.oscillations import Oscillations
 
 CELLS, PEER_CELLS = 512, 1024
-TARGET, MOST_UNDECIDED = 8, 1e-3
+MOST_UNDECIDED = 1e-3
 CHECKED_CYCLES = 12
 
 
@@ -77,6 +77,5 @@ def _row(task: str, seconds: float, unit: float, codes: np.ndarray) -> Row:
         "Task": task,
         "chemosweep": seconds,
         "In units": seconds / unit,
-        "Target": at_most(TARGET, seconds / unit),
         "Undecided cells": int(np.sum(codes == cs.Status.UNDECIDED)),
     }

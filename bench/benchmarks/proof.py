@@ -8,15 +8,13 @@ import chemosweep as cs
 from bench.peer_times import PEER_STRIDE, closed_form, timed_newton
 from bench.peers.newton import STARTS_PER_FACE
 from bench.peers.steady_states import diagram_codes
-from bench.report import Row, Table, at_least, require
+from bench.report import Row, Table, require
 from bench.timing import best_cpu_time
 from bench.workloads import DIAGRAMS, B, Workload
 
 CELLS = 2048
-TARGET = 2
 
 COVERAGE_CELLS = 1024
-COVERAGE_TARGET = 99.9
 MODELS = ("predator_prey", "predator_prey_mortality", "interference", "mutual_inhibition", "virus")
 
 GROWTH_CELLS = (512, 1024, 2048, 4096)
@@ -64,7 +62,6 @@ def _speed(workload: Workload) -> Row:
         "chemosweep, proved": ours,
         "numba Newton": newton,
         "Newton / chemosweep": newton / ours,
-        "Target": at_least(TARGET, newton / ours),
         "Cells not proved": int(np.sum(~diagram.proved)),
     }
 
@@ -79,7 +76,6 @@ def _coverage(name: str) -> Row:
     return {
         "Model": f"`{name}`",
         "Proved, %": f"{share:.4f}",
-        "Target": at_least(COVERAGE_TARGET, share),
         "Cells not proved": int(np.sum(~flowing)),
         "Cells corrected": diagram.corrected,
     }

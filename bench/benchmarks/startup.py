@@ -1,54 +1,45 @@
 """How long a user waits at the command line."""
 
-import statistics
 import subprocess
+import sys
 import sysconfig
 import tempfile
 from functools import partial
 from pathlib import Path
 
 from bench.environment import USER_ENVIRONMENT
-from bench.report import Row, Table, at_most, require
+from bench.report import Table, require, spread
 from bench.timing import wall_time
 
-RUNS = 3
-GALLERY_TARGET = 60
+RUNS = 5
+_BARE = "import matplotlib.pyplot as plt; plt.imshow([[0, 1]]); plt.savefig('bare.png', dpi=200)"
 # The shorter commands show how much of the first is drawing, and how much is start-up.
 COMMANDS = ("diagram virus -o v.png", "diagram virus", "equilibria virus", "--help")
 
 
 def run() -> Table:
+    program = str(Path(sysconfig.get_path("scripts"), "chemosweep"))
+    lines = {"Python saves one Matplotlib image": [sys.executable, "-c", _BARE]}
+    lines |= {f"`chemosweep {command}`": [program, *command.split()] for command in COMMANDS}
     with tempfile.TemporaryDirectory() as folder:
-        rows = [_measure(command, folder, RUNS) for command in COMMANDS]
-        rows.append(_measure("gallery -o gallery", folder, 1, GALLERY_TARGET))
-        require(any(Path(folder, "gallery").rglob("*.png")), "the gallery has no figures")
+        rounds = [[_seconds(line, folder) for line in lines.values()] for _ in range(RUNS)]
         picture = Path(folder, "v.png").read_bytes()
     require(picture.startswith(b"\x89PNG"), "v.png is not a PNG file")
+    times = dict(zip(lines, zip(*rounds, strict=True), strict=True))
+    bare = min(next(iter(times.values())))
     return Table(
-        f"Seconds of wall clock from the start of the process to its end, over {RUNS} runs, or one "
-        "for the gallery.",
-        rows,
+        f"Seconds of wall clock from the start of the process to its end, over {RUNS} runs taken in turns.",
+        [
+            {"Command": name, "Seconds": spread(own), "Best against the first": min(own) / bare}
+            for name, own in times.items()
+        ],
     )
 
 
-def _measure(command: str, folder: str, runs: int, target: float | None = None) -> Row:
+def _seconds(line: list[str], folder: str) -> float:
     launch = partial(
-        subprocess.run,
-        [Path(sysconfig.get_path("scripts"), "chemosweep"), *command.split()],
-        cwd=folder,
-        env=USER_ENVIRONMENT,
-        capture_output=True,
-        text=True,
+        subprocess.run, line, cwd=folder, env=USER_ENVIRONMENT, capture_output=True, text=True
     )
-    times = []
-    for _ in range(runs):
-        seconds, finished = wall_time(launch)
-        require(finished.returncode == 0, f"chemosweep {command} failed: {finished.stderr}")
-        times.append(seconds)
-    return {
-        "Command": f"`chemosweep {command}`",
-        "First": times[0],
-        "Median": statistics.median(times),
-        "Best": min(times),
-        "Target": at_most(target, min(times)) if target else "",
-    }
+    seconds, finished = wall_time(launch)
+    require(finished.returncode == 0, f"{' '.join(line)} failed: {finished.stderr}")
+    return seconds

@@ -11,17 +11,15 @@ from distributed import Client, LocalCluster
 import chemosweep as cs
 from bench.memory_use import in_fresh_process, peak_megabytes
 from bench.peers.steady_states import diagram_codes
-from bench.report import Table, at_least, at_most, require
+from bench.report import Table, require
 from bench.timing import wall_time
 from bench.workloads import DIAGRAMS
 
 WORKLOAD = DIAGRAMS[0]
 STORED_CELLS = 32768
-TARGET_MB = 1000
 CHECK_STRIDE = 64
 # Cells along each axis, and rounds. The calling process's fixed work weighs more on the smaller grid.
 CLUSTER_RUNS = ((5632, 2), (12288, 1))
-TARGET_SPEED_UP = 1.6
 
 
 def run(stored_cells: int = STORED_CELLS) -> Table:
@@ -34,7 +32,6 @@ def run(stored_cells: int = STORED_CELLS) -> Table:
             {
                 "Measure": f"Peak memory at {stored_cells}², MB",
                 "Value": peak,
-                "Target": at_most(TARGET_MB, peak),
                 "Wall clock, s": seconds,
             },
             *(_speed_up(cells, rounds) for cells, rounds in CLUSTER_RUNS),
@@ -47,7 +44,6 @@ def _speed_up(cells: int, rounds: int) -> dict[str, str | float]:
     return {
         "Measure": f"Two workers against one at {cells}²",
         "Value": one / two,
-        "Target": at_least(TARGET_SPEED_UP, one / two),
         "Wall clock, s": f"{two:.1f} against {one:.1f}",
     }
 

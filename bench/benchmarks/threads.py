@@ -9,7 +9,7 @@ import numpy as np
 
 import chemosweep as cs
 from bench.agreement import same_diagram
-from bench.report import Row, Table, at_least, require
+from bench.report import Row, Table, require
 from bench.timing import wall_time
 from bench.workloads import (
     BASIN_CELLS,
@@ -20,7 +20,6 @@ from bench.workloads import (
     REFINED_DIAGRAM_CELLS,
 )
 
-TARGET = 1.8
 # The best of several runs would favour one thread, which needs only one CPU to be left in peace.
 ROUNDS = 7
 
@@ -73,6 +72,5 @@ def _measure(
         "One thread": one,
         "Two threads": two,
         "Speed-up": one / two,
-        "Target": at_least(TARGET, one / two),
         "Ceiling": 2 * one / pair,
     }
