@@ -19,12 +19,12 @@ MAPS_PER_TURN = 16
 
 def run() -> Table:
     return Table(
-        f"A {BASIN_CELLS}² basin map on one thread at rtol {RTOL:g}, in µs of CPU time per start, as the range "
+        f"A {BASIN_CELLS}² basin map on one thread at rtol {RTOL:g}, in µs of CPU time per start: the range "
         f"over {ROUNDS} runs taken in turns. chemosweep's time includes preparing the "
         "model and finding the attractors. heyoka is handed the attractors and its compilation is "
         f"not counted. It runs {MAPS_PER_TURN} maps of {TUNING_CELLS}² in a turn, which stay in the "
-        "cache, at the fastest setting found with any instruction set. The ratio sets its best single map against "
-        "our best run.",
+        "cache, at the fastest setting found with any instruction set. The ratio sets its best single map "
+        "against our best run.",
         [row for case in BASINS for row in _measure(case)],
     )
 

@@ -10,15 +10,15 @@ namespace {
 
 struct Effort {
     int random_rays;
-    double rung;  // the ratio between the starts along a ray
+    double nearest_rung, rung;  // the first start along a ray, as a share of the best length, and their ratio
     int descents, most_rounds;
     double least_angle;  // at which a descent ends. The length is then off by about its square.
 };
-constexpr Effort small_effort{192, 1.25, 6, 40, 2e-3}, large_effort{32, 2, 2, 10, 3e-2};
+constexpr Effort small_effort{192, 1.0 / 32, 1.25, 6, 40, 2e-3}, large_effort{32, 0.2, 2, 2, 8, 3e-2};
 
 constexpr int cycle_phases = 12;
-// The rays reach from this share of the best length so far, and without one to this multiple of the states.
-constexpr double nearest_rung = 1.0 / 32, farthest_rung = 100, least_shock = 1e-12;
+// While nothing has tipped, the rays reach to this multiple of the states.
+constexpr double farthest_rung = 100, least_shock = 1e-12;
 constexpr double first_angle = 0.3, distinct_cosine = 0.9;
 constexpr int probing_bisections = 7;
 // A large model stops probing a state that has less than this share in the shock and in its slope.
@@ -102,7 +102,12 @@ private:
         std::vector<std::pair<Ray*, double>> tried;
         for (Ray& ray : rays) {
             if (const double at = where(ray); at > ray.inner && at < ray.outer) {
-                starts.push_back(start_of(ray, at));
+                Point start = start_of(ray, at);
+                // A ray that has run into a bound goes no further.
+                if (ray.outer == infinity && ray.inner > 0 &&
+                    std::ranges::equal(start, start_of(ray, ray.inner)))
+                    continue;
+                starts.push_back(std::move(start));
                 tried.emplace_back(&ray, at);
             }
         }
@@ -153,12 +158,12 @@ private:
             std::max(length_to(none), length_of(space_.shock_between(none, judge_->site().scale)));
         const double farthest = best_.size < infinity ? infinity : farthest_rung * size;
         const double spare = 1.5 * std::sqrt(space_.size());
-        for (double first = nearest_rung * std::min(best_.size, size);;) {
+        for (double first = effort_.nearest_rung * std::min(best_.size, size);;) {
             for (double at = first; at < std::min(farthest, spare * best_.size);
                  at *= at < size ? effort_.rung : large_effort.rung)
                 try_at(rays, at);
             if (best_.size > 2 * first || first < least_shock * size) return;
-            first = nearest_rung * best_.size;
+            first = effort_.nearest_rung * best_.size;
             for (Ray& ray : rays) ray = {ray.base, ray.direction};
         }
     }

@@ -434,13 +434,15 @@ void FaceSweep::suspect_cell(int cell) {
 }
 
 std::vector<int> FaceSweep::unexplained_cells(std::size_t limit) {
+    std::vector<int> conflicts;
     for (const Carry& jump : std::exchange(jumps_, {})) {
+        // The root that it should have found may lie beside the one that it did.
+        conflicts.push_back(jump.to);
         // Beside a fold a root moves fast, and may leave the face for a negative species.
         if (table_.count(jump.to) + 1 < table_.count(jump.from)) suspect_cell(jump.to);
     }
     const auto may_lack = [&](int cell) { return is_open(cell) && (marks_[cell] & (suspect | sifted)) == 0; };
     const std::int32_t* classes = census_->classes().data();
-    std::vector<int> conflicts;
     for_each_boundary(*tile_, classes, table_.patterns().data(), [&](int a, int b) {
         if (classes[a] < 0 || classes[b] < 0 || conflicts.size() >= 2 * limit ||
             (!may_lack(a) && !may_lack(b)))
@@ -450,13 +452,13 @@ std::vector<int> FaceSweep::unexplained_cells(std::size_t limit) {
             return;
         conflicts.insert(conflicts.end(), {a, b});
     });
+    more_conflicts_ = conflicts.size() >= 2 * limit;
     // Every root at a boundary has been checked, so only a missing one could resolve a conflict.
     std::ranges::sort(conflicts);
     conflicts.erase(std::ranges::unique(conflicts).begin(), conflicts.end());
     std::erase_if(conflicts, std::not_fn(may_lack));
     for (const int cell : conflicts) marks_[cell] |= sifted;
     for (const int cell : doubtful(conflicts)) suspect_cell(cell);
-    more_conflicts_ = !conflicts.empty();
     std::vector<int> cells = std::exchange(suspects_, {});
     std::erase_if(cells, [&](int cell) { return !is_open(cell); });
     return cells;

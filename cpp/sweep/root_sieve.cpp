@@ -114,11 +114,13 @@ std::vector<RootSieve::Remnant> RootSieve::narrowed(std::vector<Remnant> pending
         const Box before = box;
         if (linear && !newton_.contract(box)) continue;
         if (alone && !own.single && boxes > easy_boxes && !newton_.contract_by_elimination(box)) continue;
-        if (alone && (boxes > most_boxes_ || relative_width(before[side]) < hopeless_width)) return {own};
-        if (alone && shrank(n_, before, box)) {
+        const bool again = alone && shrank(n_, before, box);
+        const bool divisible = relative_width((again ? before : box)[side]) >= hopeless_width;
+        if (alone && (boxes > most_boxes_ || !divisible)) return {own};
+        if (again) {
             pending.push_back(std::move(own));
         } else if (alone ||
-                   (!own.single && cuts++ < shared_cuts + (most_boxes_ / boxes_per_cut) &&
+                   (divisible && !own.single && cuts++ < shared_cuts + (most_boxes_ / boxes_per_cut) &&
                     pending.size() + left.size() < most_remnants + (2 * most_boxes_ / boxes_per_cut))) {
             pending.push_back(own);
             pending.back().box[side].lo = box[side].hi = cut_point(box[side]);

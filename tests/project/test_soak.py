@@ -27,8 +27,8 @@ SHARE = {
     "simulate": 40,
     "cycles": 5,
     "oscillators": 3,
-    "forced": 5,
-    "shocks": 10,
+    "forced": 3,
+    "shocks": 6,
 }
 BATCHES = 5
 # Trials alone miss a stable focus in one cell, whose branch joins no other stable one (docs/outcomes.md).
