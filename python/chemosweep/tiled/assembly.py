@@ -35,8 +35,9 @@ def assembled(
     numbers = {signature: number for number, signature in enumerate(order)}
 
     shape, size = job.blocks.shape, math.prod(job.blocks.shape)
+    wanted = ["signatures", "region", "region_lengths"] + ["proved", "proved_lengths"] * job.prove
     for index, name in enumerate(names):
-        record, owned = records.read(name), job.blocks.owned(index)
+        record, owned = records.read(name, *wanted), job.blocks.owned(index)
         codes = renumbered(record["region"], signatures_in(record), numbers)
         region[owned] = decoded(codes, record["region_lengths"], owned, shape)
         if proved is not None:

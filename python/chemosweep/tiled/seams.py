@@ -1,5 +1,6 @@
 """Carrying branches from block to block, as `disputed_tiles` does within the core."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,12 +37,17 @@ def _add_disputed(blocks: Blocks, names: list[str], records: Records, searches: 
     before = sum(map(len, searches))
     numbers: dict[Signature, int] = {}
 
-    def line(index: int, key: str) -> NDArray[np.int16]:
-        record = records.read(names[index], key, "signatures")
-        return renumbered(record[key], signatures_in(record), numbers)
+    keys = [f"{end}{axis}" for end in ("first", "last") for axis in range(len(blocks.shape))]
+
+    # A block is wanted again a row later. With three axes its sides are too large to keep.
+    @lru_cache(maxsize=2 if len(blocks.shape) == 3 else 2 * blocks.counts[-1] + 2)
+    def sides(index: int) -> dict[str, NDArray[np.int16]]:
+        record = records.read(names[index], "signatures", *keys)
+        signatures = signatures_in(record)
+        return {key: renumbered(record[key], signatures, numbers) for key in keys}
 
     for lower, axis, upper in blocks.neighbours():
-        last, first = line(lower, f"last{axis}"), line(upper, f"first{axis}")
+        last, first = sides(lower)[f"last{axis}"], sides(upper)[f"first{axis}"]
         cells = list(np.nonzero((last != first) & (np.minimum(last, first) != Status.UNFINISHED)))
         for index in (upper, lower) if cells[0].size else ():
             shape = [stop - start for start, stop in blocks.covered(index)]
