@@ -10,7 +10,7 @@ from bench.peers import warm_periods
 from bench.report import Row, Table, require
 from bench.timing import REPEATS, best_cpu_time
 
-CELLS, _BORDER = 256, 2
+CELLS, _BORDER = 256, 3
 CONSTANTS = {"m1": 1.0, "K1": 0.2, "m2": 2.0, "K2": 2.0, "Sin": 10.0}
 PERIOD = 10.0
 AXES = {"D": np.linspace(0.1, 1.8, CELLS), "a": np.linspace(0, 1, CELLS)}

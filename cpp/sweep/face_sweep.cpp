@@ -391,7 +391,7 @@ void FaceSweep::carry(std::span<const Carry> batch, std::vector<int>& changed) {
             suspect_cell(job.to);
             continue;
         }
-        if (!contains(found.settled & found.smooth, lane)) note_loss(job, contains(found.settled, lane));
+        if (!contains(found.settled & found.smooth, lane)) note_loss(job);
         if (!contains(found.inside, lane)) continue;
         for (int i = 0; i < n_; ++i) x[i] = found.x[i].at[lane];
         const int slot = table_.find(job.to, x);
@@ -416,16 +416,12 @@ void FaceSweep::carry(std::span<const Carry> batch, std::vector<int>& changed) {
     }
 }
 
-void FaceSweep::note_loss(const Carry& carry, bool settled) {
+void FaceSweep::note_loss(const Carry& carry) {
     const Point x = table_.root(carry.from, carry.slot);
     for (int other = 0; other < table_.count(carry.from); ++other) {
         if (other != carry.slot && table_.distance(carry.from, other, x) < fold_pair_distance) return;
     }
-    if (settled) {
-        jumps_.push_back(carry);
-    } else {
-        suspect_cell(carry.to);
-    }
+    jumps_.push_back(carry.to);
 }
 
 void FaceSweep::suspect_cell(int cell) {
@@ -434,13 +430,7 @@ void FaceSweep::suspect_cell(int cell) {
 }
 
 std::vector<int> FaceSweep::unexplained_cells(std::size_t limit) {
-    std::vector<int> conflicts;
-    for (const Carry& jump : std::exchange(jumps_, {})) {
-        // The root that it should have found may lie beside the one that it did.
-        conflicts.push_back(jump.to);
-        // Beside a fold a root moves fast, and may leave the face for a negative species.
-        if (table_.count(jump.to) + 1 < table_.count(jump.from)) suspect_cell(jump.to);
-    }
+    std::vector<int> conflicts = std::exchange(jumps_, {});
     const auto may_lack = [&](int cell) { return is_open(cell) && (marks_[cell] & (suspect | sifted)) == 0; };
     const std::int32_t* classes = census_->classes().data();
     for_each_boundary(*tile_, classes, table_.patterns().data(), [&](int a, int b) {

@@ -46,7 +46,7 @@ private:
     std::vector<int> unsettled_cells();
     bool exchange(std::vector<int> senders);
     void carry(std::span<const Carry> batch, std::vector<int>& changed);
-    void note_loss(const Carry& carry, bool settled);
+    void note_loss(const Carry& carry);
     void suspect_cell(int cell);
     void suspect_around_failures(std::size_t first);
     std::size_t count_unfinished(std::size_t first_failure) const;
@@ -75,7 +75,7 @@ private:
     std::vector<int> unsifted_;    // of the skeleton, where the table may still lack a root
     bool more_conflicts_ = false;  // the latest look may not have reached them all
     int boxes_ = 0;                // the most that a search has needed
-    std::vector<Carry> jumps_;     // carries that landed far from where they started
+    std::vector<int> jumps_;  // cells at which a carried root was lost, or landed far from where it started
 };
 
 }  // namespace chemosweep
