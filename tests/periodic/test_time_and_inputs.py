@@ -76,6 +76,7 @@ def simulate_with(run, text, status=0):
     "text",
     [
         "t,D,Sin\n0,0.5,2\n1,1.5,\n3,,4\n",
+        "T,D,SIN,Remarks\n0,0.5,2,start\n1,1.5,,\n3,,4,pump 2\n",
         "Feed plan\r\n\r\nTime (d);D [1/d];Sin\r\n0;0,5;2\r\n1;1,5;\r\n3;;4\r\n;;\r\n".encode(
             "utf-8-sig"
         ),

@@ -15,6 +15,7 @@ from chemosweep.model.parser import TYPOGRAPHY, canonical, plain_number
 
 _Rows = list[tuple[int, list[str]]]
 _TIME_HEADINGS = ("t", "time", "times", "day", "days", "hour", "hours")
+_REMARK_HEADINGS = ("comment", "comments", "note", "notes", "remark", "remarks")
 _UNIT = re.compile(r"\s*[(\[/,].*")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -57,8 +58,15 @@ def _parse(text: str, parameters: Collection[str]) -> dict[str, tuple[list[float
     if first is None:
         raise ModelError("there is no row of headings, such as t,D: the time, and then parameters")
     (line, cells), *body = rows[first:]
+    remarks = {
+        k
+        for k, cell in enumerate(cells)
+        if _heading(cell).lower() in _REMARK_HEADINGS and not named([cell])
+    }
     with at_line(line):
-        time, columns = _columns(cells, parameters)
+        time, columns = _columns(
+            ["" if k in remarks else cell for k, cell in enumerate(cells)], parameters
+        )
     if body and not any(re.match(r"\W*\d+([.,eE]|$)", cell) for cell in body[0][1]):
         body = body[1:]  # units
     series: dict[str, tuple[list[float], list[float]]] = {
@@ -68,7 +76,7 @@ def _parse(text: str, parameters: Collection[str]) -> dict[str, tuple[list[float
     marks = {m for _, c in body for k in used for m in ".," if m in "".join(c[k : k + 1])}
     for line, cells in body:
         with at_line(line):
-            if stray := [cell for k, cell in enumerate(cells) if cell and k not in used]:
+            if stray := [cell for k, cell in enumerate(cells) if cell and k not in used | remarks]:
                 advice = ". With commas between cells, write decimals with a point" * (
                     delimiter == ","
                 )
@@ -110,7 +118,8 @@ def _columns(cells: list[str], parameters: Collection[str]) -> tuple[int, dict[i
         raise ModelError(f"the first column must hold the time, not the parameter {headings[time]}")
     columns: dict[int, str] = {}
     for k in sorted(headings.keys() - {time}):
-        name = find_name(headings[k], parameters, "parameter")
+        alike = [name for name in parameters if name.lower() == headings[k].lower()]
+        name = alike[0] if len(alike) == 1 else find_name(headings[k], parameters, "parameter")
         if name in columns.values():
             raise ModelError(f"{name} has two columns")
         columns[k] = name
