@@ -12,7 +12,7 @@ constexpr int knots = Radau::stages + 1;
 constexpr double least_swing_share = 1e-5, newton_error = 1e-9;
 
 // The product of (x - knot j) over the knots from `first` on other than k and `without`.
-constexpr double knot_product(int k, double x, int first = 0, int without = -1) {
+constexpr double knot_product(int k, double x, int first = 0, int without = -1) noexcept {
     double product = 1;
     for (int j = first; j < knots; ++j) product *= j == k || j == without ? 1 : x - Radau::knot(j);
     return product;

@@ -18,7 +18,7 @@ struct Radau {
                                                       0.7876594617608471, 1};
 
     // The start of an interval, and then its nodes.
-    static constexpr double knot(int k) { return k == 0 ? 0 : nodes[k - 1]; }
+    static constexpr double knot(int k) noexcept { return k == 0 ? 0 : nodes[k - 1]; }
     // By rows: the integral from 0 to nodes[row] of the Lagrange polynomial of nodes[column].
     static const std::array<double, static_cast<std::size_t>(stages) * stages> weights;
     // Of a node in the integral over the whole interval.

@@ -15,6 +15,7 @@ struct UniformProof {
                                        [&](Rectangle half) { return holds(half, refined, halvings + 1); });
         }
         std::vector<Trait> own;
+        own.reserve(refined.roots.size());
         for (const Knowledge::Branch& root : refined.roots)
             own.push_back(trait_of(root.invaders, root.stable, species));
         std::ranges::sort(own);
