@@ -1,5 +1,6 @@
 #include "periodic/orbit_sweeps.hpp"
 
+#include "continuation/stable_seeds.hpp"
 #include "periodic/orbit_family.hpp"
 #include "periodic/orbit_seeds.hpp"
 
@@ -25,7 +26,7 @@ struct Seeding {
     Seeding(const Flows& flows, const Vector& parameters, std::span<const ParameterRange> ranges,
             const Point& start, int threads, Monitor& monitor)
         : grid(axes_of(parameters, ranges)),
-          space(space_of(flows, parameters, ranges, start)),
+          space(space_over(flows, parameters, ranges, start)),
           search(space, grid.place(grid.cells() / 2), {}, monitor),
           orbits(seed_orbits(search, space, grid, threads, monitor)) {}
 
@@ -35,17 +36,6 @@ struct Seeding {
             axes.push_back(lattice_of(range, ranges.size() == 1 ? branch_seeds : crossing_lines,
                                       parameters[range.parameter]));
         return axes;
-    }
-
-    static ParameterSpace space_of(const Flows& flows, const Vector& parameters,
-                                   std::span<const ParameterRange> ranges, const Point& start) {
-        std::vector<int> swept;
-        std::vector<Interval> spans;
-        for (const ParameterRange& range : ranges) {
-            swept.push_back(range.parameter);
-            spans.emplace_back(range.low, range.high);
-        }
-        return {flows, parameters, swept, spans, start};
     }
 
     // Along an axis, at this position on the other.
